@@ -1,0 +1,71 @@
+"""Never conditions, and the tables of allowed orders that stand for them in the kernels.
+
+A *row* has one byte for each triple a < b < c in lexicographic order: iNj is 10 * i + j, and 0 is
+no rule. A *table* has, in the same order, a six-bit mask of the triple's allowed orders.
+"""
+
+from collections.abc import Iterable, Iterator
+from itertools import combinations, permutations
+from math import comb
+
+from .errors import InputError, LimitError
+
+MAX_N = 128
+ANY_ORDER = 63
+ORDERS = tuple(permutations(range(3)))
+
+# Where several conditions hold, the first one here is named.
+NAMES = ("1N3", "3N1", "2N1", "2N3", "1N1", "3N3", "1N2", "3N2", "2N2")
+PEAK_PIT = tuple(name for name in NAMES if name[2] != "2")
+CODES = {name: 10 * int(name[0]) + int(name[2]) for name in NAMES}
+NAME_OF = {code: name for name, code in CODES.items()}
+MASKS = {
+    name: sum(1 << bit for bit, order in enumerate(ORDERS) if order[int(name[2]) - 1] != int(name[0]) - 1)
+    for name in NAMES
+}
+
+
+def conditions_met(orders: int, among: Iterable[str] = NAMES) -> list[str]:
+    """The conditions that a triple with this mask of orders satisfies."""
+    return [name for name in among if not orders & ~MASKS[name]]
+
+
+# Tables for bytes.translate.
+ROW_TO_TABLE = bytes(MASKS[NAME_OF[code]] if code in NAME_OF else ANY_ORDER for code in range(256))
+TABLE_TO_ROW = bytes(next((CODES[name] for name in conditions_met(mask)), 0) for mask in range(256))
+REVERSE_ORDERS = bytes(
+    sum(1 << ORDERS.index(order[::-1]) for bit, order in enumerate(ORDERS) if mask >> bit & 1)
+    for mask in range(256)
+)
+LEGAL_CODES = bytes([0, *NAME_OF])
+
+
+def masks_of(names: Iterable[str]) -> bytes:
+    return bytes(MASKS[name] for name in names)
+
+
+def only(table: bytes, allowed: bytes) -> bool:
+    """Whether every byte of the table is one of those allowed."""
+    return not table.translate(None, allowed)
+
+
+def check_n(n: int) -> None:
+    if n > MAX_N:
+        raise LimitError(f"{n} alternatives are past the limit of {MAX_N}")
+    if n < 1:
+        raise InputError(f"a domain needs at least one alternative, not {n}")
+
+
+def triples(n: int) -> Iterator[tuple[int, int, int]]:
+    """The triples of 1..n in the order of a row."""
+    return combinations(range(1, n + 1), 3)
+
+
+def triple_index(n: int, a: int, b: int, c: int) -> int:
+    """The place of a < b < c, counted from 1, in a row."""
+    return comb(n, 3) - 1 - comb(n - a, 3) - comb(n - b, 2) - (n - c)
+
+
+def sauer_bound(n: int) -> int:
+    """The most prefix sets that a peak-pit domain can have."""
+    return comb(n, 2) + n + 1

@@ -1,0 +1,79 @@
+"""The prefix-set lattice of a domain, and exact counts of its paths."""
+
+from libc.math cimport log2
+from libc.stdint cimport uint64_t
+
+from .bits cimport singleton
+
+
+cdef class Lattice:
+    """The orders of a domain, as the paths through its prefix sets."""
+
+    @staticmethod
+    def from_code(int n, bytes code):
+        cdef Lattice lattice = Lattice()
+        lattice.load(n, code)
+        return lattice
+
+    cdef int load(self, int n, bytes code) except -1:
+        cdef const uint32_t* words = <const uint32_t*><const char*>code
+        cdef int count = len(code) // 4, tail = 0, e
+        self.steps.resize(count)
+        cdef Step* steps = self.steps.data()
+        for e in range(count):
+            steps[e] = Step(tail, words[e] >> 8, (words[e] >> 1) & 127)
+            tail += words[e] & 1
+        self.n, self.nodes, self.bottom, self.top = n, tail + 1, 0, tail
+        return 0
+
+    cdef int find_sets(self) except -1:
+        cdef Step step
+        self.sets.resize(self.nodes)
+        if self.nodes:
+            self.sets[self.bottom] = 0
+        for step in self.steps:
+            self.sets[step.head] = self.sets[step.tail] | singleton(step.label)
+        return 0
+
+    cdef double estimate(self) except -1:
+        """The number of paths in floating point: exact below 2^53, else within 1e-11 of it."""
+        cdef Step step
+        if not self.nodes:
+            return 0
+        self.ways.assign(self.nodes, 0.0)
+        cdef double* ways = self.ways.data()
+        ways[self.bottom] = 1
+        for step in self.steps:
+            ways[step.head] += ways[step.tail]
+        return ways[self.top]
+
+    cpdef object size(self):
+        """The exact number of orders."""
+        cdef double rough = self.estimate()
+        if rough < 2.0 ** 53:
+            return <uint64_t>rough
+        return long_count(self, <int>(log2(rough) + 1) // 64 + 1)
+
+    def step_list(self):
+        """Every step as (tail, head, label)."""
+        return [(step.tail, step.head, step.label) for step in self.steps]
+
+
+cdef object long_count(Lattice lattice, int limbs):
+    cdef vector[uint64_t] ways = vector[uint64_t](<size_t>lattice.nodes * limbs)
+    cdef uint64_t* into
+    cdef uint64_t* added
+    cdef set_t carry
+    cdef Step step
+    cdef int limb
+    ways[lattice.bottom * limbs] = 1
+    for step in lattice.steps:
+        into, added, carry = &ways[step.head * limbs], &ways[step.tail * limbs], 0
+        for limb in range(limbs):
+            carry += <set_t>into[limb] + added[limb]
+            into[limb] = <uint64_t>carry
+            carry >>= 64
+    size = 0
+    for limb in reversed(range(limbs)):
+        size = size << 64 | ways[lattice.top * limbs + limb]
+    return size
