@@ -41,6 +41,8 @@ cdef class Canoniser:
     cdef int direction
     cdef vector[int32_t] first_arc, queue, walk
     cdef vector[Arc] arcs
+    cdef vector[uint64_t] marks  # of the alternatives that the walk chose at a tie; else 0
+    cdef vector[uint64_t] marked_ways[2]
     cdef Labelling leaf, first
     cdef vector[int32_t] orbit  # at each depth of the first walk, the branches equivalent to it
 
@@ -53,7 +55,8 @@ cdef class Canoniser:
 
     cdef int face(self, int direction) except -1
     cdef int search(self, int direction) except -1
-    cdef int descend(self, int node, int depth) except -2
+    cdef int descend(self, int node, int depth, const uint64_t* colours) except -2
+    cdef int refine(self, vector[uint64_t]& colours) except -1
     cdef int judge(self) except -2
     cdef int note_automorphism(self, Labelling& known) except -1
     cdef int encode(self, Labelling& into) except -1

@@ -14,6 +14,17 @@ cdef inline int compare(vector[uint32_t]& one, vector[uint32_t]& other) noexcept
     return 0
 
 
+cdef inline uint64_t step_colour(Step step, const uint64_t* up, const uint64_t* down) noexcept nogil:
+    # Symmetric in up and down, so that the dual has the same colours.
+    return scramble((2 * up[step.tail] + 1) * (2 * down[step.head] + 1))
+
+
+cdef inline uint64_t weight(Canoniser form, Step step) noexcept:
+    if not form.marks[step.label]:
+        return 1
+    return scramble(form.marks[step.label] + step_colour(step, form.ways[0].data(), form.ways[1].data())) | 1
+
+
 cdef class Canoniser:
     """Finds canonical forms, reusing its scratch space from one lattice to the next."""
 
@@ -32,8 +43,8 @@ cdef class Canoniser:
         for e in range(count):
             up[steps[e].head] += up[steps[e].tail]
             down[steps[count - 1 - e].tail] += down[steps[count - 1 - e].head]
-        for e in range(count):  # symmetric in up and down, so the dual has the same colours
-            colours[steps[e].label] += scramble((2 * up[steps[e].tail] + 1) * (2 * down[steps[e].head] + 1))
+        for e in range(count):
+            colours[steps[e].label] += step_colour(steps[e], up, down)
         for x in range(lattice.n):
             shared += scramble(colours[x])
         for x in range(lattice.nodes):
@@ -139,32 +150,65 @@ cdef class Canoniser:
         self.best[direction].code.clear()
         self.first.code.clear()
         self.walk.resize(self.lattice.n)
+        self.marks.assign(self.lattice.n, 0)
         self.orbit.assign(self.lattice.n, 1)
-        self.descend(self.lattice.top if direction else self.lattice.bottom, 0)
+        self.descend(self.lattice.top if direction else self.lattice.bottom, 0, self.colours.data())
         self.core = 1
         for count in self.orbit:
             if count > 1:
                 self.core *= count
         return 0
 
-    cdef int descend(self, int node, int depth) except -2:
+    cdef int descend(self, int node, int depth, const uint64_t* colours) except -2:
         """Follow every arc of least colour. Returns the depth at which the search is to go on."""
         cdef const uint64_t* ahead = self.ways[1 - self.direction].data()
-        cdef uint64_t lowest = ~0ULL
-        cdef int a, resume
+        cdef uint64_t lowest = ~0ULL, shade
+        cdef vector[uint64_t] refined
+        cdef int a, resume, ties = 0, chosen = 0
         cdef Arc arc
         if depth == self.lattice.n:
             return self.judge()
         for a in range(self.first_arc[node], self.first_arc[node + 1]):
-            lowest = min(lowest, self.colours[self.arcs[a].label] + ahead[self.arcs[a].to])
+            shade = colours[self.arcs[a].label] + ahead[self.arcs[a].to]
+            if shade <= lowest:
+                lowest, chosen, ties = shade, a, 1 + ties * (shade == lowest)
+        if ties == 1:
+            self.walk[depth] = self.arcs[chosen].label
+            return self.descend(self.arcs[chosen].to, depth + 1, colours)
         for a in range(self.first_arc[node], self.first_arc[node + 1]):
             arc = self.arcs[a]
-            if self.colours[arc.label] + ahead[arc.to] == lowest:
-                self.walk[depth] = arc.label
-                resume = self.descend(arc.to, depth + 1)
+            if colours[arc.label] + ahead[arc.to] == lowest:
+                self.walk[depth], self.marks[arc.label] = arc.label, scramble(depth + 1)
+                self.refine(refined)
+                resume = self.descend(arc.to, depth + 1, refined.data())
+                self.marks[arc.label] = 0
                 if resume < depth:
                     return resume
         return depth
+
+    cdef int refine(self, vector[uint64_t]& colours) except -1:
+        """Colour again, weighting paths by where they place the marked alternatives.
+
+        One symmetry often swaps many pairs at once. Unless the first choice settles the others,
+        k such pairs cost 2^k walks.
+        """
+        cdef const Step* steps = self.lattice.steps.data()
+        cdef int count = self.lattice.steps.size(), e
+        cdef Step step
+        self.marked_ways[0].assign(self.lattice.nodes, 0)
+        self.marked_ways[1].assign(self.lattice.nodes, 0)
+        cdef uint64_t* up = self.marked_ways[0].data()
+        cdef uint64_t* down = self.marked_ways[1].data()
+        up[self.lattice.bottom] = down[self.lattice.top] = 1
+        for e in range(count):
+            step = steps[e]
+            up[step.head] += up[step.tail] * weight(self, step)
+            step = steps[count - 1 - e]
+            down[step.tail] += down[step.head] * weight(self, step)
+        colours.assign(self.colours.begin(), self.colours.end())
+        for e in range(count):
+            colours[steps[e].label] += step_colour(steps[e], up, down)
+        return 0
 
     cdef int judge(self) except -2:
         """Compare a finished walk with the first and the best so far."""
