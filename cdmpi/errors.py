@@ -1,5 +1,7 @@
 """The failures that we expect, each with its exit status. Anything else is a bug."""
 
+import sys
+
 
 class CdmpiError(Exception):
     """A failure that is reported in one message, with no traceback."""
@@ -21,3 +23,11 @@ class Stopped(CdmpiError):
     """An orderly early stop. The same command resumes the run."""
 
     status = 75
+
+
+def complain(error: CdmpiError) -> int:
+    """Print an expected failure and return its exit status."""
+    sys.stdout.flush()
+    kind = "stopped" if isinstance(error, Stopped) else "error"
+    print(f"cdmpi: {kind}: {error}", file=sys.stderr, flush=True)
+    return error.status

@@ -26,11 +26,15 @@ ORIGIN = np.dtype([("how", "u1"), ("parents", "=u8", 2), ("deleted", "u1", 2)])
 MARGIN = 1 - 1e-9
 
 
+def _floor(least: int) -> float:
+    return min(least, 10**300) * MARGIN
+
+
 class How(IntEnum):
     START = 0
     MERGE = 1
     RESTRICTION = 2
-    WALK = 3
+    EXCURSION = 3
     ENUMERATION = 4
 
 
@@ -57,7 +61,7 @@ class Pool:
     def __init__(self, quota: Quota, finds: Iterable[Find] = ()) -> None:
         self.quota = quota
         self.least = quota.least
-        self.floor = self.least * MARGIN
+        self.floor = _floor(self.least)
         self.best = 0
         self._found: dict[bytes, Find] = {}
         self._sizes: list[int] = []  # a heap of the `keep` largest
@@ -91,18 +95,18 @@ class Pool:
                     heapq.heappushpop(self._sizes, size)
             if len(self._sizes) == keep:
                 least = max(least, self._sizes[0])
-        self.least, self.floor = least, least * MARGIN
+        self.least, self.floor = least, _floor(least)
         if len(self._found) > self._crowded:
             self._found = {kept[1]: kept for kept in self.survivors()}
             self._crowded = len(self._found) * 3 // 2 + 64
 
-    @property
-    def filling(self) -> bool:
-        """True while there is too little here to set a threshold."""
-        return self.quota.keep is None or len(self._sizes) < self.quota.keep
+    def raised_quota(self) -> Quota:
+        """The quota for a pool that will be poured into this one."""
+        return Quota(self.quota.keep, self.least, self.quota.share, self.quota.folded)
 
     def survivors(self) -> list[Find]:
         return [find for find in self._found.values() if find[0] >= self.least]
 
     def ranked(self) -> list[Find]:
-        return sorted(self.survivors(), reverse=True)
+        """Largest first, and ties by the fingerprints of their canonical forms."""
+        return sorted(self.survivors(), key=lambda find: (-find[0], find[5], find[1]))

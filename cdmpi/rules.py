@@ -11,6 +11,7 @@ from math import comb
 from .errors import InputError, LimitError
 
 MAX_N = 128
+MAX_ABUNDANCE_K = 8
 ANY_ORDER = 63
 ORDERS = tuple(permutations(range(3)))
 

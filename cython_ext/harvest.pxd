@@ -10,7 +10,6 @@ from .pivot cimport Sink
 cdef enum:  # as in cdmpi.finds.How
     MERGE = 1
     RESTRICTION = 2
-    WALK = 3
 
 
 cdef packed struct Origin:  # as cdmpi.finds.ORIGIN

@@ -30,7 +30,7 @@ cdef class Merger:
 
     cdef int n
     cdef Harvest harvest
-    cdef readonly Completer completer
+    cdef Completer completer
     cdef Canoniser canoniser
     cdef Parent parent
     cdef Lattice overlap
@@ -44,6 +44,10 @@ cdef class Merger:
         self.n, self.harvest = n, harvest
         self.completer = Completer(harvest)
         self.canoniser, self.parent, self.overlap = Canoniser(), Parent(), Lattice()
+
+    @property
+    def merges(self):
+        return self.completer.merges
 
     cdef vector[int] open(self, tuple parent) except *:
         """Load a parent and list its alternatives, one from each orbit of its symmetries."""
@@ -95,7 +99,7 @@ cdef class Merger:
                 self.harvest.sources[0] = source_of(self.n, parent, x)
                 self.harvest.take(self.overlap, size)
 
-    def merge(self, dict parents, const int64_t[::1] entries, const int64_t[:, ::1] tiles):
+    def merge(self, dict parents, const int64_t[::1] entries, const int64_t[:, ::1] tiles, tick):
         """Merge the pairs of some tiles (see cdmpi.search.groups). Entry e is (e // n, e % n)."""
         cdef int t, e, at = 0
         cdef list overlaps
@@ -107,9 +111,10 @@ cdef class Merger:
             at += tiles[t, 2]
             for e in range(len(overlaps)):
                 self.overlap.load(self.n - 1, overlaps[e])
-                self.merge_images(e, tiles[t, 0], tiles[t, 1])
+                self.merge_images(e, tiles[t, 0], tiles[t, 1], tick)
+            tick()
 
-    cdef int merge_images(self, int overlap, int rows, int first_column) except -1:
+    cdef int merge_images(self, int overlap, int rows, int first_column, tick) except -1:
         cdef Image* one
         cdef Image* other
         cdef size_t a, b
@@ -124,6 +129,8 @@ cdef class Merger:
                     if other.entry >= first_column and other.overlap == overlap:
                         self.harvest.sources[1] = other.source
                         self.completer.merge(other.sides, other.tree)
+                if a % 8 == 7:
+                    tick()
         return 0
 
     cdef int lay(self, tuple parent, int x, int entry, list overlaps) except -1:

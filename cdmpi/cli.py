@@ -1,0 +1,62 @@
+"""The `cdmpi` command. Each subcommand is a module of cdmpi.commands, imported only when it runs."""
+
+import argparse
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+
+from ._version import __version__
+from .errors import CdmpiError, InputError, complain
+
+COMMANDS = {
+    "extend": "run the inductive search that a config describes",
+    "enumerate": "list all domains of a class, by a complete search",
+    "inspect": "summarise a run or a result file",
+    "verify": "recount domains with independent code",
+    "analyse": "work out the properties of domains",
+    "construct": "build a known domain, or a product of two",
+    "bounds": "tabulate sizes and growth bounds beside the published ones",
+    "convert": "write domains in another format",
+    "report": "write a run up as one HTML page",
+    "fold": "fold a run's improvements into a records folder",
+}
+
+
+def _parse(argv: list[str]) -> argparse.Namespace:
+    parser = argparse.ArgumentParser(
+        prog="cdmpi",
+        description="Find, check and study large Condorcet domains.",
+        epilog="Exit status: 0 done; 1 a failed check or an error; 2 bad input; 75 stopped early, resumable.",
+    )
+    parser.add_argument("--version", action="version", version=f"cdmpi {__version__}")
+    subparsers = parser.add_subparsers(metavar="COMMAND", required=True)
+    for name, summary in COMMANDS.items():
+        # No abbreviations: a later flag could make a script's ambiguous.
+        subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        if argv[:1] == [name]:
+            module = import_module(f".commands.{name}", __package__)
+            module.configure(subparser)
+            subparser.set_defaults(run=module.run)
+    return parser.parse_args(argv)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and would start a thread per core per rank
+    try:
+        arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+        status: int = arguments.run(arguments)
+        sys.stdout.flush()
+        return status
+    except CdmpiError as error:
+        return complain(error)
+    except BrokenPipeError:  # as in `cdmpi ... | head`
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except OSError as error:
+        cause = f"{error.filename}: {error.strerror}" if error.filename else str(error)
+        return complain(InputError(cause) if error.filename else CdmpiError(cause))
+    except MemoryError:
+        return complain(CdmpiError("out of memory"))
+    except KeyboardInterrupt:
+        return 130

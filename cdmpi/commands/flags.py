@@ -1,0 +1,42 @@
+"""Flags that several commands share."""
+
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+
+from ..formats import FORMATS, TRIPLE_ORDERS, Hints
+from ..quantities import DURATION_HELP, parse_duration, parse_whole
+
+
+def positive(text: str) -> int:
+    number = parse_whole(text)
+    if number is None or number < 1:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    return number
+
+
+def numbers(text: str) -> list[int]:
+    return [positive(part.strip()) for part in text.split(",")]
+
+
+def duration(text: str) -> float:
+    seconds = parse_duration(text)
+    if seconds is None:
+        raise ArgumentTypeError(f"{text!r} is not {DURATION_HELP}")
+    return seconds
+
+
+def add_reading(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("for input that is ambiguous")
+    group.add_argument("--from", dest="source_format", choices=FORMATS, help="its format")
+    group.add_argument("--triple-order", choices=TRIPLE_ORDERS, help="how CDL states order their triples")
+    group.add_argument("--n", type=positive, help="its number of alternatives")
+
+
+def hints(arguments: Namespace) -> Hints:
+    return Hints(arguments.source_format, arguments.triple_order, arguments.n)
+
+
+def add_running(parser: ArgumentParser) -> None:
+    parser.add_argument("--dry-run", action="store_true", help="check and estimate, but write nothing")
+    parser.add_argument("--wall-time", type=duration, metavar="TIME", help="stop, resumably, before this time")
+    parser.add_argument("--checkpoint-every", type=duration, metavar="TIME", help="default: 10m")
+    parser.add_argument("--progress", choices=("auto", "bar", "lines"), default="auto")

@@ -1,0 +1,47 @@
+"""What a running search tells its user: a bar on a terminal, plain lines in a log."""
+
+import sys
+import time
+from typing import Any
+
+from ._version import __version__
+from .parallel import Team
+
+LOG_EVERY = 60  # seconds between progress lines in a log
+
+
+class Console:
+    def __init__(self, progress: str = "auto") -> None:
+        self.started = self._spoke = time.monotonic()
+        self._with_bar = progress == "bar" or (progress == "auto" and sys.stderr.isatty())
+        self._bar: Any = None
+
+    def say(self, line: str) -> None:
+        self.hide()
+        print(line, flush=True)
+        self._spoke = time.monotonic()
+
+    def greet(self, team: Team, task: str) -> None:
+        where = f"{team.size} ranks ({team.world.library})" if team.world else "one process"
+        self.say(f"cdmpi {__version__} on {where}: {task}")
+
+    def sign_off(self, team: Team) -> None:
+        shares = f"; units by rank: {', '.join(map(str, team.units))}" if 1 < team.size <= 8 else ""
+        self.say(f"done in {time.monotonic() - self.started:.2f} s{shares}")
+
+    def show(self, title: str, share: float) -> None:
+        if not self._with_bar:
+            if time.monotonic() > self._spoke + LOG_EVERY:
+                self.say(f"{title} {share:.0%}")
+            return
+        if self._bar is None:
+            from tqdm import tqdm
+
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            self._bar = tqdm(desc=title, total=1000, initial=int(1000 * share), leave=False, bar_format=layout)
+        self._bar.update(int(1000 * share) - self._bar.n)
+
+    def hide(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None

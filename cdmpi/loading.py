@@ -1,0 +1,50 @@
+"""From any file to domains."""
+
+import os
+from pathlib import Path
+
+from .domain import Domain
+from .errors import InputError
+from .formats import Entry, Hints, read
+from .order_list import OrderList
+
+
+def domain_of(entry: Entry) -> Domain | OrderList:
+    """A list of orders becomes a Domain only if that has exactly those orders."""
+    try:
+        domain: Domain | OrderList
+        if entry.orders is None:
+            domain = Domain(entry.n, entry.row)
+        else:
+            domain = OrderList(entry.orders)
+            enclosing = domain.enclosing()
+            if 0 not in enclosing.row and _has_size(enclosing, domain.size):
+                domain = enclosing
+        size = domain.size
+    except InputError as error:
+        raise type(error)(f"{entry.place}: {error}") from None
+    if entry.size not in (None, size):
+        raise InputError(f"{entry.place}: the file gives the size as {entry.size}, but it counts {size}")
+    return domain
+
+
+def _has_size(domain: Domain, size: int) -> bool:
+    try:
+        return domain.size == size
+    except InputError:  # too many sets to count, so far larger than any list
+        return False
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    top: int | None = None,
+    format: str | None = None,
+    triple_order: str | None = None,
+    n: int | None = None,
+) -> list[Domain | OrderList]:
+    """The domains in a file of any known format, or only the first `top` of them.
+
+    `format`, `triple_order` and `n` are needed only where the file is ambiguous; the error says so.
+    """
+    return [domain_of(entry) for entry in read(Path(path), Hints(format, triple_order, n), top)]

@@ -1,0 +1,41 @@
+"""What the environment says about the program that started us."""
+
+import os
+import time
+
+from ..errors import CdmpiError, InputError, complain
+
+# An MPI launcher's own count comes first: inside a job, mpirun starts its helpers as a SLURM step.
+# SLURM_NTASKS is left out because serial commands in a job see it too.
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
+
+
+def _first(names: tuple[str, ...]) -> int | None:
+    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()), None)
+
+
+def is_present() -> bool:
+    """Whether there may be other ranks. If not, MPI is never loaded and need not be installed."""
+    if os.environ.get("CDMPI_MPI") == "1":
+        return True
+    tasks = _first(_SIZES)
+    return _first(_RANKS) is not None if tasks is None else tasks > 1
+
+
+def check(size: int, library: str) -> None:
+    tasks = _first(_SIZES) or (_first(_RANKS) or 0) + 1
+    if tasks > size:
+        raise InputError(
+            f"the launcher started {tasks} tasks, but MPI ({library}) joined only {size}, so each would run"
+            " the whole search alone. Use the mpirun of the MPI that mpi4py loads, or srun --mpi=pmi2"
+            " (MPICH) or srun --mpi=pmix (Open MPI)."
+        )
+
+
+def refuse(error: CdmpiError) -> int:
+    """Fail where MPI cannot tell the tasks apart: only the launcher's first one speaks."""
+    if not _first((*_RANKS, "SLURM_PROCID")):
+        return complain(error)
+    time.sleep(2)  # a launcher may kill the speaker as soon as another task fails
+    return error.status

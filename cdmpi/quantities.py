@@ -1,0 +1,44 @@
+"""Numbers and durations as people type them, for configs and for flags."""
+
+import re
+from fractions import Fraction
+
+_UNITS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
+
+
+def parse_whole(text: str) -> int | None:
+    """200, 010, 1_000_000 or 1e5, exactly. Not 1.000, which is a thousand in some countries."""
+    if not re.fullmatch(r"[+-]?[0-9]{1,200}(_[0-9]{3})*(\.0|(\.[0-9]{1,200})?[eE]\+?[0-9]{1,2})?", text):
+        return None
+    value = Fraction(text.replace("_", ""))
+    return int(value) if value.denominator == 1 else None
+
+
+def parse_duration(text: str) -> float | None:
+    """Seconds, from 90s, 15m, 1.5h, 2d, or SLURM's HH:MM:SS and D-HH:MM:SS.
+
+    A bare number and 12:00 are refused: SLURM and a clock read them differently.
+    """
+    if match := re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]{1,9})?) ?(s|min|m|h|d)", text.lower()):
+        return float(match[1]) * _UNITS[match[2]] or None
+    if match := re.fullmatch(r"(?:([0-9]{1,4})-)?([0-9]{1,4}):([0-5][0-9]):([0-5][0-9])", text):
+        days, hours, minutes, seconds = (int(part or 0) for part in match.groups())
+        return float(((days * 24 + hours) * 60 + minutes) * 60 + seconds) or None
+    return None
+
+
+DURATION_HELP = "a time with its unit, such as 90s, 15m, 2h or 12:00:00"
+
+
+def show_duration(seconds: float) -> str:
+    for unit, name in ((86400 * 365, "years"), (86400, "days"), (3600, "hours"), (60, "minutes")):
+        if seconds >= 2 * unit:
+            return f"{seconds / unit:.3g} {name}"
+    return f"{seconds:.3g} s"
+
+
+def show_bytes(count: float) -> str:
+    for power, name in ((50, "PiB"), (40, "TiB"), (30, "GiB"), (20, "MiB")):
+        if count >= 1 << power:
+            return f"{count / (1 << power):.4g} {name}"
+    return f"{count / 1024:.4g} KiB"

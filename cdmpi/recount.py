@@ -1,0 +1,56 @@
+"""An independent check of a domain, in plain Python integers. It uses nothing from the kernels.
+
+An order is built from the top. If S is the set placed so far, the next alternative x takes place
+1 + |S ∩ {a, b}| in the triple {x, a, b}. So each rule is a test on S and x, and it is enough to
+know in how many ways each S can be reached.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations
+
+from .errors import LimitError
+
+MAX_SETS = 500_000
+
+
+def count_orders(n: int, row: Sequence[int]) -> int:
+    """The number of orders that obey a row of rules: 10 * i + j for iNj, or 0, for each triple."""
+    # A set of pairs {a, b} is an integer with one bit for each pair.
+    bit = {pair: 1 << index for index, pair in enumerate(combinations(range(n), 2))}
+    pairs_with = [sum(value for pair, value in bit.items() if x in pair) for x in range(n)]
+    never = {place: [0] * n for place in (1, 2, 3)}  # the pairs among which x may not take a place
+    for triple, rule in zip(combinations(range(n), 3), row, strict=True):
+        if rule:
+            i, place = divmod(rule, 10)
+            a, b = triple[: i - 1] + triple[i:]
+            never[place][triple[i - 1]] |= bit[a, b]
+
+    # For each set S: its number of ways, the pairs that it meets, and the pairs that it contains.
+    level = {0: (1, 0, 0)}
+    seen = 0
+    for _ in range(n):
+        following: dict[int, tuple[int, int, int]] = {}
+        for placed, (ways, met, contained) in level.items():
+            rest = [x for x in range(n) if not placed >> x & 1]
+            if any(never[3][x] & contained for x in rest):
+                continue  # x would be last in a triple where it may not be, whenever it is placed
+            split = met ^ contained
+            for x in rest:
+                if never[1][x] & met == never[1][x] and not never[2][x] & split:
+                    before = following.get(placed | 1 << x, (0,))[0]
+                    following[placed | 1 << x] = (before + ways, met | pairs_with[x], contained | met & pairs_with[x])
+            if seen + len(following) > MAX_SETS:
+                raise LimitError(f"these rules allow more than {MAX_SETS} prefix sets, the limit for a recount")
+        seen += len(level)
+        level = following
+    return sum(ways for ways, _, _ in level.values())
+
+
+def cyclic_triple(n: int, orders: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:
+    """A triple of 1..n on which the orders obey no never condition, if there is one."""
+    places = [{x: place for place, x in enumerate(order)} for order in orders]
+    for a, b, c in combinations(range(1, n + 1), 3):
+        rankings = {tuple(sorted((a, b, c), key=place.__getitem__)) for place in places}
+        if len({pair for ranking in rankings for pair in enumerate(ranking)}) == 9:
+            return a, b, c
+    return None

@@ -1,0 +1,90 @@
+"""Excursions: narrow searches, each from one kept domain, up and down and up again.
+
+The main lists converge because near-copies of the best crowd out everything else. An excursion has
+lists of its own, so a lesser domain gets the chance to show what it leads to. It also needs only
+one domain sent to it for seconds of work, which is what lets a hunt use thousands of ranks.
+"""
+
+import random
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..config import Excursions
+from ..finds import DUAL_LABELS, IDENT, Find, How, Pool, Quota, origin
+from ..parallel import Job, Team, Tick
+from ..runner import Runner
+from ..storage.checkpoint import Progress
+from .method import Method
+from .steps import KeyCache, Step, find_bytes
+
+
+@dataclass(frozen=True)
+class Outing:
+    method: Method
+    settings: Excursions
+    least: dict[int, int]  # the size needed at each n of the sweep's range
+    born: int
+
+
+def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[dict[int, list[Find]], int]:
+    method, reach = outing.method, outing.settings.reach
+    low, high = max(min(outing.least), start_n - reach), min(max(outing.least), start_n + reach)
+    runner, quota = Runner(Team(tick=tick)), Quota(outing.settings.keep, folded=method.folded)
+    lists: dict[int, list[Find]] = {start_n: [start]}
+    if outing.settings.heat:
+        from .._kernels.flips import Annealer
+        from .._kernels.harvest import Harvest
+        from .._kernels.lattice import Lattice
+        pool = Pool(Quota(1)); a = Annealer(Lattice.from_code(start_n, start[1]), start[5] ^ outing.born)
+        H = outing.settings.heat / 1000
+        a.cool(H, (.002 / H) ** (1 / 1000), 1000); a.cool(.002, .8, 20); a.cool(0, 1, 5)
+        a.offer(Harvest(pool.offer, 0, True, 0)); lists = {start_n: pool.ranked()}
+    caches: dict[int, KeyCache] = {}
+    merges = 0
+    route = [*range(start_n, high), *range(high, low, -1), *range(low, high + 1)]
+    for n, target in zip(route, route[1:], strict=False):
+        cache = caches.setdefault(n, {}) if target > n else {}
+        fresh = np.array([find[1] not in cache for find in lists.get(n, [])], bool)
+        if fresh.any():
+            step = Step(method, n, lists[n], fresh, Pool(quota, lists.get(target, [])), outing.born)
+            merges += (step.go_up(runner, cache=cache) if target > n else step.go_down(runner)).merges
+            lists[target] = step.pool.ranked()
+
+    source = origin(How.EXCURSION, (start[IDENT], 0))
+    if method.folded:  # it is not tracked which of the start and its dual led to which side
+        source += origin(How.EXCURSION, (start[IDENT] ^ (not start[DUAL_LABELS]), 0))
+    found = {
+        n: [(f[0], f[1], outing.born, f[3], source, f[5], f[6]) for f in finds if f[0] >= outing.least[n]]
+        for n, finds in lists.items()
+    }
+    return found, merges
+
+
+def _unit(outing: Outing, starts: list[tuple[int, Find]], tick: Tick) -> list[tuple[dict[int, list[Find]], int]]:
+    return [_excursion(outing, n, start, tick) for n, start in starts]
+
+
+def choose_starts(lists: Mapping[int, list[Find]], count: int, seed: str) -> list[tuple[int, Find]]:
+    """Distinct kept domains, drawn evenly. Those with most alternatives take longest, so they go first."""
+    draw = random.Random(seed).random  # the one method whose sequence Python promises to keep
+    keyed = sorted((draw(), n, row) for n in sorted(lists) for row in range(len(lists[n])))
+    return [(n, lists[n][row]) for _, n, row in sorted(keyed[:count], key=lambda item: -item[1])]
+
+
+def job(
+    method: Method, settings: Excursions, starts: list[tuple[int, Find]], progress: Progress, born: int
+) -> Job:
+    def unit(start: int, stop: int) -> partial[list[tuple[dict[int, list[Find]], int]]]:
+        least = {n: pool.least for n, pool in progress.pools.items()}
+        return partial(_unit, Outing(method, settings, least, born), starts[start:stop])
+
+    def absorb(_start: int, _stop: int, results: list[tuple[dict[int, list[Find]], int]]) -> None:
+        for found, merges in results:
+            progress.merges += merges
+            for n, finds in found.items():
+                progress.pools[n].update(finds)
+
+    return Job(np.array([n**3 for n, _ in starts], np.int64), find_bytes(3) / 27, unit, absorb)

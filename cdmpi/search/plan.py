@@ -1,0 +1,117 @@
+"""The order of a run's steps, and how far it has come.
+
+A run is an ascent and then sweeps. Each walk over the levels is a numbered *pass*, and each domain
+records the pass that found it. A level records the last pass that extended or restricted it, so
+later passes can tell its fresh domains from those whose work is done.
+"""
+
+import json
+from collections.abc import Iterable
+from dataclasses import asdict, dataclass, field
+from fractions import Fraction
+from typing import Any, Literal, NamedTuple
+
+from ..config import Config
+from ..errors import InputError
+from ..finds import Quota
+
+PASSES_PER_SWEEP = 3
+
+
+class Move(NamedTuple):
+    kind: Literal["up", "down", "excursions"]
+    n: int  # the level that it improves
+    born: int
+
+
+def sweep_range(config: Config, first: int) -> tuple[int, int]:
+    low, high = config.sweep_range or (first, config.n_max)
+    return low, min(high, config.n_max)
+
+
+def moves(config: Config, first: int, sweep: int, base: int) -> list[Move]:
+    """The steps of one sweep, where sweep 0 is the ascent from the first level."""
+    if sweep == 0:
+        return [Move("up", n, base) for n in range(first, config.n_max + 1)]
+    low, high = sweep_range(config, first)
+    last = base + PASSES_PER_SWEEP * sweep
+    return [
+        *(Move("down", n, last - 2) for n in range(high - 1, low - 1, -1)),
+        *([Move("excursions", high, last - 1)] if config.excursions.count else []),
+        *(Move("up", n, last) for n in range(low + 1, config.n_max + 1)),
+    ]
+
+
+@dataclass
+class State:
+    identity: dict[str, Any]  # the settings that may never change in one folder
+    plan: dict[str, Any] = field(default_factory=dict)  # those that may, at the price of a new ascent
+    steps: int = 0  # ever done, so that the newest state can be told
+    base: int = 0  # the pass of the latest ascent
+    sweep: int = 0
+    position: int = 0  # of the next step in that sweep
+    changed: bool = False  # has this sweep changed a list?
+    converged: bool = False
+    finished: bool = False
+    extended: dict[str, int] = field(default_factory=dict)  # by n, as text for JSON's sake
+    restricted: dict[str, int] = field(default_factory=dict)
+    quotas: dict[str, list[Any]] = field(default_factory=dict)  # of each level that has a file
+
+    @classmethod
+    def from_dict(cls, stored: dict[str, Any]) -> "State":
+        return cls(**{key: value for key, value in stored.items() if key != "format_version"})
+
+    def is_done(self, config: Config) -> bool:
+        return self.converged or self.sweep > config.sweeps
+
+    def note_quota(self, n: int, quota: Quota) -> None:
+        self.quotas[str(n)] = [quota.keep, quota.least, str(quota.share)]
+
+    def adapt(self, config: Config, lost: Iterable[int]) -> list[str]:
+        """Take up a config that may ask for more, and levels whose files are gone. Returns what changed."""
+        reasons = []
+        wider = [n for n in map(int, self.quotas) if n <= config.n_max and self._is_wider(config, n)]
+        if wider:  # what fell below the old thresholds was never built, so those merges must be redone
+            self.extended = {n: last for n, last in self.extended.items() if int(n) < min(wider) - 1}
+            self.restricted = {}
+            reasons.append(f"wider lists from n = {min(wider)}")
+        for n in wider:
+            self.note_quota(n, config.quota(n))
+        for n in lost:
+            self.extended.pop(str(n - 1), None)
+            self.restricted.pop(str(n + 1), None)
+            del self.quotas[str(n)]
+            reasons.append(f"n = {n} is to be made again")
+        plan = {"n_max": config.n_max, "sweep_range": config.sweep_range, "seed": config.seed}
+        plan = json.loads(json.dumps({**plan, "excursions": asdict(config.excursions)}))
+        if self.plan:
+            reasons += [f"{key} is now {plan[key]}" for key in plan if plan[key] != self.plan.get(key)]
+        if reasons:
+            swept = self.sweep - (self.position == 0)
+            if swept > 0:
+                self.base += PASSES_PER_SWEEP * swept + 1
+            self.sweep = self.position = 0
+            self.changed = self.converged = False
+        self.plan, self.finished = plan, self.is_done(config)
+        return reasons
+
+    def _is_wider(self, config: Config, n: int) -> bool:
+        keep, least, share = self.quotas[str(n)]
+        old, new = Quota(keep, least, Fraction(share)), config.quota(n)
+        fewer = new.keep is not None and (old.keep is None or new.keep < old.keep)
+        if fewer or new.least > old.least or new.share > old.share:
+            key = "keep" if fewer else "beta"
+            raise InputError(
+                f"{config.output}: holds the results of another config, whose `{key}` kept more at n = {n}."
+                " A run can only be widened. Choose another output folder, or delete this one."
+            )
+        return new != old
+
+    def advance(self, config: Config, length: int) -> None:
+        """Move on from a finished step, in a sweep with this many."""
+        self.steps += 1
+        self.position += 1
+        if self.position >= length:
+            self.converged = self.sweep > 0 and not self.changed
+            self.sweep, self.position, self.changed = self.sweep + 1, 0, False
+        self.finished = self.is_done(config)

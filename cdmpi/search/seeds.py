@@ -1,0 +1,133 @@
+"""The domains that a search starts from, and the method that suits them."""
+
+import hashlib
+from collections import Counter
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from .._kernels.canonical import Form
+from .._kernels.lattice import Lattice
+from ..config import Config
+from ..domain import Domain
+from ..errors import InputError
+from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Pool, Quota, origin
+from ..formats import Entry, files_in, is_result, read
+from ..loading import domain_of
+from ..parallel import Job, Team, Tick
+from ..rules import CODES, NAMES, PEAK_PIT, masks_of, only, sauer_bound
+from . import levels
+from .general import find_of
+from .method import Method
+from .sieve import Sieve
+
+
+@dataclass(frozen=True)
+class Seeds:
+    method: Method
+    finds: dict[int, list[Find]]  # by n
+
+
+def _files(config: Config) -> list[Path]:
+    return [file for path in config.start for file in files_in(path)]
+
+
+def digest(config: Config) -> str:
+    """A fingerprint of the start files' contents, to tell one search from another."""
+    parts = set()
+    for path in _files(config):
+        if path.resolve().parent == config.output.resolve() and is_result(path):
+            raise InputError(
+                f"{config.places['start']}: {path} is in the output folder, where the run would rewrite it."
+                " To continue a run, leave `start` as it was and raise n_max"
+            )
+        try:
+            with path.open("rb") as stream:
+                parts.add(hashlib.file_digest(stream, "sha256").digest())
+        except OSError as error:
+            raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    return hashlib.sha256(b"".join(sorted(parts))).hexdigest() if parts else ""
+
+
+def _entries(config: Config, method: Method) -> Iterator[Entry]:
+    for path in _files(config):
+        yield from read(path)
+    if not config.start:
+        for place in sorted({rule[2] for rule in method.rules}):  # one class of three for each
+            rule = next(rule for rule in method.rules if rule[2] == place)
+            yield Entry("", 3, bytes([CODES[rule]]))
+
+
+def _judge(method: Method, n_max: int, entry: Entry) -> tuple[Find, bool] | str:
+    """A seed and whether the pivot method can take it; or why the domain cannot be a parent."""
+    if not 3 <= entry.n <= n_max:
+        return f"n = {entry.n} is not from 3 to n_max"
+    domain = domain_of(entry)
+    if not isinstance(domain, Domain):
+        return "the list of orders is not a full Condorcet domain"
+    if not only(domain._realised, masks_of(NAMES)):
+        return "some triple has no rule" if 0 in domain.row else "it is not copious, so no child could be"
+    pool = Pool(Quota())
+    find = find_of(domain.size, domain._form, 0, origin(How.START), method.labelled)
+    Sieve(method, domain.n, pool, merging=False).offer(find)
+    if not pool.survivors():
+        return "it does not meet `rules` or `abundant`"
+    is_full_ideal = domain._lattice.nodes == sauer_bound(domain.n)
+    return pool.survivors()[0], is_full_ideal and only(domain._realised, masks_of(PEAK_PIT))
+
+
+def _judge_all(method: Method, n_max: int, entries: list[Entry], tick: Tick) -> list[tuple[Find, bool] | str]:
+    verdicts = []
+    for entry in entries:
+        verdicts.append(_judge(method, n_max, entry))
+        tick()
+    return verdicts
+
+
+def _is_closed_under_duality(n: int, finds: list[Find]) -> bool:
+    leads = Counter(
+        find[CODE] if find[IDENT] % 2 == 0 else Form(Lattice.from_code(n, find[CODE]), True).code
+        for find in finds
+        if not find[DUAL_LABELS]
+    )
+    return all(count == 2 for count in leads.values())
+
+
+def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
+    method = Method(config.rules, config.overlaps == "labelled", config.pairs, config.abundant)
+    if method.labelled and config.rules in (PEAK_PIT, NAMES):  # Algorithm 1 keeps 12...n in the domain
+        method = replace(method, rules=tuple(rule for rule in config.rules if rule[0] != rule[2]))
+    entries = list(_entries(config, method))
+    verdicts: list[tuple[Find, bool] | str] = [""] * len(entries)
+
+    def absorb(start: int, stop: int, judged: list[tuple[Find, bool] | str]) -> None:
+        verdicts[start:stop] = judged
+
+    costs = np.array([100 + len(entry.row) + 3 * entry.n * len(entry.orders or ()) for entry in entries], np.int64)
+    team.run(Job(costs, 1, lambda start, stop: partial(_judge_all, method, config.n_max, entries[start:stop]), absorb))
+
+    pools: dict[int, Pool] = {}
+    refused: dict[str, list[str]] = {}
+    pivot = not method.labelled and config.completion == "auto" and set(method.options) <= set(PEAK_PIT)
+    for entry, verdict in zip(entries, verdicts, strict=True):
+        if isinstance(verdict, str):
+            refused.setdefault(verdict, []).append(entry.place)
+        else:
+            pools.setdefault(entry.n, Pool(Quota())).offer(verdict[0])
+            pivot &= verdict[1]
+    if not pools:
+        where = config.places.get("start") or config.places.get("abundant", "start")
+        why = next((f": {places[0] or 'n = 3'}: {reason}" for reason, places in refused.items()), "")
+        raise InputError(f"{where}: no start domain can be used{why}")
+    for reason, places in refused.items():
+        say(f"left out {len(places)} start domains: {reason} (the first: {places[0]})")
+
+    finds = {n: pools[n].ranked() for n in sorted(pools)}
+    folded = pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT)
+    folded = folded and all(_is_closed_under_duality(n, found) for n, found in finds.items())
+    if folded:
+        finds = {n: levels.fold(found) for n, found in finds.items()}
+    return Seeds(replace(method, pivot=pivot, folded=folded), finds)

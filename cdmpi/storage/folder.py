@@ -1,0 +1,115 @@
+"""An output folder: its result files, its checkpoint, and the state of the run that fills it."""
+
+import json
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from . import atomic, results
+from .hdf5 import DamagedFile
+from .lock import Lock
+
+STATE = "state.json"
+CHECKPOINT = "checkpoint.hdf"  # not .h5, so that *.h5 names results alone
+
+
+@dataclass(frozen=True)
+class Survey:
+    state: dict[str, Any] | None  # the newest that any file records
+    levels: dict[int, results.Summary]
+    damaged: dict[int, DamagedFile]
+
+
+def survey(folder: Path) -> Survey:
+    """Look at a folder without changing it.
+
+    Each result file carries the state that its writing brought about. So a step is done as soon as
+    its file is in place, and losing state.json loses nothing.
+    """
+    levels, damaged, texts = {}, {}, []
+    for n, path in results.level_paths(folder).items():
+        try:
+            levels[n] = results.summarise(path)
+            texts.append(levels[n].attributes.get("state", ""))
+        except DamagedFile as error:
+            damaged[n] = error
+    if (folder / STATE).is_file():
+        texts.append((folder / STATE).read_bytes())
+    states = [state for text in texts if (state := _parse(text))]
+    state = max(reversed(states), key=lambda state: state["steps"], default=None)
+    if state and state["format_version"] > results.FORMAT_VERSION:
+        raise InputError(f"{folder}: a later cdmpi wrote this run; upgrade to read it")
+    return Survey(state, levels, damaged)
+
+
+def _parse(text: str | bytes) -> dict[str, Any] | None:
+    try:
+        state = json.loads(text)
+    except ValueError:
+        return None
+    return state if isinstance(state, dict) and {"steps", "identity", "format_version"} <= state.keys() else None
+
+
+def state_text(state: dict[str, Any]) -> str:
+    return json.dumps({"format_version": results.FORMAT_VERSION, **state})
+
+
+def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> None:
+    """Refuse a folder that holds the results of a different search."""
+    if found.state is None:
+        if found.levels or found.damaged:
+            raise InputError(f"{folder}: holds result files of no known run; choose another output folder")
+        return
+    theirs, ours = found.state["identity"], json.loads(json.dumps(identity))
+    differing = [key for key in ours if theirs.get(key) != ours[key]]
+    if differing:
+        key = differing[0]
+        detail = "" if key == "start" else f" ({theirs.get(key)} there, {ours[key]} here)"
+        raise InputError(
+            f"{folder}: holds the results of another config: `{key}` differs{detail}."
+            " Choose another output folder, or delete this one."
+        )
+
+
+def check_writable(folder: Path) -> None:
+    existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
+    if not existing.is_dir():
+        raise InputError(f"{folder}: cannot be the output folder: {existing} is not a folder")
+    if not os.access(existing, os.W_OK | os.X_OK):
+        raise InputError(f"{folder}: cannot be the output folder: {existing} is not writable")
+
+
+class Folder:
+    """An output folder that this job holds."""
+
+    def __init__(self, path: Path, lock: Lock) -> None:
+        self.path, self.lock = path, lock
+        self.checkpoint = path / CHECKPOINT
+
+    def save_state(self, state: dict[str, Any]) -> None:
+        self.lock.confirm()
+        atomic.write_bytes(self.path / STATE, state_text(state).encode())
+
+    def set_aside(self, n: int) -> Path:
+        path = results.level_path(self.path, n)
+        return path.replace(path.with_name(path.name + ".damaged"))
+
+
+@contextmanager
+def holding(path: Path) -> Iterator[Folder]:
+    try:
+        check_writable(path)
+        path.mkdir(parents=True, exist_ok=True)
+        lock = Lock(path)
+    except OSError as error:
+        raise InputError(f"{path}: cannot be the output folder: {error.strerror}") from None
+    try:
+        for leftover in path.glob(f".*{atomic.SUFFIX}"):
+            leftover.unlink()
+        yield Folder(path, lock)
+    finally:
+        lock.release()
