@@ -26,7 +26,6 @@ class Excursions:
     count: int = 0  # in each sweep
     reach: int = 6
     keep: int = 20
-    heat: int = 0
 
 
 @dataclass(frozen=True)
@@ -193,7 +192,7 @@ def _sweep_range(value: Value, name: str) -> tuple[int, int]:
 def _excursions(value: Value, name: str) -> Excursions:
     if not isinstance(value.content, dict):
         return Excursions(_whole(value, name, 0, 10**7, ", or a mapping"))
-    limits = {"count": (0, 10**7), "reach": (1, MAX_N), "keep": (1, 10_000), "heat": (0, 1000)}
+    limits = {"count": (0, 10**7), "reach": (1, MAX_N), "keep": (1, 10_000)}
     _check_keys(value.content, limits)
     if "count" not in value.content:
         raise value.error(f"`{name}` needs a `count`")

@@ -12,11 +12,14 @@ from .rules import (
     CODES,
     LEGAL_CODES,
     NAME_OF,
+    PEAK_PIT,
     REVERSE_ORDERS,
     ROW_TO_TABLE,
     TABLE_TO_ROW,
     check_n,
+    masks_of,
     only,
+    sauer_bound,
     triple_index,
     triples,
 )
@@ -154,6 +157,11 @@ class Domain:
     @cached_property
     def _realised(self) -> bytes:
         return realised(self._lattice)
+
+    @property
+    def _has_full_ideal(self) -> bool:
+        """Whether it is peak-pit with as many prefix sets as can be, as the fast kernels need."""
+        return self._lattice.nodes == sauer_bound(self.n) and only(self._realised, masks_of(PEAK_PIT))
 
     @cached_property
     def _form(self) -> Form:

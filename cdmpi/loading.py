@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .domain import Domain
 from .errors import InputError
-from .formats import Entry, Hints, read
+from .formats import Entry, Hints, files_in, is_result, read
 from .order_list import OrderList
 
 
@@ -33,6 +33,16 @@ def _has_size(domain: Domain, size: int) -> bool:
         return domain.size == size
     except InputError:  # too many sets to count, so far larger than any list
         return False
+
+
+def largest_by_n(path: Path, hints: Hints | None = None) -> dict[int, Domain | OrderList]:
+    """The largest domain for each n in a file, a run or a records folder."""
+    largest: dict[int, Domain | OrderList] = {}
+    for file in files_in(path):
+        for domain in map(domain_of, read(file, hints, 1 if is_result(file) else None)):
+            if domain.n not in largest or domain.size > largest[domain.n].size:
+                largest[domain.n] = domain
+    return dict(sorted(largest.items()))
 
 
 def load(

@@ -6,6 +6,7 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
+from ._kernels.lattice import Lattice
 from .domain import Domain, Order
 from .errors import InputError
 from .rules import ORDERS, TABLE_TO_ROW, check_n, triples
@@ -53,6 +54,19 @@ class OrderList:
     def _places(self) -> NDArray[np.uint8]:
         """A line for each alternative: its place in each order."""
         return np.ascontiguousarray(np.argsort(np.array(self._orders, np.uint8), axis=1).T, np.uint8)
+
+    @cached_property
+    def _lattice(self) -> Lattice:
+        """The tree of prefixes with its leaves joined, since sets alone would allow more orders."""
+        steps, path, previous, nodes = [], [0] * (self.n + 1), (0,) * self.n, 1
+        for order in self._orders:
+            shared = next(depth for depth in range(self.n) if order[depth] != previous[depth])
+            for depth in range(shared, self.n - 1):
+                steps.append((path[depth], nodes, order[depth] - 1))
+                path[depth + 1], nodes = nodes, nodes + 1
+            steps.append((path[self.n - 1], -1, order[-1] - 1))
+            previous = order
+        return Lattice.from_steps(self.n, ((tail, head % (nodes + 1), label) for tail, head, label in steps))
 
     @cached_property
     def _realised(self) -> bytes:

@@ -5,8 +5,12 @@ no rule. A *table* has, in the same order, a six-bit mask of the triple's allowe
 """
 
 from collections.abc import Iterable, Iterator
+from functools import lru_cache
 from itertools import combinations, permutations
 from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
 
 from .errors import InputError, LimitError
 
@@ -60,6 +64,13 @@ def check_n(n: int) -> None:
 def triples(n: int) -> Iterator[tuple[int, int, int]]:
     """The triples of 1..n in the order of a row."""
     return combinations(range(1, n + 1), 3)
+
+
+@lru_cache(maxsize=2)
+def triple_array(n: int) -> NDArray[np.uint8]:
+    """`triples(n)` as an array, which callers share and must not change."""
+    a, b, c = np.ogrid[:n, :n, :n]
+    return np.ascontiguousarray(np.argwhere((a < b) & (b < c)) + 1, np.uint8)
 
 
 def triple_index(n: int, a: int, b: int, c: int) -> int:

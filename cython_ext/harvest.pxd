@@ -10,6 +10,7 @@ from .pivot cimport Sink
 cdef enum:  # as in cdmpi.finds.How
     MERGE = 1
     RESTRICTION = 2
+    ENUMERATION = 4
 
 
 cdef packed struct Origin:  # as cdmpi.finds.ORIGIN

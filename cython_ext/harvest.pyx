@@ -21,6 +21,7 @@ cdef class Harvest(Sink):
     def __init__(self, offer, double floor, bint mirror, int born):
         self.offer, self.floor, self.mirror, self.born = offer, floor, mirror, born
         self.canoniser = Canoniser()
+        self.how = ENUMERATION  # with no sources, until a Merger sets both
 
     cdef int take(self, Lattice child, double size) except -1:
         cdef Canoniser form = self.canoniser

@@ -15,6 +15,16 @@ cdef class Lattice:
         lattice.load(n, code)
         return lattice
 
+    @staticmethod
+    def from_steps(int n, steps):
+        """From (tail, head, label) in counting order. Node 0 is the bottom and the highest the top."""
+        cdef Lattice lattice = Lattice()
+        for tail, head, label in steps:
+            lattice.steps.push_back(Step(tail, head, label))
+            lattice.top = max(lattice.top, <int>head)
+        lattice.n, lattice.nodes = n, lattice.top + 1
+        return lattice
+
     cdef int load(self, int n, bytes code) except -1:
         cdef const uint32_t* words = <const uint32_t*><const char*>code
         cdef int count = len(code) // 4, tail = 0, e

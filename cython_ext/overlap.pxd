@@ -7,7 +7,7 @@
 from libc.stdint cimport int32_t, uint8_t
 from libcpp.vector cimport vector
 
-from .lattice cimport Lattice
+from .lattice cimport Lattice, Step
 
 
 cdef enum:
@@ -19,12 +19,14 @@ ctypedef vector[uint8_t] Insertion
 
 
 cdef class Parent:
-    cdef Lattice lattice  # sorted, with its sets
+    cdef Lattice lattice  # with its steps sorted by level
     cdef vector[int32_t] first_step  # of each level
     cdef vector[int32_t] merged  # scratch: the overlap's node for each node
     cdef vector[uint8_t] role    # scratch
+    cdef vector[Step] waiting    # scratch
 
     cdef int load(self, int n, bytes code) except -1
+    cdef int find_levels(self) except -1
     cdef int delete(self, int x, Lattice overlap, Insertion& sides) except -1
 
 

@@ -1,7 +1,8 @@
 """Deleting and inserting alternatives on the graph, with no search for its edges."""
 
-from .bits cimport has, least
-from .lattice cimport Step
+from libc.string cimport memcpy
+
+from .bits cimport least
 
 cdef enum:
     HOLDS = 1    # the set contains x
@@ -15,59 +16,72 @@ cdef class Parent:
         self.lattice = Lattice()
 
     cdef int load(self, int n, bytes code) except -1:
-        cdef int e, end = 0, count
+        cdef int e, end = 0
         self.lattice.load(n, code)
-        self.lattice.find_sets()
         self.first_step.clear()
-        count = self.lattice.steps.size()
-        for e in range(count):
+        for e in range(<int>self.lattice.steps.size()):
             if self.lattice.steps[e].tail == end:  # breadth first: a level's first step opens the next
                 self.first_step.push_back(e)
                 end = self.lattice.steps[e].head
-        self.first_step.push_back(count)
+        self.first_step.push_back(self.lattice.steps.size())
+        return 0
+
+    cdef int find_levels(self) except -1:
+        """Make a parent of a lattice that `delete` wrote."""
+        cdef Step step
+        cdef int end = 0
+        self.merged.assign(self.lattice.nodes, 0)
+        self.first_step.assign(self.lattice.n + 1, 0)
+        for step in self.lattice.steps:
+            end += 1
+            self.merged[step.head] = self.merged[step.tail] + 1
+            self.first_step[self.merged[step.head]] = end
         return 0
 
     cdef int delete(self, int x, Lattice overlap, Insertion& sides) except -1:
         cdef Lattice parent = self.lattice
-        cdef int v, e, level, holding, nodes = 0, kept = 0
+        cdef int v, e, level, wanted, holds, late, doubles = 0, nodes = 0, kept = 0
         cdef Step step
         self.merged.resize(parent.nodes)
-        self.role.resize(parent.nodes)
+        self.role.assign(parent.nodes, 0)
+        self.waiting.resize(parent.steps.size())
         sides.resize(parent.nodes)
         overlap.steps.resize(parent.steps.size())
         cdef int32_t* merged = self.merged.data()
         cdef uint8_t* role = self.role.data()
         cdef uint8_t* side = sides.data()
         cdef const Step* steps = parent.steps.data()
+        cdef Step* waiting = self.waiting.data()
         cdef Step* out = overlap.steps.data()
 
+        for e in range(<int>parent.steps.size()):
+            role[steps[e].head] |= role[steps[e].tail] & HOLDS
+            if steps[e].label == x:
+                role[steps[e].head] = HOLDS | DOUBLE
+                waiting[doubles] = steps[e]
+                doubles += 1
         for v in range(parent.nodes):
-            role[v] = has(parent.sets[v], x)
-        for step in parent.steps:
-            if step.label == x:
-                role[step.head] = HOLDS | DOUBLE
-                merged[step.head] = step.tail
-        for v in range(parent.nodes):
-            if role[v] & DOUBLE:
-                merged[v] = merged[merged[v]]
-                side[merged[v]] = BOTH
-            else:
-                merged[v] = nodes
-                side[nodes] = WITH if role[v] else WITHOUT
-                nodes += 1
+            merged[v], side[nodes] = nodes, WITHOUT + (role[v] & HOLDS)
+            nodes += not role[v] & DOUBLE
+        for e in range(doubles):
+            merged[waiting[e].head] = merged[waiting[e].tail]
+            side[merged[waiting[e].tail]] = BOTH
         for level in range(parent.n):
-            for holding in range(1, -1, -1):  # sets that lose x drop a level, so they go first
-                for e in range(self.first_step[level], self.first_step[level + 1]):
-                    step = steps[e]
-                    out[kept] = Step(merged[step.tail], merged[step.head], step.label - (step.label > x))
-                    kept += (
-                        ((role[step.tail] & HOLDS) == holding) & (step.label != x)
-                        & ((role[step.tail] & role[step.head] & DOUBLE) == 0)
-                    )
+            late = 0  # sets that lose x drop a level, so the others' steps wait for theirs
+            for e in range(self.first_step[level], self.first_step[level + 1]):
+                step = steps[e]
+                wanted = (step.label != x) & ((role[step.tail] & role[step.head] & DOUBLE) == 0)
+                holds = role[step.tail] & HOLDS
+                step = Step(merged[step.tail], merged[step.head], step.label - (step.label > x))
+                out[kept] = waiting[late] = step
+                kept += wanted & holds
+                late += wanted & ~holds
+            memcpy(out + kept, waiting, late * sizeof(Step))
+            kept += late
         sides.resize(nodes)
         overlap.steps.resize(kept)
         overlap.n, overlap.nodes = parent.n - 1, nodes
-        overlap.bottom, overlap.top = 0, merged[parent.top]
+        overlap.bottom, overlap.top = merged[parent.bottom], merged[parent.top]
         return 0
 
 

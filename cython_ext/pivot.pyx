@@ -170,7 +170,7 @@ cdef class Completer:
         cdef Branch branch
         cdef Branch* other
         cdef int s, b, c
-        cdef double ahead = 0, cheapest
+        cdef double ahead = 0, cheapest, share
         for c in range(4):
             bannable[c] = (~pivot & ~self.in_some[c]) | (pivot & self.in_all[c])
         if ~(bannable[0] | bannable[1] | bannable[2] | bannable[3]):
@@ -179,6 +179,11 @@ cdef class Completer:
         for s in range(<int>self.squares.size()):
             if s != self.pivot:
                 branch.differs, branch.loss = self.squares[s].members ^ pivot, self.squares[s].loss
+                if not branch.differs & (branch.differs - 1 | pivot):
+                    # Just above the pivot, corners 1 and 2 also carry orders that began at the pivot.
+                    share = 1 + self.below[self.squares[self.pivot].node] / self.below[self.squares[s].node]
+                    branch.loss[1] *= share
+                    branch.loss[2] *= share
                 for b in reversed(range(<int>self.branches.size())):
                     other = &self.branches[b]
                     if other.differs & branch.differs:

@@ -1,20 +1,33 @@
 """Flags that several commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from pathlib import Path
 
 from ..formats import FORMATS, TRIPLE_ORDERS, Hints
 from ..quantities import DURATION_HELP, parse_duration, parse_whole
 
 
-def positive(text: str) -> int:
+def _whole(text: str, low: int) -> int:
     number = parse_whole(text)
-    if number is None or number < 1:
-        raise ArgumentTypeError(f"{text!r} is not a whole number of at least 1")
+    if number is None or number < low:
+        raise ArgumentTypeError(f"{text!r} is not a whole number of at least {low}")
     return number
 
 
+def positive(text: str) -> int:
+    return _whole(text, 1)
+
+
+def index(text: str) -> int:
+    return min(_whole(text, 0), 10**15)
+
+
+def count(text: str) -> int:
+    return min(positive(text), 10**15)
+
+
 def numbers(text: str) -> list[int]:
-    return [positive(part.strip()) for part in text.split(",")]
+    return [positive(part.strip()) for part in text.split(",") if text]
 
 
 def duration(text: str) -> float:
@@ -22,6 +35,18 @@ def duration(text: str) -> float:
     if seconds is None:
         raise ArgumentTypeError(f"{text!r} is not {DURATION_HELP}")
     return seconds
+
+
+def output_file(text: str) -> Path | None:
+    """A file that can be written, or None for `-`."""
+    path = Path(text)
+    if text in ("-", "/dev/stdout"):
+        return None
+    if path.exists() and not path.is_file():
+        raise ArgumentTypeError(f"{text} exists and is not a plain file")
+    if not path.parent.is_dir():
+        raise ArgumentTypeError(f"there is no folder {path.parent}")
+    return path
 
 
 def add_reading(parser: ArgumentParser) -> None:

@@ -5,20 +5,22 @@ lists of its own, so a lesser domain gets the chance to show what it leads to. I
 one domain sent to it for seconds of work, which is what lets a hunt use thousands of ranks.
 """
 
-import random
 from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import partial
+from hashlib import blake2b
+from itertools import pairwise
 
 import numpy as np
 
 from ..config import Excursions
-from ..finds import DUAL_LABELS, IDENT, Find, How, Pool, Quota, origin
+from .._kernels.pool import Pool
+from ..finds import BORN, CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..parallel import Job, Team, Tick
 from ..runner import Runner
 from ..storage.checkpoint import Progress
 from .method import Method
-from .steps import KeyCache, Step, find_bytes
+from .steps import KeyCache, Step
 
 
 @dataclass(frozen=True)
@@ -34,20 +36,12 @@ def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[d
     low, high = max(min(outing.least), start_n - reach), min(max(outing.least), start_n + reach)
     runner, quota = Runner(Team(tick=tick)), Quota(outing.settings.keep, folded=method.folded)
     lists: dict[int, list[Find]] = {start_n: [start]}
-    if outing.settings.heat:
-        from .._kernels.flips import Annealer
-        from .._kernels.harvest import Harvest
-        from .._kernels.lattice import Lattice
-        pool = Pool(Quota(1)); a = Annealer(Lattice.from_code(start_n, start[1]), start[5] ^ outing.born)
-        H = outing.settings.heat / 1000
-        a.cool(H, (.002 / H) ** (1 / 1000), 1000); a.cool(.002, .8, 20); a.cool(0, 1, 5)
-        a.offer(Harvest(pool.offer, 0, True, 0)); lists = {start_n: pool.ranked()}
     caches: dict[int, KeyCache] = {}
     merges = 0
     route = [*range(start_n, high), *range(high, low, -1), *range(low, high + 1)]
-    for n, target in zip(route, route[1:], strict=False):
+    for n, target in pairwise(route):
         cache = caches.setdefault(n, {}) if target > n else {}
-        fresh = np.array([find[1] not in cache for find in lists.get(n, [])], bool)
+        fresh = np.array([find[CODE] not in cache for find in lists.get(n, [])], bool)
         if fresh.any():
             step = Step(method, n, lists[n], fresh, Pool(quota, lists.get(target, [])), outing.born)
             merges += (step.go_up(runner, cache=cache) if target > n else step.go_down(runner)).merges
@@ -67,11 +61,23 @@ def _unit(outing: Outing, starts: list[tuple[int, Find]], tick: Tick) -> list[tu
     return [_excursion(outing, n, start, tick) for n, start in starts]
 
 
-def choose_starts(lists: Mapping[int, list[Find]], count: int, seed: str) -> list[tuple[int, Find]]:
-    """Distinct kept domains, drawn evenly. Those with most alternatives take longest, so they go first."""
-    draw = random.Random(seed).random  # the one method whose sequence Python promises to keep
-    keyed = sorted((draw(), n, row) for n in sorted(lists) for row in range(len(lists[n])))
-    return [(n, lists[n][row]) for _, n, row in sorted(keyed[:count], key=lambda item: -item[1])]
+def choose_starts(
+    lists: Mapping[int, list[Find]], count: int, seed: int, earlier: list[list[int]]
+) -> tuple[list[tuple[int, Find]], int]:
+    """Draw kept domains that have not started an excursion. Also returns the last lot drawn.
+
+    Each domain has a fixed lot, and the lowest lots are drawn. So the pass and the last lot of each
+    `earlier` draw say which domains it took.
+    """
+    lots = sorted(
+        (lot, n, row)
+        for n, finds in lists.items()
+        for row, find in enumerate(finds)
+        for lot in [int.from_bytes(blake2b(b"%d %d" % (seed, find[IDENT]), digest_size=6).digest())]
+        if not any(find[BORN] < born and lot <= last for born, last in earlier)
+    )[:count]
+    longest_first = sorted(lots, key=lambda item: -item[1])
+    return [(n, lists[n][row]) for _, n, row in longest_first], lots[-1][0] if lots else 0
 
 
 def job(
@@ -87,4 +93,4 @@ def job(
             for n, finds in found.items():
                 progress.pools[n].update(finds)
 
-    return Job(np.array([n**3 for n, _ in starts], np.int64), find_bytes(3) / 27, unit, absorb)
+    return Job(np.array([n**3 for n, _ in starts], np.int64), 1, unit, absorb)

@@ -1,17 +1,18 @@
 """Between lists of finds and result files. The ranks do the converting and the compressing."""
 
 from collections.abc import Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from math import comb
 from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .._kernels.canonical import Form
-from .._kernels.triples import build, select
+from .._kernels.triples import build
 from ..finds import BORN, DUAL_LABELS, IDENT, ORIGIN, ORIGINS, SIZE, Find
 from ..parallel import Job, Team, Tick
-from ..rules import REVERSE_ORDERS, ROW_TO_TABLE, TABLE_TO_ROW
+from ..rules import ROW_TO_TABLE, TABLE_TO_ROW, triple_array
 from ..storage import hdf5, results
 from .general import find_of
 from .method import shown_table
@@ -34,13 +35,19 @@ def fold(finds: Sequence[Find]) -> list[Find]:
     ]
 
 
+@lru_cache(maxsize=1)
+def _backwards(n: int) -> NDArray[np.intp]:
+    """For each triple, the column that it has when the labels are reversed."""
+    return np.lexsort(triple_array(n).T)[::-1].copy()
+
+
 def _encode(n: int, rows: list[Row], lines: int, tick: Tick) -> list[bytes]:
-    encoded, table = [], b""
+    encoded, row = [], b""
     for find, side in rows:
-        if not (side and table):  # a dual follows its lead
-            table = shown_table(n, find)
-        shown = select(n, table.translate(REVERSE_ORDERS), range(n - 1, -1, -1)) if side else table
-        encoded.append(shown.translate(TABLE_TO_ROW))
+        if not (side and row):  # a dual follows its lead
+            row = shown_table(n, find).translate(TABLE_TO_ROW)
+        # The dual's canonical labels are the lead's, backwards: iNj becomes (4 - i)N(4 - j).
+        encoded.append((44 - np.frombuffer(row, np.uint8)[_backwards(n)]).tobytes() if side else row)
         tick()
     return [hdf5.pack(encoded[start : start + lines], lines) for start in range(0, len(encoded), lines)]
 

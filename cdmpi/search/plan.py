@@ -55,6 +55,7 @@ class State:
     finished: bool = False
     extended: dict[str, int] = field(default_factory=dict)  # by n, as text for JSON's sake
     restricted: dict[str, int] = field(default_factory=dict)
+    draws: list[list[int]] = field(default_factory=list)  # see excursions.choose_starts
     quotas: dict[str, list[Any]] = field(default_factory=dict)  # of each level that has a file
 
     @classmethod
@@ -90,7 +91,7 @@ class State:
             swept = self.sweep - (self.position == 0)
             if swept > 0:
                 self.base += PASSES_PER_SWEEP * swept + 1
-            self.sweep = self.position = 0
+            self.sweep, self.position, self.draws = 0, 0, []
             self.changed = self.converged = False
         self.plan, self.finished = plan, self.is_done(config)
         return reasons

@@ -11,7 +11,8 @@ from .._version import __version__
 from ..config import Config
 from ..console import Console
 from ..errors import CdmpiError
-from ..finds import BORN, IDENT, SIZE, Find, Pool
+from .._kernels.pool import Pool
+from ..finds import BORN, IDENT, SIZE, Find
 from ..parallel import Team
 from ..runner import ResumableRunner
 from ..storage import folder as folders
@@ -137,6 +138,8 @@ class Run:
             state.extended[str(move.n - 1)] = move.born
         elif move.kind == "down":
             state.restricted[str(move.n + 1)] = move.born
+        elif progress:
+            state.draws.append([move.born, int(progress.arrays["last_lot"][0])])
         state.advance(self.config, length)
         if progress is None:
             return
@@ -172,11 +175,12 @@ class Run:
     def _roam(self, move: Move) -> Progress:
         low, high = plan.sweep_range(self.config, self.first)
         pools = {n: self._pool(n) for n in range(low, high + 1)}
-        progress = self.runner.begin(Progress(self._stamp(move, [], pools), pools))
+        progress = self.runner.begin(Progress(self._stamp(move, [], pools), pools, arrays={"last_lot": np.zeros(1, np.int64)}))
         settings, lists = self.config.excursions, {n: self._list(n) for n in pools}
-        starts = excursions.choose_starts(lists, settings.count, f"{self.config.seed}/{move.born}")
+        starts, last = excursions.choose_starts(lists, settings.count, self.config.seed, self.state.draws)
         self.runner.run(0, f"{len(starts)} starts", excursions.job(self.method, settings, starts, progress, move.born))
-        progress.phase = 1
+        if progress.phase == 0:
+            progress.phase, progress.arrays["last_lot"][0] = 1, last
         self.runner.save()  # several files change, and a resumed run must not draw from a mix of old and new
         return progress
 

@@ -14,11 +14,12 @@ from .._kernels.lattice import Lattice
 from ..config import Config
 from ..domain import Domain
 from ..errors import InputError
-from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Pool, Quota, origin
+from .._kernels.pool import Pool
+from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..formats import Entry, files_in, is_result, read
 from ..loading import domain_of
 from ..parallel import Job, Team, Tick
-from ..rules import CODES, NAMES, PEAK_PIT, masks_of, only, sauer_bound
+from ..rules import CODES, NAMES, PEAK_PIT, masks_of, only
 from . import levels
 from .general import find_of
 from .method import Method
@@ -75,8 +76,7 @@ def _judge(method: Method, n_max: int, entry: Entry) -> tuple[Find, bool] | str:
     Sieve(method, domain.n, pool, merging=False).offer(find)
     if not pool.survivors():
         return "it does not meet `rules` or `abundant`"
-    is_full_ideal = domain._lattice.nodes == sauer_bound(domain.n)
-    return pool.survivors()[0], is_full_ideal and only(domain._realised, masks_of(PEAK_PIT))
+    return pool.survivors()[0], domain._has_full_ideal
 
 
 def _judge_all(method: Method, n_max: int, entries: list[Entry], tick: Tick) -> list[tuple[Find, bool] | str]:

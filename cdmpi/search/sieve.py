@@ -5,7 +5,8 @@ from functools import cache
 from .._kernels.abundance import least_restriction
 from .._kernels.lattice import Lattice
 from .._kernels.triples import build, realised
-from ..finds import Find, Pool
+from .._kernels.pool import Pool
+from ..finds import Find
 from ..rules import ANY_ORDER, MASKS, conditions_met
 from .method import Method
 

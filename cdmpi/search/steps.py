@@ -1,13 +1,14 @@
 """One level from the next: up by merging, or down by restriction. This is rank 0's part."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..finds import CODE, Find, Pool
+from .._kernels.pool import Pool
+from ..finds import CODE, Find
 from ..parallel import Job, Tick
 from ..runner import Runner
 from ..storage.checkpoint import Progress
@@ -38,7 +39,7 @@ class Step:
     born: int
 
     def brief(self) -> units.Brief:
-        return units.Brief(self.method, self.n, self.pool.raised_quota(), self.born)
+        return units.Brief(self.method, self.n, replace(self.pool.quota, least=self.pool.least), self.born)
 
     def go_up(self, runner: Runner, stamp: str = "", cache: KeyCache | None = None) -> Progress:
         """Do every merge that has a fresh parent. `cache` spares old parents a second scan."""

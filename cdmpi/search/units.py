@@ -8,7 +8,8 @@ from numpy.typing import NDArray
 from .._kernels.harvest import Harvest
 from .._kernels.lattice import Lattice
 from .._kernels.merge import Merger
-from ..finds import Find, Pool, Quota
+from .._kernels.pool import Pool
+from ..finds import Find, Quota
 from ..parallel import Tick
 from .general import GeneralMerger
 from .groups import Indices

@@ -3,7 +3,6 @@
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import chain
 from math import comb
 from pathlib import Path
 from typing import Any
@@ -14,7 +13,7 @@ from numpy.typing import NDArray
 from .._version import __version__
 from ..errors import InputError
 from ..finds import ORIGIN
-from ..rules import MAX_N, NAME_OF, only, triples
+from ..rules import MAX_N, NAME_OF, only, triple_array
 from . import hdf5
 
 FORMAT_VERSION = 1
@@ -63,7 +62,7 @@ def write(
     arrays: dict[str, NDArray[Any] | hdf5.Packed] = {
         "rules": rules if count else np.zeros((0, columns), np.uint8),
         "size": size_array(sizes),
-        "triples": np.frombuffer(bytes(chain.from_iterable(triples(n))), np.uint8).reshape(-1, 3),
+        "triples": triple_array(n),
         "id": lineage.idents,
         "origin/how": lineage.origins["how"],
         "origin/parents": lineage.origins["parents"],
@@ -115,7 +114,7 @@ def rows(path: Path, top: int | None = None) -> Iterator[tuple[int, bytes, int]]
     with hdf5.reading(path) as reader:
         summary = _summary(path, reader)
         n, sizes = summary.n, summary.sizes[:top]
-        if reader.array("triples").tobytes() != bytes(chain.from_iterable(triples(n))):
+        if not np.array_equal(reader.array("triples"), triple_array(n)):
             raise ValueError("/triples is not in lexicographic order")
         batch = 16 * chunk_lines(n, len(sizes))
         for start in range(0, len(sizes), batch):

@@ -1,0 +1,54 @@
+"""Small tools on a lattice's graph."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from .._kernels.lattice import Lattice
+from ..domain import Order
+
+Step = tuple[int, int, int]
+
+
+def node_sets(lattice: Lattice) -> list[int]:
+    sets = [0] * lattice.nodes
+    for tail, head, label in lattice.step_list():
+        sets[head] = sets[tail] | 1 << label
+    return sets
+
+
+def membership(lattice: Lattice) -> NDArray[np.uint8]:
+    """A line for each node: 1 for the alternatives in its set."""
+    packed = np.frombuffer(b"".join(members.to_bytes(16, "little") for members in node_sets(lattice)), np.uint8)
+    return np.unpackbits(packed.reshape(-1, 16), axis=1, count=lattice.n, bitorder="little")
+
+
+def path_counts(lattice: Lattice) -> tuple[list[int], list[int]]:
+    """For each node, the paths to it from the bottom and from it to the top."""
+    steps = lattice.step_list()
+    below, above = [0] * lattice.nodes, [0] * lattice.nodes
+    below[0] = above[-1] = 1
+    for tail, head, _ in steps:
+        below[head] += below[tail]
+    for tail, head, _ in reversed(steps):
+        above[tail] += above[head]
+    return below, above
+
+
+def order_through(lattice: Lattice, step: Step) -> Order:
+    steps = lattice.step_list()
+    into, out_of = {s[1]: s for s in steps}, {s[0]: s for s in steps}
+    path = [step]
+    while path[0][0] in into:
+        path.insert(0, into[path[0][0]])
+    while path[-1][1] in out_of:
+        path.append(out_of[path[-1][1]])
+    return tuple(label + 1 for _, _, label in path)
+
+
+def order_with(lattice: Lattice, a: int, b: int, c: int) -> Order:
+    """An order that ranks a, b and c (from 1) like this. There must be one."""
+    sets = node_sets(lattice)
+    steps = (
+        s for s in lattice.step_list() if s[2] == b - 1 and sets[s[0]] >> a - 1 & 1 and not sets[s[0]] >> c - 1 & 1
+    )
+    return order_through(lattice, next(steps))

@@ -1,0 +1,126 @@
+"""Restrictions of a domain to subsets of its alternatives, as sets of orders."""
+
+from collections.abc import Iterator, Mapping
+from itertools import combinations
+from math import comb, factorial
+from typing import Any
+
+import numpy as np
+
+from .._kernels.abundance import least_restriction
+from .._kernels.lattice import Lattice
+from .._kernels.subsets import large_subsets
+from ..domain import Domain
+from ..errors import LimitError
+from ..order_list import OrderList
+
+ABUNDANCE_BUDGET = 3 * 10**9  # word operations; some seconds
+MAX_N_WITH_FULL_IDEAL, MAX_N_OTHERWISE = 22, 14
+MAX_STATES = 200_000
+
+
+def abundance(lattice: Lattice, realised: bytes, k: int) -> int:
+    """The largest s for which the domain is (k, s)-abundant."""
+    if k == 3:
+        return min(orders.bit_count() for orders in set(realised))
+    words = factorial(k) // 64 + 2
+    if comb(lattice.n, k) * lattice.nodes * words > ABUNDANCE_BUDGET or lattice.nodes * words > 10**8:
+        raise LimitError(f"{comb(lattice.n, k)} subsets are too many at this size")
+    return least_restriction(lattice, k)
+
+
+class Restrictor:
+    """Counts the distinct orders that a domain shows on a subset.
+
+    Several orders can show the same prefix, so a state is the set of nodes at which they may be.
+    """
+
+    def __init__(self, lattice: Lattice) -> None:
+        self.steps, self.nodes = lattice.step_list()[::-1], lattice.nodes
+        if self.nodes > 20_000:
+            raise LimitError("the domain has more than 20000 prefixes")
+
+    def size(self, members: int) -> int:
+        unseen = [1 << node for node in range(self.nodes)]  # where steps outside the subset can lead
+        shown: dict[int, dict[int, int]] = {}
+        for tail, head, label in self.steps:
+            if members >> label & 1:
+                shown.setdefault(label, {})[1 << tail] = unseen[head]
+            else:
+                unseen[tail] |= unseen[head]
+        moves = [(sum(targets), targets) for targets in shown.values()]
+        level = {unseen[0]: 1}
+        for _ in range(members.bit_count()):
+            following: dict[int, int] = {}
+            for state, ways in level.items():
+                for tails, targets in moves:
+                    able, reached = state & tails, 0
+                    while able:
+                        reached |= targets[able & -able]
+                        able &= able - 1
+                    if reached:
+                        following[reached] = following.get(reached, 0) + ways
+            level = following
+            if len(level) > MAX_STATES:
+                raise LimitError(f"a restriction needs more than {MAX_STATES} states")
+        return sum(level.values())
+
+
+def deletions(domain: Domain | OrderList) -> dict[str, Any]:
+    """The size left by deleting each alternative, and two that leave isomorphic largest domains."""
+    n, restrictor = domain.n, Restrictor(domain._lattice)
+    sizes = [restrictor.size((1 << n) - 1 - (1 << x)) for x in range(n)]
+    seen: dict[bytes, int] = {}
+    for x in range(1, n + 1):
+        if isinstance(domain, Domain) and sizes[x - 1] == max(sizes):
+            rest = domain.restrict(y for y in range(1, n + 1) if y != x)
+            if rest.size == sizes[x - 1] and seen.setdefault(rest._form.code, x) != x:
+                return {"sizes": sizes, "isomorphic_pair": [seen[rest._form.code], x]}
+    return {"sizes": sizes, "isomorphic_pair": None}
+
+
+def _candidates(domain: Domain | OrderList, records: dict[int, int]) -> Iterator[int]:
+    """A subset's rules allow at least the orders that it shows, so they rule most subsets out."""
+    n = domain.n
+    fast = isinstance(domain, Domain) and domain._has_full_ideal
+    if n > (limit := MAX_N_WITH_FULL_IDEAL if fast else MAX_N_OTHERWISE):
+        raise LimitError(f"n is above {limit}")
+    rules = domain if isinstance(domain, Domain) else domain.enclosing()
+    if fast:
+        labels = rules._form.labels
+        for mask in large_subsets(n, rules._form.code, records):
+            yield sum(1 << x for x in range(n) if mask >> labels[x] & 1)
+        return
+    for k, record in records.items():
+        for subset in combinations(range(1, n + 1), k) if record <= domain.size else ():
+            if rules.restrict(subset).size >= record:
+                yield sum(1 << x - 1 for x in subset)
+
+
+def record_sized(domain: Domain | OrderList, records: Mapping[int, int]) -> tuple[list[dict[str, int]], list[int]]:
+    """For each k, how many subsets meet the record and how many pass it; and those that meet it."""
+    wanted = {k: records[k] for k in sorted(records) if 4 <= k < domain.n}
+    counts = {k: {"k": k, "record": record, "count": 0, "larger": 0} for k, record in wanted.items()}
+    subsets = []
+    if wanted:
+        candidates = list(_candidates(domain, wanted))
+        restrictor = Restrictor(domain._lattice)
+        for members in candidates:
+            line, size = counts[members.bit_count()], restrictor.size(members)
+            line["larger"] += size > line["record"]
+            if size == line["record"]:
+                line["count"] += 1
+                subsets.append(members)
+    return list(counts.values()), subsets
+
+
+def poset(n: int, subsets: list[int]) -> dict[str, list[list[int]]]:
+    """The subsets and the whole set, largest first, with each covering pair as [larger, smaller]."""
+    masks = np.array(sorted([(1 << n) - 1, *subsets], key=lambda m: (-m.bit_count(), m)), np.int64)
+    covers = []
+    for upper, mask in enumerate(masks):
+        inside = np.flatnonzero(masks & ~mask == 0)[1:]
+        while len(inside):
+            covers.append([upper, int(inside[0])])
+            inside = inside[masks[inside] & ~masks[inside[0]] != 0]
+    return {"subsets": [[x + 1 for x in range(n) if mask >> x & 1] for mask in masks.tolist()], "covers": covers}

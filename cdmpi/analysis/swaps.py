@@ -1,0 +1,90 @@
+"""The graph whose vertices are a domain's orders, joined when they differ by one adjacent swap."""
+
+from collections.abc import Hashable, Sequence
+from typing import Generic, TypeVar
+
+from .._kernels.diameter import greatest_distance
+from .._kernels.lattice import Lattice
+from ..domain import Order
+from ..errors import LimitError
+
+T = TypeVar("T", bound=Hashable)
+
+MAX_CLASSES = 1_000_000
+MAX_LISTED = 20_000  # orders, for a diameter by breadth-first search
+DIAMETER_BUDGET = 10**10  # steps visited; some tens of seconds
+
+
+class _Partition(Generic[T]):
+    def __init__(self) -> None:
+        self._parent: dict[T, T] = {}
+
+    def find(self, item: T) -> T:
+        while (parent := self._parent.get(item, item)) != item:
+            self._parent[item] = self._parent.get(parent, parent)
+            item = parent
+        return item
+
+    def join(self, one: T, other: T) -> None:
+        self._parent[self.find(one)] = self.find(other)
+
+
+def lattice_is_connected(lattice: Lattice) -> bool:
+    """Follow the classes of connected prefixes up the lattice; its squares join them."""
+    into: list[dict[int, int]] = [{} for _ in range(lattice.nodes)]
+    for tail, head, label in lattice.step_list():
+        into[head][label] = tail
+    # A class at a node is named by its last step and its class before that step.
+    names: list[dict[tuple[int, int], int]] = [{}]
+    counts, total = [1], 0
+    for sources in into[1:]:
+        classes: _Partition[tuple[int, int]] = _Partition()
+        for x, u in sources.items():
+            for y, v in sources.items():
+                if x < y and y in into[u] and x in into[v]:
+                    for start in range(counts[into[u][y]]):
+                        classes.join((x, names[u][y, start]), (y, names[v][x, start]))
+        numbers: dict[tuple[int, int], int] = {}
+        arrivals = [(x, before) for x, u in sources.items() for before in range(counts[u])]
+        names.append({item: numbers.setdefault(classes.find(item), len(numbers)) for item in arrivals})
+        counts.append(len(numbers))
+        if (total := total + len(numbers)) > MAX_CLASSES:
+            raise LimitError(f"more than {MAX_CLASSES} classes of prefixes")
+    return counts[-1] == 1
+
+
+def lattice_diameter(lattice: Lattice) -> int:
+    """Of a connected, full Condorcet domain. Its shortest paths swap no pair twice (docs/method.md)."""
+    distance = greatest_distance(lattice, DIAMETER_BUDGET)
+    if distance is None:
+        raise LimitError(f"the search takes more than {DIAMETER_BUDGET:.0e} steps")
+    return distance
+
+
+def _neighbours(orders: Sequence[Order]) -> list[list[int]]:
+    index = {order: i for i, order in enumerate(orders)}
+    return [
+        [index[s] for p in range(len(o) - 1) if (s := (*o[:p], o[p + 1], o[p], *o[p + 2 :])) in index]
+        for o in orders
+    ]
+
+
+def list_is_connected(orders: Sequence[Order]) -> bool:
+    neighbours, seen, queue = _neighbours(orders), {0}, [0]
+    for vertex in queue:
+        queue += [other for other in neighbours[vertex] if other not in seen]
+        seen.update(neighbours[vertex])
+    return len(seen) == len(orders)
+
+
+def list_diameter(orders: Sequence[Order]) -> int:
+    """Of a connected list: grow a ball around every order at once."""
+    neighbours, everything = _neighbours(orders), (1 << len(orders)) - 1
+    balls, radius = [1 << i for i in range(len(orders))], 0
+    while any(ball != everything for ball in balls):
+        grown = list(balls)
+        for vertex, others in enumerate(neighbours):
+            for other in others:
+                grown[vertex] |= balls[other]
+        balls, radius = grown, radius + 1
+    return radius

@@ -1,0 +1,125 @@
+"""The paper's Tables 1 and 4, and its two growth bounds, for any set of domains."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from functools import partial
+from math import isqrt
+from pathlib import Path
+
+from . import published
+from .analysis.conditions import is_condorcet, is_peak_pit
+from .constructions import karpov_slinko, products, schemes
+from .domain import Domain
+from .errors import CdmpiError, InputError
+from .loading import largest_by_n
+from .rules import MAX_N
+from .tables import Table
+
+
+@dataclass(frozen=True)
+class Bound:
+    n: int
+    size: int
+    peak_pit: bool
+    source: str = "found"
+
+
+def root_down(numerator: int, degree: int, places: int = 6, denominator: int = 1) -> str:
+    """A root of a fraction, rounded down, in integers alone: a lower bound must never round up."""
+    target = numerator * 10 ** (places * degree) // denominator
+    root = 0
+    for bit in reversed(range(target.bit_length() // degree + 1)):
+        if (root | 1 << bit) ** degree <= target:
+            root |= 1 << bit
+    return f"{root // 10**places}.{root % 10**places:0{places}d}"
+
+
+def growth(n: int, size: int) -> str:
+    """By Fishburn's replacement, the maximum size grows at least like this to the n."""
+    return root_down(size, n - 1)
+
+
+def peak_pit_growth(n: int, size: int) -> str:
+    """The same for peak-pit domains, by the paper's Proposition 3."""
+    return root_down(2 * size, n)
+
+
+def _constructed(domains: dict[int, Domain], wanted: Iterable[int]) -> list[Bound]:
+    factors = {n: karpov_slinko.factors([domain]) for n, domain in domains.items()}
+    bounds = []
+    for n in wanted:
+        options: list[tuple[int, str, Callable[[], Domain]]] = []
+        if choice := karpov_slinko.best_split(factors, n):
+            options.append((choice.size, f"Karpov-Slinko {choice.split}", choice.build))
+        for m, outer in domains.items():
+            if (inner := domains.get(n + 1 - m)) and m >= inner.n:
+                replace = partial(products.replacement, outer, inner, 1)
+                options.append((outer.size * inner.size, f"replacement {m}, {inner.n}", replace))
+        if options:
+            size, source, build = max(options, key=lambda option: option[0])
+            domain = build()
+            if domain.size != size:
+                raise CdmpiError(f"{source} should have {size} orders, but it counts {domain.size}")
+            bounds.append(Bound(n, size, is_peak_pit(domain._realised), source))
+    return bounds
+
+
+def collect(path: Path, up_to: int | None = None) -> list[Bound]:
+    """The largest domain of each n in a folder, recounted, and then constructions up to some n."""
+    domains = {n: domain for n, domain in largest_by_n(path).items() if n >= 3}
+    if not domains:
+        raise InputError(f"{path}: holds no domains")
+    for n, domain in domains.items():
+        if not domain.size or not is_condorcet(domain._realised):
+            raise InputError(f"{path}: the domain with n = {n} is not a Condorcet domain")
+    last = max(domains)
+    up_to = up_to or min(MAX_N, max(25, last + 5))
+    found = [Bound(n, d.size, is_peak_pit(d._realised)) for n, d in domains.items() if n <= up_to]
+    factors = {n: domain for n, domain in domains.items() if isinstance(domain, Domain)}
+    return found + _constructed(factors, range(last + 1, up_to + 1))
+
+
+def _sqrt5_curve(n: int) -> int:
+    """The ceiling of 4 * sqrt(5)^(n - 3), which the maxima follow up to n = 8."""
+    return isqrt(16 * 5 ** (n - 3) - 1) + 1
+
+
+def table(bounds: list[Bound]) -> Table:
+    sizes = {bound.n: bound.size for bound in bounds}
+    header = (
+        *("n", "size", "source", "Fishburn", "before paper", "paper", "claimed", "g(n)"),
+        *("ratio", "two-step ratio", "sqrt5 curve", "growth", "peak-pit growth"),
+    )
+    comparisons = (published.BEFORE_PAPER, published.PAPER, published.CLAIMED, published.MAXIMUM_WIDTH)
+    rows = [
+        (
+            *(b.n, b.size, b.source, schemes.fishburn(b.n).size),
+            *(figures.get(b.n) for figures in comparisons),
+            *(root_down(b.size, k, 3, sizes[b.n - k]) if b.n - k in sizes else None for k in (1, 2)),
+            *(_sqrt5_curve(b.n), growth(b.n, b.size), peak_pit_growth(b.n, b.size) if b.peak_pit else None),
+        )
+        for b in bounds
+    ]
+    return Table(header, rows)
+
+
+def growth_table(bounds: list[Bound]) -> Table:
+    """The best of each growth bound, beside the published ones."""
+
+    def best(formula: Callable[[int, int], str], pairs: Iterable[tuple[int, int]]) -> str | None:
+        value, n = max(((formula(n, size), n) for n, size in pairs), default=("", 0))
+        return f"{value} (n={n})" if value else None
+
+    ours = [(b.n, b.size) for b in bounds]
+    peak_pit = [(b.n, b.size) for b in bounds if b.peak_pit]
+    paper, claimed = published.PAPER.items(), published.CLAIMED.items()
+    return Table(
+        ("lower bound on growth", "these domains", "paper", "implied by claims"),
+        [
+            ("all domains", best(growth, ours), best(growth, paper), best(growth, claimed)),
+            ("peak-pit", best(peak_pit_growth, peak_pit), published.COHERENT_PEAK_PIT_GROWTH, best(peak_pit_growth, claimed)),
+        ],
+    )
+
+
+SOURCES = f"paper: {published.PAPER_SOURCE}. claimed: {published.CLAIMED_SOURCE}."

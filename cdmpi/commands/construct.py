@@ -1,0 +1,121 @@
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable
+from pathlib import Path
+
+from .. import export
+from ..constructions import karpov_slinko, products, schemes
+from ..domain import Domain
+from ..errors import InputError
+from ..formats import FORMATS
+from ..loading import largest_by_n
+from ..rules import check_n
+from . import flags
+
+Built = tuple[Domain, str]  # and what was chosen on the user's behalf
+
+
+def configure(parser: ArgumentParser) -> None:
+    kinds = parser.add_subparsers(metavar="KIND", required=True)
+
+    def kind(name: str, summary: str, build: Callable[[Namespace], Built], *inputs: str) -> ArgumentParser:
+        sub = kinds.add_parser(name, help=summary, description=summary, allow_abbrev=False)
+        for argument in inputs:
+            sub.add_argument(argument, type=Path, help="a domain file; its largest domain is used")
+        if not inputs and name != "karpov-slinko":
+            sub.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
+        sub.add_argument("-o", "--output", type=flags.output_file, metavar="FILE", help="default: standard output")
+        sub.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
+        sub.set_defaults(build=build, kind=name)
+        return sub
+
+    kind("fishburn", "Fishburn's alternating scheme", lambda a: (schemes.fishburn(a.n), ""))
+    kind("black", "Black's single-peaked domain", lambda a: (schemes.black(a.n), ""))
+    sub = kind("set-alternating", "1N3 if the middle alternative is in a set, else 3N1", _set_alternating)
+    sub.add_argument("--set", type=_set, default="odd", help="odd (the default), even, or a list such as 2,3,5")
+    sub = kind("replacement", "one alternative of FIRST becomes a block SECOND", _replacement, "first", "second")
+    sub.add_argument("--at", type=flags.positive, help="that alternative (default: the last)")
+    sub = kind("s1", "the paper's 1N3-3N1 construction", _s1, "first", "second")
+    sub.add_argument("--first-part", type=flags.numbers, metavar="A1", help="such as 1,2 (default: searched for)")
+    sub.add_argument("--second-part", type=flags.numbers, metavar="B1", help="in SECOND's own labels")
+    sub = kind("s2", "each factor before the other", _s2, "first", "second")
+    sub.add_argument("--as-printed", action="store_true", help="with the paper's 2N3, which is an erratum")
+    sub = kind("karpov-slinko", "Karpov and Slinko's product, with the best duals and orders", _karpov_slinko)
+    sub.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="two domain files, or a run with --n")
+    sub.add_argument("--n", type=flags.positive, help="find the best split of this many alternatives")
+
+
+def _set(text: str) -> str | list[int]:
+    return text if text in ("odd", "even") else flags.numbers(text)
+
+
+def _factors(path: Path) -> dict[int, Domain]:
+    factors = {}
+    for n, domain in largest_by_n(path).items():
+        if not isinstance(domain, Domain) or 0 in domain.row or not domain.size:
+            raise InputError(f"{path}: a factor must be a full Condorcet domain, with a rule on every triple")
+        factors[n] = domain
+    return factors
+
+
+def _factor(path: Path) -> Domain:
+    factors = _factors(path)
+    if len(factors) != 1:
+        raise InputError(f"{path}: expected domains with one n, found {len(factors)}")
+    return next(iter(factors.values()))
+
+
+def _set_alternating(arguments: Namespace) -> Built:
+    check_n(n := arguments.n)
+    chosen = arguments.set
+    if isinstance(chosen, str):
+        chosen = [x for x in (schemes.odd_set if chosen == "odd" else schemes.even_set)(n) if x <= n]
+    return schemes.set_alternating(n, chosen), ""
+
+
+def _replacement(arguments: Namespace) -> Built:
+    outer = _factor(arguments.first)
+    return products.replacement(outer, _factor(arguments.second), arguments.at or outer.n), ""
+
+
+def _s1(arguments: Namespace) -> Built:
+    first, second = _factor(arguments.first), _factor(arguments.second)
+    parts = arguments.first_part, arguments.second_part
+    if parts.count(None) == 1:
+        raise InputError("give both --first-part and --second-part, or neither")
+    if None in parts:
+        parts = products.good_parts(first, second)
+    return products.s1(first, second, *parts), f"A1={parts[0]} B1={parts[1]}"
+
+
+def _s2(arguments: Namespace) -> Built:
+    return products.s2(_factor(arguments.first), _factor(arguments.second), arguments.as_printed), ""
+
+
+def _karpov_slinko(arguments: Namespace) -> Built:
+    if arguments.n:
+        check_n(arguments.n)
+        by_n: dict[int, list[karpov_slinko.Factor]] = {}
+        for source in arguments.sources:
+            for n, domain in _factors(source).items():
+                by_n.setdefault(n, []).extend(karpov_slinko.factors([domain]))
+        choice = karpov_slinko.best_split(by_n, arguments.n)
+        if choice is None:
+            raise InputError(f"no two of the given domains have {arguments.n} alternatives together")
+    elif len(arguments.sources) == 2:
+        first, second = map(_factor, arguments.sources)
+        check_n(first.n + second.n)
+        choice = karpov_slinko.best_of(karpov_slinko.factors([first]), karpov_slinko.factors([second]))
+    else:
+        raise InputError("give two domain files, or a run or records folder and --n")
+    return choice.build(), f"split={choice.split}"
+
+
+def run(arguments: Namespace) -> int:
+    domain, detail = arguments.build(arguments)
+    if domain.n < 3:
+        raise InputError("rules need at least 3 alternatives")
+    export.write([domain], arguments.output, arguments.to or export.format_for(arguments.output))
+    summary = f"{arguments.kind}: n={domain.n} size={domain.size} {detail}".rstrip()
+    print(summary, file=sys.stdout if arguments.output else sys.stderr)
+    return 0

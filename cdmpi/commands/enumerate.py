@@ -1,0 +1,41 @@
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from math import factorial
+from pathlib import Path
+
+from ..complete.request import CLASSES, Request
+from ..complete.run import Options, enumerate_class
+from ..config import Config
+from ..console import Console
+from ..parallel import Team, launch
+from ..rules import MAX_ABUNDANCE_K
+from . import flags
+
+
+def _abundance(text: str) -> tuple[int, int]:
+    values = flags.numbers(text)
+    if len(values) != 2 or not 2 <= values[0] <= MAX_ABUNDANCE_K or values[1] > factorial(values[0]):
+        raise ArgumentTypeError(f"{text!r} is not K,S with K from 2 to {MAX_ABUNDANCE_K} and S at most K!")
+    return values[0], values[1]
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
+    parser.add_argument("--class", dest="kind", choices=CLASSES, required=True)
+    parser.add_argument("--min-size", type=flags.count, default=1, metavar="S")
+    parser.add_argument("--abundant", type=_abundance, metavar="K,S", help="only (K,S)-abundant domains")
+    parser.add_argument("--output", type=Path, required=True, metavar="DIR")
+    parser.add_argument("--force", action="store_true", help="start however large the estimate")
+    flags.add_running(parser)
+
+
+def run(arguments: Namespace) -> int:
+    console = Console(arguments.progress)
+
+    def main(team: Team) -> int:
+        request = Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant)
+        every = arguments.checkpoint_every or Config.checkpoint_every
+        options = Options(arguments.output, every, arguments.wall_time, arguments.dry_run, arguments.force)
+        enumerate_class(request, options, team, console)
+        return 0
+
+    return launch(main)

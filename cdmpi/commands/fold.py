@@ -1,0 +1,23 @@
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from .. import records
+from . import flags
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("sources", nargs="+", type=Path, metavar="RUN", help="output folders or domain files")
+    parser.add_argument("--into", type=Path, default=Path("records"), metavar="DIR", help="default: records")
+    parser.add_argument("--n-min", type=flags.positive, default=9, metavar="N", help="default: 9")
+    parser.add_argument(
+        "--all", action="store_true", help="above n = 64, keep also what does not improve the growth bound"
+    )
+
+
+def run(arguments: Namespace) -> int:
+    count = 0
+    for record, before in records.fold(arguments.sources, arguments.into, max(3, arguments.n_min), arguments.all):
+        print(f"n={record.n}  size={record.size}  {f'was {before}' if before else 'new'}", flush=True)
+        count += 1
+    print(f"{arguments.into}: {count} records verified and written")
+    return 0

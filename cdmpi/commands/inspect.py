@@ -1,0 +1,91 @@
+import json
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError
+from ..formats import is_result
+from ..storage import folder, lock, results
+from ..tables import Table
+
+_COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds")
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("path", type=Path, help="an output folder or one result file")
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def _level(summary: results.Summary) -> dict[str, Any]:
+    notes = summary.attributes
+    return {
+        "n": summary.n,
+        "best": summary.best,
+        "ties": summary.ties,
+        "kept": len(summary.sizes),
+        "least": min(summary.sizes, default=None),
+        "merges": notes.get("merges"),
+        "seconds": round(notes.get("seconds", 0), 2),
+        "complete": bool(notes.get("complete")),
+        "class": notes.get("class") or None,
+        "scope": notes.get("scope") or None,
+        "file": str(summary.path),
+    }
+
+
+def _of_file(path: Path) -> dict[str, Any]:
+    if path.exists() and not is_result(path):
+        raise InputError(f"{path}: not a result file; `cdmpi analyse` and `cdmpi verify` read other formats")
+    summary = results.summarise(path)
+    return {
+        "levels": [_level(summary)],
+        "sizes": [{"size": size, "count": count} for size, count in Counter(summary.sizes).items()],
+        "version": summary.attributes.get("version"),
+        "config": json.loads(summary.attributes.get("config", "null")),
+    }
+
+
+def _of_run(path: Path) -> dict[str, Any]:
+    found, job = folder.survey(path), lock.holder(path)
+    if not (found.state or found.levels or found.damaged or job):
+        raise InputError(f"{path}: holds no run")
+    state = found.state or {}
+    lost = sorted(set(map(int, state.get("quotas", ()))) - set(found.levels) - set(found.damaged))
+    whole = state.get("finished") and not lost and not found.damaged
+    return {
+        "status": "running" if job else "finished" if whole else "unfinished",
+        "job": job,
+        "checkpoint": (path / folder.CHECKPOINT).exists(),
+        "damaged": [*map(str, found.damaged.values()), *(f"{results.level_path(path, n)}: missing" for n in lost)],
+        "levels": [_level(summary) for summary in found.levels.values()],
+    }
+
+
+def _describe(facts: dict[str, Any]) -> None:
+    print(Table(_COLUMNS, [[level[key] for key in _COLUMNS] for level in facts["levels"]]).render())
+    for level in facts["levels"]:
+        if level["complete"]:
+            print(f"n={level['n']} is complete: {level['scope']}")
+    if "sizes" in facts:
+        print("\n" + Table(("size", "domains"), [list(line.values()) for line in facts["sizes"][:20]]).render())
+        if len(facts["sizes"]) > 20:
+            print(f"and {len(facts['sizes']) - 20} smaller sizes (see --json)")
+    elif job := facts["job"]:
+        doing = f": {job['doing']} {job['done']:.0%}" if "doing" in job else ""
+        print(f"running on {job['host']} as process {job['pid']}{doing}")
+    elif facts["status"] == "finished":
+        print("finished")
+    else:
+        print(f"unfinished; the same command resumes it{' from a checkpoint' * facts['checkpoint']}")
+    for damage in facts.get("damaged", ()):
+        print(damage)
+
+
+def run(arguments: Namespace) -> int:
+    facts = _of_run(arguments.path) if arguments.path.is_dir() else _of_file(arguments.path)
+    if arguments.json:
+        print(json.dumps(facts, indent=2))
+    else:
+        _describe(facts)
+    return 1 if facts.get("damaged") else 0

@@ -1,0 +1,46 @@
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+
+from .. import records
+from ..formats import files_in, read
+from ..verification import check
+from . import flags
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="domain files, runs or records")
+    parser.add_argument("--top", type=flags.count, metavar="K", help="only the first K domains of each file")
+    flags.add_reading(parser)
+
+
+def _faults(path: Path, record: records.Record | None, arguments: Namespace) -> Iterator[str]:
+    sizes: dict[int, list[int]] = {}
+    sound = True
+    for entry in read(path, flags.hints(arguments), arguments.top):
+        verdict = check(entry)
+        sizes.setdefault(entry.n, []).append(verdict.size)
+        fault = verdict.fault
+        if not fault and record and (record.n, record.size) != (entry.n, verdict.size):
+            fault = f"{records.INDEX} gives n={record.n} and the size {record.size}"
+        if fault:
+            sound = False
+            yield f"{entry.place}: n={entry.n} size={verdict.size}: {fault}"
+    for n, found in sizes.items() if sound else ():
+        others = f" (the largest of {len(found)} domains)" if len(found) > 1 else ""
+        print(f"{path}: n={n} size={max(found)} ok{others}", flush=True)
+    if not sizes:
+        print(f"{path}: no domains")
+
+
+def run(arguments: Namespace) -> int:
+    failures = 0
+    for given in arguments.paths:
+        files = files_in(given)
+        index = {given / r.file: r for r in records.read_index(given).values()} if given.is_dir() else {}
+        for path in [*files, *sorted(index.keys() - set(files))]:
+            missing = [f"{path}: in {records.INDEX}, but missing"]
+            for fault in _faults(path, index.get(path), arguments) if path in files else missing:
+                print(f"FAILED {fault}", flush=True)
+                failures += 1
+    return 1 if failures else 0

@@ -1,0 +1,1 @@
+"""Complete searches. docs/enumerate.md gives the argument for each pruning rule."""

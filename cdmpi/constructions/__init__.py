@@ -1,0 +1,1 @@
+"""Known ways to make Condorcet domains. Each returns rules, so every size is a recount."""

@@ -1,0 +1,106 @@
+"""Domains made of two. The first factor keeps the labels 1..n, and the second follows it."""
+
+from collections.abc import Callable, Collection, Sequence
+from itertools import product
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..domain import Domain
+from ..errors import InputError
+from ..rules import CODES, check_n, triple_array, triples
+
+Labels = NDArray[np.int64]
+PairRule = Callable[[Labels, Labels], NDArray[np.int64] | int]  # from two labels of one factor, low first
+
+EXHAUSTIVE_UP_TO = 12  # alternatives, for the best partitions of S1
+
+
+def _join(first: Domain, second: Domain, two_of_first: PairRule, two_of_second: PairRule) -> Domain:
+    split, n = first.n, first.n + second.n
+    check_n(n)
+    a, b, c = triple_array(n).T.astype(np.int64)
+    row = np.zeros(len(a), np.uint8)
+    row[c <= split], row[a > split] = list(first.row), list(second.row)
+    mixed = (b <= split) & (c > split)
+    row[mixed] = two_of_first(a[mixed], b[mixed])
+    mixed = (a <= split) & (b > split)
+    row[mixed] = two_of_second(b[mixed] - split, c[mixed] - split)
+    return Domain(n, row.tobytes())
+
+
+def s1(first: Domain, second: Domain, first_part: Collection[int], second_part: Collection[int]) -> Domain:
+    """The paper's 1N3-3N1 construction. The parts are its A1 and B1, each in its factor's labels."""
+    for part, factor in ((first_part, first), (second_part, second)):
+        if any(not 1 <= x <= factor.n for x in part):
+            raise InputError(f"the part {sorted(part)} does not lie within 1..{factor.n}")
+
+    def rule(part: Collection[int], inside: str, otherwise: str) -> PairRule:
+        return lambda x, y: np.where(np.isin(x, list(part)) & np.isin(y, list(part)), CODES[inside], CODES[otherwise])
+
+    return _join(first, second, rule(first_part, "1N3", "3N1"), rule(second_part, "3N1", "1N3"))
+
+
+def good_parts(first: Domain, second: Domain) -> tuple[list[int], list[int]]:
+    """Parts that make S1 large: the best for small factors, else the best that single changes reach."""
+    split, n = first.n, first.n + second.n
+    check_n(n)
+
+    def parts(choice: Sequence[int]) -> tuple[list[int], list[int]]:
+        members = [x for x in range(1, n + 1) if choice[x - 1]]
+        return [x for x in members if x <= split], [x - split for x in members if x > split]
+
+    def size(choice: Sequence[int]) -> int:
+        return s1(first, second, *parts(choice)).size
+
+    if n <= EXHAUSTIVE_UP_TO:
+        return parts(max(product((0, 1), repeat=n), key=size))
+    choice = max(([a] * split + [b] * second.n for a in (0, 1) for b in (0, 1)), key=size)
+    best, improved = size(choice), True
+    while improved:
+        improved = False
+        for x in range(n):
+            changed = [*choice[:x], 1 - choice[x], *choice[x + 1 :]]
+            if (new := size(changed)) > best:
+                choice, best, improved = changed, new, True
+    return parts(choice)
+
+
+def s2(first: Domain, second: Domain, as_printed: bool = False) -> Domain:
+    """All of one factor before all of the other, either way round: an outsider is never in the middle.
+
+    The paper prints 2N3 for the mixed triples, which does not give the orders that its proof uses.
+    """
+    rules = ("2N3", "2N3") if as_printed else ("3N2", "1N2")
+    return _join(first, second, lambda _x, _y: CODES[rules[0]], lambda _x, _y: CODES[rules[1]])
+
+
+def karpov_slinko(first: Domain, second: Domain, u: Sequence[int], v: Sequence[int]) -> Domain:
+    """Of two from the first factor the higher in u is never last; of the second, the lower in v never first."""
+    in_u, in_v = np.argsort([0, *u]), np.argsort([0, *v])
+    return _join(
+        first,
+        second,
+        lambda x, y: np.where(in_u[x] < in_u[y], CODES["1N3"], CODES["2N3"]),
+        lambda x, y: np.where(in_v[x] > in_v[y], CODES["2N1"], CODES["3N1"]),
+    )
+
+
+def replacement(outer: Domain, inner: Domain, at: int) -> Domain:
+    """Fishburn's replacement: alternative `at` of one domain becomes a block ranked by the other."""
+    if not 1 <= at <= outer.n:
+        raise InputError(f"there is no alternative {at} among 1..{outer.n}")
+    n = outer.n + inner.n - 1
+    check_n(n)
+    outside, inside = outer.rules, inner.rules
+    stands_for = [min(x, max(at, x - inner.n + 1)) for x in range(n + 1)]
+    rules = {}
+    for a, b, c in triples(n):
+        x, y, z = stands_for[a], stands_for[b], stands_for[c]
+        if x == z:
+            rule = inside.get((a - at + 1, b - at + 1, c - at + 1))
+        else:
+            rule = "3N2" if x == y else "1N2" if y == z else outside.get((x, y, z))
+        if rule:
+            rules[a, b, c] = rule
+    return Domain.from_rules(rules, n)

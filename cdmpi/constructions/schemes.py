@@ -1,0 +1,40 @@
+"""Domains in which the middle alternative of a triple decides its rule."""
+
+from collections.abc import Collection
+
+import numpy as np
+
+from ..domain import Domain
+from ..errors import InputError
+from ..rules import CODES, check_n, triple_array
+
+
+def _by_middle(n: int, chosen: Collection[int], rule: str, otherwise: str) -> Domain:
+    check_n(n)
+    is_chosen = np.isin(triple_array(n)[:, 1], list(chosen))
+    return Domain(n, np.where(is_chosen, CODES[rule], CODES[otherwise]).astype(np.uint8).tobytes())
+
+
+def fishburn(n: int) -> Domain:
+    """The alternating scheme: 2N1 if the middle alternative is even, else 2N3."""
+    return _by_middle(n, range(2, n, 2), "2N1", "2N3")
+
+
+def black(n: int) -> Domain:
+    """The orders that are single-peaked on the axis 1..n."""
+    return _by_middle(n, (), "2N3", "2N3")
+
+
+def set_alternating(n: int, chosen: Collection[int]) -> Domain:
+    """1N3 if the middle alternative is in the set, else 3N1."""
+    if any(not 1 <= x <= n for x in chosen):
+        raise InputError(f"the set must lie within 1..{n}")
+    return _by_middle(n, chosen, "1N3", "3N1")
+
+
+def odd_set(n: int) -> list[int]:
+    return [2, *range(3, n - 2 + n % 2, 2)]
+
+
+def even_set(n: int) -> list[int]:
+    return list(range(2, n - 1 + n % 2, 2))

@@ -1,0 +1,117 @@
+"""A records folder: the largest domain found for each n as rules text, and an index."""
+
+import csv
+import gzip
+import io
+from collections.abc import Iterator
+from dataclasses import astuple, dataclass
+from pathlib import Path
+
+from .errors import CdmpiError, InputError
+from .finds import How
+from .formats import Entry, files_in, is_result, read, rules_text
+from .formats.text import decode, read_bytes, whole_number
+from .rules import MAX_N
+from .storage import atomic, results
+from .tables import Table
+from .verification import check
+
+INDEX = "index.csv"
+PLAIN_UP_TO = 32  # larger records are gzipped
+EVERY_N_UP_TO = 64  # above, a record is kept only if it improves the growth bound
+_COLUMNS = ("n", "size", "file", "found_by")
+
+
+@dataclass(frozen=True)
+class Record:
+    n: int
+    size: int
+    file: str
+    found_by: str
+
+
+def file_name(n: int) -> str:
+    return f"n{n:02d}.txt" + ".gz" * (n > PLAIN_UP_TO)
+
+
+def read_index(folder: Path) -> dict[int, Record]:
+    path = folder / INDEX
+    if not path.exists():
+        return {}
+    records = {}
+    text = decode(path, read_bytes(path))
+    lines = csv.reader(io.StringIO(text), delimiter=next((mark for mark in text if mark in ",;\t"), ","))
+    try:
+        for cells in lines:
+            if any(cells) and cells[0].strip().lower() != "n":
+                n, size = (whole_number(cell.strip()) for cell in [*cells, ""][:2])
+                if n is None or size is None or len(cells) < 4 or cells[2].strip() != file_name(n):
+                    raise csv.Error(f"expected {','.join(_COLUMNS)}, with the size in full")
+                records[n] = Record(n, size, file_name(n), cells[3])
+    except csv.Error as error:
+        raise InputError(f"{path}, line {lines.line_num}: {error}") from None
+    return records
+
+
+def _provenance(path: Path) -> str:
+    if not is_result(path):
+        return f"taken from {path.name}"
+    lineage = results.read_lineage(path)
+    return f"{How(lineage.origins['how'][0]).name.lower()} in pass {lineage.passes[0]} of {path.resolve().parent.name}"
+
+
+def _improves_growth(n: int, size: int, sizes: dict[int, int]) -> bool:
+    return all(size ** (m - 1) > other ** (n - 1) for m, other in sizes.items() if 1 < m < n)
+
+
+def _verified(entry: Entry) -> int:
+    verdict = check(entry)
+    if verdict.fault:
+        raise CdmpiError(f"{entry.place}: counts {verdict.size}, but {verdict.fault}. Nothing was changed.")
+    return verdict.size
+
+
+def _held(folder: Path) -> dict[int, Record]:
+    """The index, put right by the files themselves, so that a stale one can cost no record."""
+    index, held = read_index(folder), {}
+    for n in range(3, MAX_N + 1):
+        if (folder / file_name(n)).exists():
+            entry = next(read(folder / file_name(n)))
+            size = entry.size or _verified(entry)
+            held[n] = index[n] if n in index and index[n].size == size else Record(n, size, file_name(n), "unknown")
+    return held
+
+
+def fold(sources: list[Path], folder: Path, least_n: int, keep_all: bool) -> Iterator[tuple[Record, int | None]]:
+    """Add the sources' larger domains. Yields each new record with the size that it replaces."""
+    held = _held(folder)
+    best: dict[int, tuple[Record, Entry]] = {}
+    for path in (file for source in sources for file in files_in(source)):
+        for entry in read(path, top=1 if is_result(path) else None):
+            if entry.orders is not None:
+                raise InputError(f"{entry.place}: a record is rules; use `cdmpi convert --to rules` first")
+            n, size = entry.n, entry.size or _verified(entry)
+            rivals = [record.size for record in (held.get(n), best[n][0] if n in best else None) if record]
+            if n >= least_n and size > max(rivals, default=0):
+                best[n] = Record(n, size, file_name(n), _provenance(path)), entry
+    sizes = {record.n: record.size for record in (*held.values(), *(record for record, _ in best.values()))}
+    wanted = [
+        n for n in sorted(best) if keep_all or n <= EVERY_N_UP_TO or n in held or _improves_growth(n, sizes[n], sizes)
+    ]
+    for n in wanted:
+        _verified(best[n][1])
+    folder.mkdir(parents=True, exist_ok=True)
+    for n in wanted:
+        record, entry = best[n]
+        text = "".join(rules_text.write(n, entry.row, record.size)).encode()
+        atomic.write_bytes(folder / record.file, gzip.compress(text, mtime=0) if n > PLAIN_UP_TO else text)
+        before, held[n] = held[n].size if n in held else None, record
+        _write_index(folder, held)
+        yield record, before
+    if held != read_index(folder):
+        _write_index(folder, held)
+
+
+def _write_index(folder: Path, records: dict[int, Record]) -> None:
+    table = Table(_COLUMNS, [astuple(records[n]) for n in sorted(records)])
+    atomic.write_bytes(folder / INDEX, (table.render("csv") + "\n").encode())

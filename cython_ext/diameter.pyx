@@ -1,0 +1,76 @@
+"""The largest number of pairs on which two orders of a domain disagree.
+
+Fix an order u. Its distance to any other order is a sum over that order's steps, so the farthest
+one is a longest path. The search runs over the prefixes of u, from the last prefix set back to the
+first: what the rest of u can still add is then bounded by an answer that is already known.
+"""
+
+cimport cython
+from cpython.exc cimport PyErr_CheckSignals
+from libc.stdint cimport uint64_t
+from libcpp.vector cimport vector
+
+from .bits cimport count_bits, everything, set_t
+from .lattice cimport Lattice, Step
+
+
+def greatest_distance(Lattice lattice not None, long long budget):
+    """For a lattice built from rules. None if that takes more than `budget` steps of work."""
+    cdef Search search = Search()
+    cdef int e, node
+    lattice.find_sets()
+    search.lattice, search.budget = lattice, budget
+    search.leaving.resize(lattice.nodes)
+    search.labelled.resize(lattice.n)
+    for e in range(<int>lattice.steps.size()):
+        search.leaving[lattice.steps[e].tail].push_back(e)
+        search.labelled[lattice.steps[e].label].push_back(e)
+    search.weight.resize(lattice.steps.size())
+    search.rest_adds.resize(lattice.nodes)
+    for node in reversed(range(lattice.nodes - 1)):
+        search.best = 0
+        search.extend(node)
+        if search.budget < 0:
+            return None
+        search.rest_adds[node] = search.best
+    return search.rest_adds[0]
+
+
+@cython.final
+cdef class Search:
+    cdef Lattice lattice
+    cdef vector[vector[int]] leaving, labelled  # steps, by tail and by label
+    cdef vector[int] weight     # the disagreements with u that a step brings
+    cdef vector[int] rest_adds  # the most disagreement among the alternatives outside a set
+    cdef vector[int] longest
+    cdef int best
+    cdef long long budget
+
+    cdef int farthest(self) except -1:
+        cdef const Step* steps = self.lattice.steps.data()
+        cdef int e
+        self.longest.assign(self.lattice.nodes, 0)
+        cdef int* longest = self.longest.data()
+        for e in range(<int>self.weight.size()):
+            longest[steps[e].head] = max(longest[steps[e].head], longest[steps[e].tail] + self.weight[e])
+        self.budget -= self.weight.size()
+        return longest[self.lattice.top]
+
+    cdef int extend(self, int node) except -1:
+        cdef set_t later, opposed
+        cdef Step step
+        cdef int e, other, distance
+        PyErr_CheckSignals()
+        for e in self.leaving[node]:
+            step = self.lattice.steps[e]
+            later = everything(self.lattice.n) & ~self.lattice.sets[step.head]
+            for other in self.labelled[step.label]:
+                opposed = self.lattice.sets[self.lattice.steps[other].tail] & later
+                self.weight[other] = count_bits(<uint64_t>opposed) + count_bits(<uint64_t>(opposed >> 64))
+            distance = self.farthest()
+            self.best = max(self.best, distance)
+            if distance + self.rest_adds[step.head] > self.best and self.budget >= 0:
+                self.extend(step.head)
+            for other in self.labelled[step.label]:
+                self.weight[other] = 0
+        return 0
