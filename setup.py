@@ -13,7 +13,14 @@ from setuptools import Extension, setup
 CHECKED = os.environ.get("CDMPI_CHECKED") == "1"
 SANITISE = ["-fsanitize=undefined", "-fno-sanitize-recover"] if CHECKED else []
 # No -march: a cluster's oldest node must run this. No fused multiply-add: seeded walks must repeat.
-FLAGS = ["-O2", "-g0", "-fno-wrapv", "-ffp-contract=off", *SANITISE, *(["-D_GLIBCXX_ASSERTIONS"] if CHECKED else [])]
+FLAGS = [
+    "-O2",
+    "-g0",
+    "-fno-wrapv",
+    "-ffp-contract=off",
+    *SANITISE,
+    *(["-D_GLIBCXX_ASSERTIONS"] if CHECKED else []),
+]
 
 # Cython resolves cimports by folder, so the sources are staged under their package's name.
 STAGE = Path("build", "checked" if CHECKED else "cython")

@@ -1,6 +1,6 @@
 """The paper's Tables 1 and 4, and its two growth bounds, for any set of domains."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
 from math import isqrt
@@ -11,7 +11,7 @@ from .analysis.conditions import is_condorcet, is_peak_pit
 from .constructions import karpov_slinko, products, schemes
 from .domain import Domain
 from .errors import CdmpiError, InputError
-from .loading import largest_by_n
+from .order_list import OrderList
 from .rules import MAX_N
 from .tables import Table
 
@@ -64,9 +64,9 @@ def _constructed(domains: dict[int, Domain], wanted: Iterable[int]) -> list[Boun
     return bounds
 
 
-def collect(path: Path, up_to: int | None = None) -> list[Bound]:
-    """The largest domain of each n in a folder, recounted, and then constructions up to some n."""
-    domains = {n: domain for n, domain in largest_by_n(path).items() if n >= 3}
+def collect(path: Path, largest: Mapping[int, Domain | OrderList], up_to: int | None = None) -> list[Bound]:
+    """The largest domain of each n in a folder, and then constructions up to some n."""
+    domains = {n: domain for n, domain in largest.items() if n >= 3}
     if not domains:
         raise InputError(f"{path}: holds no domains")
     for n, domain in domains.items():
@@ -117,7 +117,12 @@ def growth_table(bounds: list[Bound]) -> Table:
         ("lower bound on growth", "these domains", "paper", "implied by claims"),
         [
             ("all domains", best(growth, ours), best(growth, paper), best(growth, claimed)),
-            ("peak-pit", best(peak_pit_growth, peak_pit), published.COHERENT_PEAK_PIT_GROWTH, best(peak_pit_growth, claimed)),
+            (
+                "peak-pit",
+                best(peak_pit_growth, peak_pit),
+                published.COHERENT_PEAK_PIT_GROWTH,
+                best(peak_pit_growth, claimed),
+            ),
         ],
     )
 

@@ -6,6 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
+from . import signals
 from ._version import __version__
 from .errors import CdmpiError, InputError, complain
 
@@ -43,8 +44,11 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 def main(argv: Sequence[str] | None = None) -> int:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and would start a thread per core per rank
+    argv = list(sys.argv[1:] if argv is None else argv)
+    if argv[:1] in (["extend"], ["enumerate"]):
+        signals.install()  # before the slow imports, during which a job can be signalled too
     try:
-        arguments = _parse(list(sys.argv[1:] if argv is None else argv))
+        arguments = _parse(argv)
         status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status

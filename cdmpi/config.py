@@ -51,7 +51,9 @@ class Config:
     def quota(self, n: int, folded: bool = False) -> Quota:
         keep = self.keep.get(max((low for low in self.keep if low <= n), default=0))
         beta = self.beta.get(n, self.beta.get(EVERY_N, 1))
-        return Quota(keep, 1, beta, folded) if isinstance(beta, Fraction) else Quota(keep, beta, folded=folded)
+        return (
+            Quota(keep, 1, beta, folded) if isinstance(beta, Fraction) else Quota(keep, beta, folded=folded)
+        )
 
     def resolved(self) -> dict[str, Any]:
         """Every setting, in a form that can be read as a config again."""
@@ -72,7 +74,9 @@ class Config:
 def _shown(value: Value) -> str:
     if isinstance(value.content, str):
         return repr(value.content[:40])
-    return "nothing" if value.content is None else "a list" if isinstance(value.content, list) else "a mapping"
+    return (
+        "nothing" if value.content is None else "a list" if isinstance(value.content, list) else "a mapping"
+    )
 
 
 def _wrong(value: Value, name: str, expected: str) -> InputError:
@@ -111,7 +115,9 @@ def _start(value: Value, name: str) -> tuple[Path, ...]:
     for item in value.content if isinstance(value.content, list) else [value]:
         paths.append(_path(item, name))
         if not os.path.exists(paths[-1]):
-            raise item.error(f"the start file {paths[-1]} does not exist (paths begin at the working directory)")
+            raise item.error(
+                f"the start file {paths[-1]} does not exist (paths begin at the working directory)"
+            )
     return tuple(paths)
 
 
@@ -132,7 +138,9 @@ def _by_n(value: Value, name: str, convert: Callable[[Value], T], alone: int) ->
 def _keep(value: Value, name: str) -> dict[int, int | None]:
     if value.content == {}:
         raise _wrong(value, name, "a number, all, or a mapping that is not empty")
-    return _by_n(value, name, lambda v: None if _word(v) == "all" else _whole(v, name, 1, None, ", or all"), 3)
+    return _by_n(
+        value, name, lambda v: None if _word(v) == "all" else _whole(v, name, 1, None, ", or all"), 3
+    )
 
 
 def _beta(value: Value, name: str) -> dict[int, int | Fraction]:

@@ -41,7 +41,8 @@ def read(path: Path) -> dict[str, Value]:
         marks = [mark.line + 1 for mark in (error.context_mark, error.problem_mark) if mark]
         lines = f"line {marks[0]}" if len(set(marks)) == 1 else f"lines {marks[0]} to {marks[-1]}"
         cause = ", ".join(filter(None, (error.context, error.problem)))
-        raise InputError(f"{path}, {lines}: not valid YAML: {cause}") from None
+        hint = "; if tabs and spaces are mixed, indent with spaces alone" if b"\t" in data else ""
+        raise InputError(f"{path}, {lines}: not valid YAML: {cause}{hint}") from None
     except yaml.reader.ReaderError as error:
         line = text.count("\n", 0, error.position) + 1
         raise InputError(f"{path}, line {line}: holds a control character") from None
@@ -54,7 +55,9 @@ def read(path: Path) -> dict[str, Value]:
 
 def _tidy(path: Path, text: str) -> str:
     """Undo what editors and word processors do, and that YAML would misread."""
-    text = re.sub("[\t\xa0\u2007\u2009\u202f]", " ", re.sub(r"(?m)^[ \t]+", lambda m: m[0].expandtabs(4), text))
+    text = re.sub(
+        "[\t\xa0\u2007\u2009\u202f]", " ", re.sub(r"(?m)^[ \t]+", lambda m: m[0].expandtabs(4), text)
+    )
     text = re.sub("[\u201c\u201e]([^\n\u201c\u201d]*)[\u201c\u201d]", r'"\1"', text)
     text = re.sub("\u2018([^\n\u2019]*)\u2019", r"'\1'", text)
     for number, line in enumerate(text.split("\n"), 1):
@@ -84,6 +87,8 @@ class _Converter:
                 raise key.error("a key must be a word or a number")
             name = key.content.lower()
             if name in pairs:
-                raise key.error(f"`{name}` is repeated; it was first set on {pairs[name].place.split(', ')[-1]}")
+                raise key.error(
+                    f"`{name}` is repeated; it was first set on {pairs[name].place.split(', ')[-1]}"
+                )
             pairs[name] = self.convert(value_node, key_node.start_mark.line)
         return Value(pairs, place)

@@ -38,7 +38,9 @@ class Console:
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
-            self._bar = tqdm(desc=title, total=1000, initial=int(1000 * share), leave=False, bar_format=layout)
+            self._bar = tqdm(
+                desc=title, total=1000, initial=int(1000 * share), leave=False, bar_format=layout
+            )
         self._bar.update(int(1000 * share) - self._bar.n)
 
     def hide(self) -> None:

@@ -12,6 +12,7 @@ from .rules import (
     CODES,
     LEGAL_CODES,
     NAME_OF,
+    NAMES,
     PEAK_PIT,
     REVERSE_ORDERS,
     ROW_TO_TABLE,
@@ -157,6 +158,11 @@ class Domain:
     @cached_property
     def _realised(self) -> bytes:
         return realised(self._lattice)
+
+    @property
+    def _is_copious(self) -> bool:
+        """For a Condorcet domain: whether every triple shows all four orders of its condition."""
+        return only(self._realised, masks_of(NAMES))
 
     @property
     def _has_full_ideal(self) -> bool:

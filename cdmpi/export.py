@@ -62,7 +62,9 @@ def _announce(domains: Sequence[Domain | OrderList], to_file: bool) -> None:
     length = sum(domain.size * sum(len(f"{x} ") for x in range(1, domain.n + 1)) for domain in domains)
     what = f"{total} orders, about {show_bytes(length)} of text"
     if to_file and total > MAX_FILE_ORDERS:
-        raise LimitError(f"that is {what}, and a file may take {MAX_FILE_ORDERS}. Write rules, or pipe it to `head`")
+        raise LimitError(
+            f"that is {what}, and a file may take {MAX_FILE_ORDERS}. Write rules, or pipe it to `head`"
+        )
     if total >= HUGE:
         print(f"cdmpi: writing {what}", file=sys.stderr, flush=True)
 
@@ -72,7 +74,9 @@ def _batches(lines: Iterator[str]) -> Iterator[bytes]:
         yield batch.encode(errors="replace")
 
 
-def write(domains: Sequence[Domain | OrderList], path: Path | None, format: str, triple_order: str = "cdl") -> None:
+def write(
+    domains: Sequence[Domain | OrderList], path: Path | None, format: str, triple_order: str = "cdl"
+) -> None:
     """To a file, atomically and gzipped if its name ends in .gz; or else to standard output."""
     pieces: Iterable[bytes]
     if path and _suffix(path) == ".h5":

@@ -33,6 +33,11 @@ def origin(how: How, parents: tuple[int, int] = (0, 0), deleted: tuple[int, int]
     return np.array((how, parents, deleted), ORIGIN).tobytes()
 
 
+def reborn(find: Find, born: int, origins: bytes) -> Find:
+    """The same domain, as found in another way."""
+    return find[SIZE], find[CODE], born, find[LABELS], origins, find[IDENT], find[DUAL_LABELS]
+
+
 @dataclass(frozen=True)
 class Quota:
     """Which domains a list keeps: the `keep` largest and their ties, if they are large enough."""

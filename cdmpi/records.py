@@ -57,7 +57,8 @@ def _provenance(path: Path) -> str:
     if not is_result(path):
         return f"taken from {path.name}"
     lineage = results.read_lineage(path)
-    return f"{How(lineage.origins['how'][0]).name.lower()} in pass {lineage.passes[0]} of {path.resolve().parent.name}"
+    how = How(lineage.origins["how"][0]).name.lower()
+    return f"{how} in pass {lineage.passes[0]} of {path.resolve().parent.name}"
 
 
 def _improves_growth(n: int, size: int, sizes: dict[int, int]) -> bool:
@@ -78,11 +79,15 @@ def _held(folder: Path) -> dict[int, Record]:
         if (folder / file_name(n)).exists():
             entry = next(read(folder / file_name(n)))
             size = entry.size or _verified(entry)
-            held[n] = index[n] if n in index and index[n].size == size else Record(n, size, file_name(n), "unknown")
+            held[n] = (
+                index[n] if n in index and index[n].size == size else Record(n, size, file_name(n), "unknown")
+            )
     return held
 
 
-def fold(sources: list[Path], folder: Path, least_n: int, keep_all: bool) -> Iterator[tuple[Record, int | None]]:
+def fold(
+    sources: list[Path], folder: Path, least_n: int, keep_all: bool
+) -> Iterator[tuple[Record, int | None]]:
     """Add the sources' larger domains. Yields each new record with the size that it replaces."""
     held = _held(folder)
     best: dict[int, tuple[Record, Entry]] = {}
@@ -96,7 +101,9 @@ def fold(sources: list[Path], folder: Path, least_n: int, keep_all: bool) -> Ite
                 best[n] = Record(n, size, file_name(n), _provenance(path)), entry
     sizes = {record.n: record.size for record in (*held.values(), *(record for record, _ in best.values()))}
     wanted = [
-        n for n in sorted(best) if keep_all or n <= EVERY_N_UP_TO or n in held or _improves_growth(n, sizes[n], sizes)
+        n
+        for n in sorted(best)
+        if keep_all or n <= EVERY_N_UP_TO or n in held or _improves_growth(n, sizes[n], sizes)
     ]
     for n in wanted:
         _verified(best[n][1])

@@ -38,9 +38,15 @@ def count_orders(n: int, row: Sequence[int]) -> int:
             for x in rest:
                 if never[1][x] & met == never[1][x] and not never[2][x] & split:
                     before = following.get(placed | 1 << x, (0,))[0]
-                    following[placed | 1 << x] = (before + ways, met | pairs_with[x], contained | met & pairs_with[x])
+                    following[placed | 1 << x] = (
+                        before + ways,
+                        met | pairs_with[x],
+                        contained | met & pairs_with[x],
+                    )
             if seen + len(following) > MAX_SETS:
-                raise LimitError(f"these rules allow more than {MAX_SETS} prefix sets, the limit for a recount")
+                raise LimitError(
+                    f"these rules allow more than {MAX_SETS} prefix sets, the limit for a recount"
+                )
         seen += len(level)
         level = following
     return sum(ways for ways, _, _ in level.values())

@@ -5,9 +5,10 @@ no rule. A *table* has, in the same order, a six-bit mask of the triple's allowe
 """
 
 from collections.abc import Iterable, Iterator
-from functools import lru_cache
+from functools import cache, lru_cache, reduce
 from itertools import combinations, permutations
 from math import comb
+from operator import and_, or_
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,6 +53,23 @@ def masks_of(names: Iterable[str]) -> bytes:
 def only(table: bytes, allowed: bytes) -> bool:
     """Whether every byte of the table is one of those allowed."""
     return not table.translate(None, allowed)
+
+
+@cache
+def addable(among: tuple[str, ...]) -> bytes:
+    """For translating a table: the orders that each triple can gain singly and keep such a condition."""
+    return bytes(reduce(or_, masks_of(conditions_met(orders, among)), 0) for orders in range(256))
+
+
+@cache
+def implied(among: tuple[str, ...]) -> bytes:
+    """For translating a table: the orders that obey every such condition that the triple obeys."""
+    return bytes(reduce(and_, masks_of(conditions_met(orders, among)), ANY_ORDER) for orders in range(256))
+
+
+def meets(table: bytes, among: tuple[str, ...]) -> bool:
+    """Whether every triple obeys one of these conditions."""
+    return 0 not in table.translate(addable(among))
 
 
 def check_n(n: int) -> None:

@@ -19,7 +19,9 @@ class Table:
         return [["" if cell is None else str(cell) for cell in row] for row in (self.header, *self.rows)]
 
     def render(self, style: str = "text") -> str:
-        return {"text": self._text, "csv": self._csv, "markdown": self._markdown, "latex": self._latex}[style]()
+        return {"text": self._text, "csv": self._csv, "markdown": self._markdown, "latex": self._latex}[
+            style
+        ]()
 
     def _text(self) -> str:
         cells = self.cells()

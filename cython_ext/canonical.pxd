@@ -25,11 +25,11 @@ cdef class Canoniser:
     # Set by colour().
     cdef uint64_t invariant[2]  # of the domain and of its dual; equal for isomorphic ones
     cdef Lattice lattice
-    cdef vector[uint64_t] ways[2]  # paths from the bottom and from the top, modulo 2^64
+    cdef vector[vector[uint64_t]] ways  # paths from the bottom and from the top, modulo 2^64
     cdef vector[uint64_t] colours  # of the alternatives
 
     # Set by run(). best[0] reads the lattice upwards and best[1] downwards, as its dual.
-    cdef Labelling best[2]
+    cdef vector[Labelling] best
     cdef int side         # the one of them that is the answer
     cdef bint is_lead
     cdef bint self_dual   # then both are valid and have the same code
@@ -42,7 +42,7 @@ cdef class Canoniser:
     cdef vector[int32_t] first_arc, queue, walk
     cdef vector[Arc] arcs
     cdef vector[uint64_t] marks  # of the alternatives that the walk chose at a tie; else 0
-    cdef vector[uint64_t] marked_ways[2]
+    cdef vector[vector[uint64_t]] marked_ways
     cdef Labelling leaf, first
     cdef vector[int32_t] orbit  # at each depth of the first walk, the branches equivalent to it
 

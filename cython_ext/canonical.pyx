@@ -28,6 +28,12 @@ cdef inline uint64_t weight(Canoniser form, Step step) noexcept:
 cdef class Canoniser:
     """Finds canonical forms, reusing its scratch space from one lattice to the next."""
 
+    def __cinit__(self):
+        # Pairs are vectors, because Cython never destroys the members of an array.
+        self.ways.resize(2)
+        self.marked_ways.resize(2)
+        self.best.resize(2)
+
     cdef int colour(self, Lattice lattice) except -1:
         cdef const Step* steps = lattice.steps.data()
         cdef int count = lattice.steps.size(), e, x

@@ -8,6 +8,8 @@ first: what the rest of u can still add is then bounded by an answer that is alr
 cimport cython
 from cpython.exc cimport PyErr_CheckSignals
 from libc.stdint cimport uint64_t
+from libcpp.pair cimport pair
+from libcpp.queue cimport priority_queue
 from libcpp.vector cimport vector
 
 from .bits cimport count_bits, everything, set_t
@@ -56,21 +58,31 @@ cdef class Search:
         self.budget -= self.weight.size()
         return longest[self.lattice.top]
 
+    cdef void weigh(self, Step step, bint taken) noexcept:
+        """Count, or stop counting, the pairs that u decides by taking this step."""
+        cdef set_t later = everything(self.lattice.n) & ~self.lattice.sets[step.head] if taken else 0
+        cdef set_t opposed
+        cdef int e
+        for e in self.labelled[step.label]:
+            opposed = self.lattice.sets[self.lattice.steps[e].tail] & later
+            self.weight[e] = count_bits(<uint64_t>opposed) + count_bits(<uint64_t>(opposed >> 64))
+
     cdef int extend(self, int node) except -1:
-        cdef set_t later, opposed
+        cdef priority_queue[pair[int, int]] promising  # a bound, and the step that has it
         cdef Step step
-        cdef int e, other, distance
+        cdef int e, distance
         PyErr_CheckSignals()
         for e in self.leaving[node]:
             step = self.lattice.steps[e]
-            later = everything(self.lattice.n) & ~self.lattice.sets[step.head]
-            for other in self.labelled[step.label]:
-                opposed = self.lattice.sets[self.lattice.steps[other].tail] & later
-                self.weight[other] = count_bits(<uint64_t>opposed) + count_bits(<uint64_t>(opposed >> 64))
+            self.weigh(step, True)
             distance = self.farthest()
+            self.weigh(step, False)
             self.best = max(self.best, distance)
-            if distance + self.rest_adds[step.head] > self.best and self.budget >= 0:
-                self.extend(step.head)
-            for other in self.labelled[step.label]:
-                self.weight[other] = 0
+            promising.push(pair[int, int](distance + self.rest_adds[step.head], e))
+        while not promising.empty() and promising.top().first > self.best and self.budget >= 0:
+            step = self.lattice.steps[promising.top().second]
+            promising.pop()
+            self.weigh(step, True)
+            self.extend(step.head)
+            self.weigh(step, False)
         return 0

@@ -1,24 +1,17 @@
 """All maximal domains that add one alternative to a part of a given domain (docs/enumerate.md).
 
-The candidates are the base's orders with the new alternative in each place, one bit each. An
-*option* is a never condition on a triple with the new alternative, as the candidates that obey it.
+An *option* is a never condition on a triple with the new alternative, as the set of candidates
+that obey it. The search gives each such triple an option in turn.
 """
 
 cimport cython
 from libc.stdint cimport int64_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from .bits cimport MAX_N, order_bit
-from .lattice cimport Lattice, Step
+from .candidates cimport AbundanceGuard, Candidates, Family
+from .lattice cimport Lattice
 from .pivot cimport Sink
 from .triples cimport build, realised, triple_index
-
-
-cdef extern from "popcount.h":
-    ctypedef void (*count_common_t)(const uint64_t*, const uint64_t*, int, int, int64_t*) noexcept
-    count_common_t choose_count_common()
-
-cdef count_common_t count_common = choose_count_common()
 
 
 @cython.final
@@ -26,93 +19,94 @@ cdef class Inserter:
     """Children have n alternatives and at least `least` orders, and go to the sink.
 
     `conditions` are the masks of orders that a triple may have, and `addable` maps a triple's
-    orders to those that it could gain. A search stops after `budget` nodes; `share` is then about
-    how much of it was done.
+    orders to those that it could gain. `abundant` only prunes: the sink must still test it.
     """
 
-    cdef int n, least, kinds, pairs, width, words  # `width` is the number of options, padded
+    cdef int n, least, kinds, pairs
     cdef bytes conditions, addable
     cdef Sink sink
     cdef object tick
+    cdef Candidates candidates
+    cdef AbundanceGuard guard
+    cdef Family options          # `kinds` for each pair of the base; a last one keeps everything
     cdef bytearray table
-    cdef vector[int] columns       # of the open triples, in the table
-    cdef vector[uint64_t] options  # word w of option o is at w * width + o
-    cdef vector[uint64_t] live     # the candidates left at each depth
-    cdef vector[int64_t] counts    # at each depth: how many of them each option keeps, then their number
-    cdef vector[int] tried         # options whose domains have all been found
+    cdef vector[int] columns     # of the open triples, in the table
+    cdef vector[uint64_t] live   # the candidates left at each depth
+    cdef vector[int64_t] counts  # at each depth: how many of them each option keeps
+    cdef vector[int] tried       # options whose domains have all been found
     cdef long long budget
     cdef readonly long long nodes
     cdef readonly double share
 
-    def __init__(self, int n, int least, bytes conditions, bytes addable, Sink sink not None, tick):
+    def __init__(self, int n, int least, bytes conditions, bytes addable, abundant, Sink sink not None, tick):
         self.n, self.least, self.sink, self.tick = n, least, sink, tick
         self.conditions, self.addable = conditions, addable
         self.kinds, self.pairs = len(conditions), (n - 1) * (n - 2) // 2
-        self.width = (self.kinds * self.pairs + 8) // 8 * 8
+        self.candidates, self.options = Candidates(), Family()
+        self.guard = AbundanceGuard(self.candidates, n, *(abundant or (0, 0)))
         for a in range(n - 1):
             for b in range(a + 1, n - 1):
                 self.columns.push_back(triple_index(n, a, b, n - 1))
 
     def extend(self, Lattice base not None, long long budget=1LL << 62):
-        """The base has n - 1 alternatives, and is a Condorcet domain sorted as `build` leaves it."""
-        cdef int place[MAX_N]
-        cdef int column = 0, old = 0, a, b, c
-        cdef bytes table = realised(base)
-        self.table = bytearray(self.n * self.pairs // 3)
-        for a in range(self.n - 1):
-            for b in range(a + 1, self.n - 1):
-                for c in range(b + 1, self.n - 1):
-                    self.table[column] = table[old]
-                    column, old = column + 1, old + 1
-                column += 1
-        self.words = (base.size() * self.n + 63) // 64
-        self.options.assign(self.words * self.width, 0)
-        self.live.assign(self.words * (self.pairs + 2), 0)
-        self.counts.resize(self.width * (self.pairs + 2))
-        self.add_candidates(base, base.bottom, 0, place, 0)
-        self.tried.clear()
-        self.budget, self.share = self.nodes + budget, 0
-        self.explore(0, 1)
+        """Search above a full Condorcet domain with n - 1 alternatives.
 
-    cdef int add_candidates(self, Lattice base, int node, int depth, int* place, int made) except -1:
-        """Walk the base's orders. Returns the number of candidates so far."""
-        cdef int new = self.n - 1, at, a, b, kind, option, bit
+        The search gives up after `budget` nodes; `share` then says about how much of it was done.
+        """
+        cdef const uint8_t* old
+        cdef bytes table = realised(base)
+        cdef int column, pair = 0
+        old, self.table = table, bytearray(len(table) + self.pairs)
+        for column in range(len(self.table)):
+            if column == self.columns[pair]:
+                pair += 1
+            else:
+                self.table[column] = old[column - pair]
+        self.candidates.load(base)
+        self.guard.forget()
+        self.list_options()
+        self.live = self.candidates.everything
+        self.live.resize(self.options.words * (self.pairs + 2))
+        self.counts.resize(self.options.width * (self.pairs + 2))
+        self.budget, self.share = self.nodes + budget, 0
+        self.explore(0, -1, 1)
+
+    cdef int list_options(self) except -1:
         cdef const uint8_t* conditions = self.conditions
+        cdef int[6][3] orders
         cdef uint64_t* line
-        cdef Step step
-        if depth < new:
-            for step in base.steps:
-                if step.tail == node:
-                    place[step.label] = depth
-                    made = self.add_candidates(base, step.head, depth + 1, place, made)
-            return made
-        for at in range(self.n):
-            line, option = &self.options[made // 64 * self.width], 0
+        cdef uint64_t ranked
+        cdef int new = self.n - 1, w, a, b, bit, kind
+        self.options.reset(self.kinds * self.pairs + 1, self.candidates.words)
+        for w in range(self.options.words):
+            line = &self.options.masks[w * self.options.width]
             for a in range(new):
                 for b in range(a + 1, new):
-                    bit = ranking(a, b, new, place, at) if place[a] < place[b] else ranking(b, a, new, place, at)
-                    for kind in range(self.kinds):
-                        line[option] |= <uint64_t>(conditions[kind] >> bit & 1) << made % 64
-                        option += 1
-            line[self.width - 1] |= 1ULL << made % 64  # a last option that keeps everything
-            self.live[made // 64] |= 1ULL << made % 64
-            made += 1
-        return made
+                    orders = [[a, b, new], [a, new, b], [b, a, new], [b, new, a], [new, a, b], [new, b, a]]
+                    for bit in range(6):
+                        ranked = self.candidates.ranking(orders[bit], 3, w)
+                        for kind in range(self.kinds):
+                            line[kind] |= ranked & -<uint64_t>(conditions[kind] >> bit & 1)
+                    line += self.kinds
+            line[0] = self.candidates.everything[w]
+        return 0
 
-    cdef int explore(self, int depth, double share) except -1:
-        cdef uint64_t* live = &self.live[depth * self.words]
-        cdef int64_t* counts = &self.counts[depth * self.width]
+    cdef int explore(self, int depth, int last_pair, double share) except -1:
+        cdef int words = self.options.words, pair, option, k, w, count = 0
+        cdef uint64_t* live = &self.live[depth * words]
+        cdef int64_t* counts = &self.counts[depth * self.options.width]
         cdef int ranked[9]
-        cdef int pair, option, k, w, count = 0
         self.nodes += 1
         if self.nodes % 4096 == 0:
             self.tick()
-        count_common(live, self.options.data(), self.words, self.width, counts)
+        self.options.count_common(live, counts)
         pair = self.choose(counts)
+        if pair >= 0 and depth and not self.guard.allows(live, last_pair):
+            pair = -1
         if pair < 0 or pair == self.pairs:
             self.share += share
             return self.finish(live, counts) if pair >= 0 else 0
-        for option in range(pair * self.kinds, (pair + 1) * self.kinds):
+        for option in range(pair * self.kinds, (pair + 1) * self.kinds):  # the roomiest first
             if counts[option] >= self.least:
                 k = count
                 while k and counts[ranked[k - 1]] < counts[option]:
@@ -122,16 +116,16 @@ cdef class Inserter:
                 count += 1
         for k in range(count):
             if self.nodes < self.budget:
-                for w in range(self.words):
-                    live[self.words + w] = live[w] & self.options[w * self.width + ranked[k]]
-                self.explore(depth + 1, share / count)
+                for w in range(words):
+                    live[words + w] = live[w] & self.options.masks[w * self.options.width + ranked[k]]
+                self.explore(depth + 1, pair, share / count)
             self.tried.push_back(ranked[k])
         self.tried.resize(self.tried.size() - count)
         return 0
 
     cdef int choose(self, const int64_t* counts) noexcept:
         """The open triple with least room; `pairs` if every triple has a condition; -1 at a dead end."""
-        cdef int64_t size = counts[self.width - 1], most, spare, room, tightest = 1LL << 62
+        cdef int64_t size = counts[self.options.size - 1], most, spare, room, tightest = 1LL << 62
         cdef int option, pair, kind, chosen = self.pairs
         for option in self.tried:
             if counts[option] == size:
@@ -149,16 +143,17 @@ cdef class Inserter:
 
     cdef int finish(self, const uint64_t* live, const int64_t* counts) except -1:
         """The candidates left are a Condorcet domain. Pass it on if no order can be added."""
-        cdef int64_t size = counts[self.width - 1]
-        cdef int w, pair, option
+        cdef int64_t size = counts[self.options.size - 1]
+        cdef const uint64_t* line
         cdef uint64_t fits, allowed
+        cdef int w, pair, option
         cdef Lattice child
-        for w in range(self.words):  # most fail here, among the candidates
-            fits = ~live[w]
+        for w in range(self.options.words):  # most fail here, among the candidates
+            fits, line = ~live[w], &self.options.masks[w * self.options.width]
             for pair in range(self.pairs):
                 allowed = 0
                 for option in range(pair * self.kinds, (pair + 1) * self.kinds):
-                    allowed |= self.options[w * self.width + option] & -<uint64_t>(counts[option] == size)
+                    allowed |= line[option] & -<uint64_t>(counts[option] == size)
                 fits &= allowed
                 if not fits:
                     break
@@ -171,10 +166,3 @@ cdef class Inserter:
         if build(self.n, realised(child).translate(self.addable)).estimate() == size:
             self.sink.take(child, size)
         return 0
-
-
-cdef inline int ranking(int a, int b, int new, const int* place, int at) noexcept nogil:
-    """The order of {a, b, new}, where a is before b and `new` has `at` others before it."""
-    if at <= place[a]:
-        return order_bit(new, a, b)
-    return order_bit(a, new, b) if at <= place[b] else order_bit(a, b, new)

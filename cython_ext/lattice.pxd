@@ -26,7 +26,7 @@ cdef class Lattice:
 
     cdef int load(self, int n, bytes code) except -1
     cdef int find_sets(self) except -1
-    cdef double estimate(self) except -1
+    cpdef double estimate(self) except -1
     cpdef object size(self)
 
 

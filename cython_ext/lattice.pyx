@@ -45,7 +45,7 @@ cdef class Lattice:
             self.sets[step.head] = self.sets[step.tail] | singleton(step.label)
         return 0
 
-    cdef double estimate(self) except -1:
+    cpdef double estimate(self) except -1:
         """The number of paths in floating point: exact below 2^53, else within 1e-11 of it."""
         cdef Step step
         if not self.nodes:

@@ -42,13 +42,13 @@ cdef struct Branch:  # squares that must lose the same corner, given the pivot
 cdef class Completer:
     cdef Sink sink
     cdef Lattice overlap, child
-    cdef readonly long long merges, counted, built
+    cdef readonly long long merges
 
     # Index 0 is the first insertion, 1 the second.
     cdef const uint8_t* sides[2]
     cdef vector[int32_t]* tree[2]
     cdef vector[Link] without_first, with_first  # the overlap's steps on each side of the first
-    cdef vector[Link] middle[2]                  # its steps in corner 1, and in corner 2
+    cdef vector[vector[Link]] middle             # its steps in corner 1, and in corner 2
     cdef int middle_size[2]
     cdef vector[double] below, above, ways       # paths to corner 0, from corner 3, and scratch
 

@@ -32,6 +32,7 @@ cdef class Completer:
     def __cinit__(self, Sink sink):
         self.sink = sink
         self.child = Lattice()
+        self.middle.resize(2)
 
     cdef int use_overlap(self, Lattice overlap) except -1:
         self.overlap = overlap
@@ -234,12 +235,10 @@ cdef class Completer:
             for b in range(self.branches.size()):
                 if self.branches[b].differs & (square.members ^ pivot):
                     self.removed[square.node] = 1 << self.branches[b].corner
-        self.counted += 1
         size = self.count_middle(0) + self.count_middle(1)
         if size >= self.sink.floor:
             for v in range(self.overlap.nodes):
                 self.corners[v] = corners_of(self.sides[0][v], self.sides[1][v]) & ~self.removed[v]
-            self.built += 1
             insert_two(self.overlap, self.corners.data(), self.child, self.scratch)
             self.sink.take(self.child, size)
         for s in range(self.squares.size()):

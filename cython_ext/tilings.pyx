@@ -69,12 +69,12 @@ cdef void cut(const Tiling* tiling, Sets* child) noexcept nogil:
 
 @cython.final
 cdef class Tiler:
-    """Finds the tilings of n alternatives with at least `least` orders.
+    """Finds the tilings of n alternatives with at least `smallest` orders.
 
     They go to the sink; with no sink they are collected in `found`, to be grown further later.
     """
 
-    cdef int n, least
+    cdef int n, smallest
     cdef Sink sink
     cdef object tick
     cdef Tiling tilings[LEVELS]  # by their number of alternatives
@@ -87,10 +87,10 @@ cdef class Tiler:
     cdef readonly long long total    # tilings of n alternatives, pruned or not
     cdef readonly long long reached  # those that were large enough
 
-    def __init__(self, int n, int least, Sink sink, tick):
+    def __init__(self, int n, int smallest, Sink sink, tick):
         if not 1 <= n <= MAX_N:
             raise ValueError(f"n must be from 1 to {MAX_N}")
-        self.n, self.least, self.sink, self.tick = n, least, sink, tick
+        self.n, self.smallest, self.sink, self.tick = n, smallest, sink, tick
         self.lattice, self.found = Lattice(), []
 
     def grow(self, bytes start=None):
@@ -128,7 +128,7 @@ cdef class Tiler:
 
     cdef void count(self, const Tiling* tiling) noexcept:
         cdef int top = tiling.sets.n, level, i, j
-        cdef int64_t ways, best
+        cdef int64_t ways, best, through
         self.below[0][0] = self.above[top][0] = 1
         self.promise[top][0] = 0
         for level in range(top):
@@ -142,10 +142,11 @@ cdef class Tiler:
                 ways = best = 0
                 for j in range(tiling.first[level][i], tiling.last[level][i] + 1):
                     ways += self.above[level + 1][j]
-                    best = max(best, self.promise[level + 1][j] + self.below[level + 1][j] * self.above[level + 1][j])
+                    through = self.below[level + 1][j] * self.above[level + 1][j]
+                    best = max(best, through + self.promise[level + 1][j])
                 self.above[level][i], self.promise[level][i] = ways, best
 
-    cdef int cut_if_large(self, Tiling* tiling, int level, const int64_t* left, const int64_t* right) except -1:
+    cdef int cut_if_large(self, Tiling* tiling, int level, int64_t* left, int64_t* right) except -1:
         """`left` and `right` count the child's paths to this level's sets, without and with the new one."""
         cdef int64_t next_left[WIDTH]
         cdef int64_t next_right[WIDTH]
@@ -153,7 +154,7 @@ cdef class Tiler:
         cdef int64_t bound = self.promise[level][at]
         for i in range(at, count):
             bound += right[i] * self.above[level][i]
-        if bound < self.least:
+        if bound < self.smallest:
             return 0
         if level == tiling.sets.n:
             cut(tiling, &tiling[1].sets)
@@ -174,7 +175,7 @@ cdef class Tiler:
 
     cdef int emit(self, Tiling* tiling, int64_t size) except -1:
         cdef Sets* sets = &tiling.sets
-        cdef int level, i, j, start = 0
+        cdef int level, i, j, label, start = 0
         self.reached += 1
         if self.sink is None:
             self.found.append((<char*>sets)[:sizeof(Sets)])
@@ -184,9 +185,8 @@ cdef class Tiler:
         for level in range(sets.n):
             for i in range(sets.count[level]):
                 for j in range(tiling.first[level][i], tiling.last[level][i] + 1):
-                    self.lattice.steps.push_back(Step(
-                        start + i, start + sets.count[level] + j, least(sets.at[level + 1][j] ^ sets.at[level][i])
-                    ))
+                    label = least(sets.at[level + 1][j] ^ sets.at[level][i])
+                    self.lattice.steps.push_back(Step(start + i, start + sets.count[level] + j, label))
             start += sets.count[level]
-        self.lattice.n, self.lattice.nodes, self.lattice.bottom, self.lattice.top = sets.n, start + 1, 0, start
+        self.lattice.n, self.lattice.nodes, self.lattice.top = sets.n, start + 1, start
         return self.sink.take(self.lattice, size)

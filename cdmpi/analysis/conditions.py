@@ -1,59 +1,40 @@
 """Properties that the orders on each triple decide."""
 
-from functools import reduce
 from itertools import permutations
-from operator import and_, or_
 from typing import Any
 
 import numpy as np
 
 from .._kernels.lattice import Lattice
 from .._kernels.triples import build
-from ..rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, conditions_met, only, triple_array
-from .paths import membership, order_with
+from ..paths import membership, order_with
+from ..rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, implied, meets, triple_array
 
 _CYCLES = (((0, 1, 2), (1, 2, 0), (2, 0, 1)), ((0, 2, 1), (2, 1, 0), (1, 0, 2)))
 
 
-def _met(orders: int, among: tuple[str, ...] = NAMES) -> list[int]:
-    return [MASKS[name] for name in conditions_met(orders, among)]
-
-
-def _meeting(among: tuple[str, ...]) -> bytes:
-    return bytes(orders for orders in range(64) if _met(orders, among))
-
-
-def addable(among: tuple[str, ...] = NAMES) -> bytes:
-    """For bytes.translate: the orders that a triple can gain one at a time and still meet a condition."""
-    return bytes(reduce(or_, _met(orders, among), 0) for orders in range(256))
-
-
-_IMPLIED = bytes(reduce(and_, _met(orders), ANY_ORDER) for orders in range(256))
-_ADDABLE, _CONDORCET, _PEAK_PIT = addable(), _meeting(NAMES), _meeting(PEAK_PIT)
-
-
 def is_condorcet(realised: bytes) -> bool:
-    return only(realised, _CONDORCET)
+    return meets(realised, NAMES)
 
 
 def is_peak_pit(realised: bytes) -> bool:
-    return only(realised, _PEAK_PIT)
+    return meets(realised, PEAK_PIT)
 
 
 def is_full(n: int, realised: bytes, size: int) -> bool:
     """Whether the domain has every order that obeys all the conditions that it obeys."""
-    return build(n, realised.translate(_IMPLIED)).size() == size
+    return build(n, realised.translate(implied(NAMES))).size() == size
 
 
 def is_maximal(n: int, realised: bytes, size: int) -> bool:
-    return is_condorcet(realised) and build(n, realised.translate(_ADDABLE)).size() == size
+    return is_condorcet(realised) and build(n, realised.translate(addable(NAMES))).size() == size
 
 
 def find_cycle(lattice: Lattice, realised: bytes) -> dict[str, Any] | None:
     """Three voters of the domain, and alternatives a, b, c such that a beats b beats c beats a."""
     if is_condorcet(realised):
         return None
-    column = next(column for column, orders in enumerate(realised) if orders not in _CONDORCET)
+    column = realised.translate(addable(NAMES)).index(0)
     triple = triple_array(lattice.n)[column].tolist()
     cycle = next(c for c in _CYCLES if all(realised[column] >> ORDERS.index(order) & 1 for order in c))
     voters = [list(order_with(lattice, *(triple[i] for i in order))) for order in cycle]

@@ -97,7 +97,9 @@ def _candidates(domain: Domain | OrderList, records: dict[int, int]) -> Iterator
                 yield sum(1 << x - 1 for x in subset)
 
 
-def record_sized(domain: Domain | OrderList, records: Mapping[int, int]) -> tuple[list[dict[str, int]], list[int]]:
+def record_sized(
+    domain: Domain | OrderList, records: Mapping[int, int]
+) -> tuple[list[dict[str, int]], list[int]]:
     """For each k, how many subsets meet the record and how many pass it; and those that meet it."""
     wanted = {k: records[k] for k in sorted(records) if 4 <= k < domain.n}
     counts = {k: {"k": k, "record": record, "count": 0, "larger": 0} for k, record in wanted.items()}
@@ -123,4 +125,7 @@ def poset(n: int, subsets: list[int]) -> dict[str, list[list[int]]]:
         while len(inside):
             covers.append([upper, int(inside[0])])
             inside = inside[masks[inside] & ~masks[inside[0]] != 0]
-    return {"subsets": [[x + 1 for x in range(n) if mask >> x & 1] for mask in masks.tolist()], "covers": covers}
+    return {
+        "subsets": [[x + 1 for x in range(n) if mask >> x & 1] for mask in masks.tolist()],
+        "covers": covers,
+    }

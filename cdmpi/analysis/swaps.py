@@ -12,7 +12,7 @@ T = TypeVar("T", bound=Hashable)
 
 MAX_CLASSES = 1_000_000
 MAX_LISTED = 20_000  # orders, for a diameter by breadth-first search
-DIAMETER_BUDGET = 10**10  # steps visited; some tens of seconds
+DIAMETER_BUDGET = 4 * 10**9  # steps visited; about ten seconds
 
 
 class _Partition(Generic[T]):

@@ -56,7 +56,13 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     def shown(key: str, value: Any) -> str:
         if key in facts["not_computed"]:
             return f"not computed: {facts['not_computed'][key]}"
-        return "does not apply" if value is None else ("no", "yes")[value] if isinstance(value, bool) else str(value)
+        return (
+            "does not apply"
+            if value is None
+            else ("no", "yes")[value]
+            if isinstance(value, bool)
+            else str(value)
+        )
 
     yield "Condorcet", shown("condorcet", facts["condorcet"])
     if cycle := facts["cycle"]:
@@ -68,7 +74,10 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
     deletions = facts["deletions"]
     yield "largest deletion", shown("deletions", deletions and max(deletions["sizes"]))
     if deletions and deletions["isomorphic_pair"]:
-        yield "", "deleting {} or {} gives isomorphic domains of that size".format(*deletions["isomorphic_pair"])
+        yield (
+            "",
+            "deleting {} or {} gives isomorphic domains of that size".format(*deletions["isomorphic_pair"]),
+        )
     if facts["subdomains"] is None:
         yield "subdomains", shown("subdomains", None)
     for line in facts["subdomains"] or ():
@@ -86,7 +95,9 @@ def run(arguments: Namespace) -> int:
         records = _records(path, arguments.records)
         for place, domain in selection.chosen(path, arguments):
             try:
-                facts = analyse(domain, records=records, abundance_up_to=arguments.abundance, poset=arguments.poset)
+                facts = analyse(
+                    domain, records=records, abundance_up_to=arguments.abundance, poset=arguments.poset
+                )
             except InputError as error:
                 raise InputError(f"{place}: {error}") from None
             reports.append(facts)

@@ -2,6 +2,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .. import bounds
+from ..loading import largest_by_n
 from ..rules import check_n
 from ..tables import STYLES
 from . import flags
@@ -11,13 +12,19 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", type=Path, help="a run or a records folder")
     parser.add_argument("--format", choices=STYLES, default="text")
     parser.add_argument(
-        "--up-to", type=flags.positive, metavar="N", help="construct up to this n (default: 25, or five past the last)"
+        "--up-to",
+        type=flags.positive,
+        metavar="N",
+        help="construct up to this n (default: 25, or five past the last)",
     )
 
 
 def run(arguments: Namespace) -> int:
     check_n(arguments.up_to or 1)
-    found, style = bounds.collect(arguments.path, arguments.up_to), arguments.format
+    found, style = (
+        bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to),
+        arguments.format,
+    )
     print(bounds.table(found).render(style))
     if style != "csv":  # which stays one table; its last two columns hold the bounds
         print(f"\n{bounds.growth_table(found).render(style)}\n\n{'% ' * (style == 'latex')}{bounds.SOURCES}")

@@ -24,7 +24,9 @@ def configure(parser: ArgumentParser) -> None:
             sub.add_argument(argument, type=Path, help="a domain file; its largest domain is used")
         if not inputs and name != "karpov-slinko":
             sub.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
-        sub.add_argument("-o", "--output", type=flags.output_file, metavar="FILE", help="default: standard output")
+        sub.add_argument(
+            "-o", "--output", type=flags.output_file, metavar="FILE", help="default: standard output"
+        )
         sub.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
         sub.set_defaults(build=build, kind=name)
         return sub
@@ -32,16 +34,24 @@ def configure(parser: ArgumentParser) -> None:
     kind("fishburn", "Fishburn's alternating scheme", lambda a: (schemes.fishburn(a.n), ""))
     kind("black", "Black's single-peaked domain", lambda a: (schemes.black(a.n), ""))
     sub = kind("set-alternating", "1N3 if the middle alternative is in a set, else 3N1", _set_alternating)
-    sub.add_argument("--set", type=_set, default="odd", help="odd (the default), even, or a list such as 2,3,5")
-    sub = kind("replacement", "one alternative of FIRST becomes a block SECOND", _replacement, "first", "second")
+    sub.add_argument(
+        "--set", type=_set, default="odd", help="odd (the default), even, or a list such as 2,3,5"
+    )
+    sub = kind(
+        "replacement", "one alternative of FIRST becomes a block SECOND", _replacement, "first", "second"
+    )
     sub.add_argument("--at", type=flags.positive, help="that alternative (default: the last)")
     sub = kind("s1", "the paper's 1N3-3N1 construction", _s1, "first", "second")
-    sub.add_argument("--first-part", type=flags.numbers, metavar="A1", help="such as 1,2 (default: searched for)")
+    sub.add_argument(
+        "--first-part", type=flags.numbers, metavar="A1", help="such as 1,2 (default: searched for)"
+    )
     sub.add_argument("--second-part", type=flags.numbers, metavar="B1", help="in SECOND's own labels")
     sub = kind("s2", "each factor before the other", _s2, "first", "second")
     sub.add_argument("--as-printed", action="store_true", help="with the paper's 2N3, which is an erratum")
     sub = kind("karpov-slinko", "Karpov and Slinko's product, with the best duals and orders", _karpov_slinko)
-    sub.add_argument("sources", type=Path, nargs="+", metavar="SOURCE", help="two domain files, or a run with --n")
+    sub.add_argument(
+        "sources", type=Path, nargs="+", metavar="SOURCE", help="two domain files, or a run with --n"
+    )
     sub.add_argument("--n", type=flags.positive, help="find the best split of this many alternatives")
 
 

@@ -15,7 +15,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
     parser.add_argument("--canonical", action="store_true", help="relabel each domain canonically")
     parser.add_argument(
-        "--enlarge", action="store_true", help="let a list of orders grow to the domain of rules that it obeys"
+        "--enlarge",
+        action="store_true",
+        help="let a list of orders grow to the domain of rules that it obeys",
     )
     selection.add_flags(parser)
 

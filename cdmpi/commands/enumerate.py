@@ -2,6 +2,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import factorial
 from pathlib import Path
 
+from .. import signals
 from ..complete.request import CLASSES, Request
 from ..complete.run import Options, enumerate_class
 from ..config import Config
@@ -35,6 +36,8 @@ def run(arguments: Namespace) -> int:
         request = Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant)
         every = arguments.checkpoint_every or Config.checkpoint_every
         options = Options(arguments.output, every, arguments.wall_time, arguments.dry_run, arguments.force)
+        if options.dry_run:
+            signals.uninstall()
         enumerate_class(request, options, team, console)
         return 0
 

@@ -3,8 +3,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from .. import config as configs
+from .. import signals
 from ..console import Console
 from ..parallel import Team, launch
+from ..search.estimate import dry_run
 from ..search.run import extend
 from . import flags
 
@@ -20,10 +22,11 @@ def run(arguments: Namespace) -> int:
 
     def main(team: Team) -> int:
         given = {key: getattr(arguments, key) for key in ("output", "wall_time", "checkpoint_every")}
-        config = replace(configs.load(arguments.config), **{key: value for key, value in given.items() if value})
+        config = replace(
+            configs.load(arguments.config), **{key: value for key, value in given.items() if value}
+        )
         if arguments.dry_run:
-            from ..search.estimate import dry_run
-
+            signals.uninstall()
             dry_run(config, team, console.say)
         else:
             extend(config, team, console)

@@ -62,6 +62,8 @@ def hints(arguments: Namespace) -> Hints:
 
 def add_running(parser: ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="check and estimate, but write nothing")
-    parser.add_argument("--wall-time", type=duration, metavar="TIME", help="stop, resumably, before this time")
+    parser.add_argument(
+        "--wall-time", type=duration, metavar="TIME", help="stop, resumably, before this time"
+    )
     parser.add_argument("--checkpoint-every", type=duration, metavar="TIME", help="default: 10m")
     parser.add_argument("--progress", choices=("auto", "bar", "lines"), default="auto")

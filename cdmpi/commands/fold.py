@@ -16,7 +16,9 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     count = 0
-    for record, before in records.fold(arguments.sources, arguments.into, max(3, arguments.n_min), arguments.all):
+    for record, before in records.fold(
+        arguments.sources, arguments.into, max(3, arguments.n_min), arguments.all
+    ):
         print(f"n={record.n}  size={record.size}  {f'was {before}' if before else 'new'}", flush=True)
         count += 1
     print(f"{arguments.into}: {count} records verified and written")

@@ -57,7 +57,10 @@ def _of_run(path: Path) -> dict[str, Any]:
         "status": "running" if job else "finished" if whole else "unfinished",
         "job": job,
         "checkpoint": (path / folder.CHECKPOINT).exists(),
-        "damaged": [*map(str, found.damaged.values()), *(f"{results.level_path(path, n)}: missing" for n in lost)],
+        "damaged": [
+            *map(str, found.damaged.values()),
+            *(f"{results.level_path(path, n)}: missing" for n in lost),
+        ],
         "levels": [_level(summary) for summary in found.levels.values()],
     }
 
@@ -68,7 +71,9 @@ def _describe(facts: dict[str, Any]) -> None:
         if level["complete"]:
             print(f"n={level['n']} is complete: {level['scope']}")
     if "sizes" in facts:
-        print("\n" + Table(("size", "domains"), [list(line.values()) for line in facts["sizes"][:20]]).render())
+        print(
+            "\n" + Table(("size", "domains"), [list(line.values()) for line in facts["sizes"][:20]]).render()
+        )
         if len(facts["sizes"]) > 20:
             print(f"and {len(facts['sizes']) - 20} smaller sizes (see --json)")
     elif job := facts["job"]:

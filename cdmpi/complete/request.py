@@ -34,7 +34,9 @@ class Request:
 
     def __post_init__(self) -> None:
         if not 3 <= self.n <= MAX_N[self.kind]:
-            raise LimitError(f"for the class {self.kind}, --n must be from 3 to the limit of {MAX_N[self.kind]}")
+            raise LimitError(
+                f"for the class {self.kind}, --n must be from 3 to the limit of {MAX_N[self.kind]}"
+            )
 
     @property
     def scope(self) -> str:

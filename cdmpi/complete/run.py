@@ -52,17 +52,24 @@ def _remaining(request: Request, found: folders.Survey, team: Team) -> tuple[lis
     return levels, []
 
 
-def _forecast(levels: list[Request], below: list[Find], options: Options, team: Team, console: Console) -> None:
+def _forecast(
+    levels: list[Request], below: list[Find], options: Options, team: Team, console: Console
+) -> None:
     costs = list(estimate.costs(levels, below, 20 if options.dry_run else 0.5))
     seconds, memory = sum(cost.seconds for cost in costs), max(cost.memory for cost in costs)
     for cost in costs if options.dry_run else ():
-        console.say(f"n={cost.n}: about {cost.tasks:.2g} tasks, {show_duration(cost.seconds)}, {2 * cost.finds:.2g} domains")
+        effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
+        console.say(f"n={cost.n}: about {effort}, {2 * cost.finds:.2g} domains")
     summary = f"{seconds / 3600:.2g} core-hours ({show_duration(seconds / team.size)} here)"
     summary += f" and {show_bytes(memory)} of domains on rank 0"
     console.say(f"rough estimate, from a sample: {summary}")
-    too_large = seconds / team.size > TOO_LONG or memory > os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
+    too_large = seconds / team.size > TOO_LONG or memory > os.sysconf("SC_PHYS_PAGES") * os.sysconf(
+        "SC_PAGE_SIZE"
+    )
     if too_large and not (options.force or options.dry_run):
-        raise LimitError(f"this would take about {summary}. Raise --min-size, use more ranks, or give --force")
+        raise LimitError(
+            f"this would take about {summary}. Raise --min-size, use more ranks, or give --force"
+        )
 
 
 def enumerate_class(request: Request, options: Options, team: Team, console: Console) -> None:
@@ -82,7 +89,11 @@ def enumerate_class(request: Request, options: Options, team: Team, console: Con
         folders.check_identity(options.output, found, _identity(request))
         for n, error in found.damaged.items():
             console.say(f"warning: {error}. It is now {folder.set_aside(n).name}.")
-        state = {"identity": _identity(request), "steps": (found.state or {}).get("steps", 0) + 1, "finished": False}
+        state = {
+            "identity": _identity(request),
+            "steps": (found.state or {}).get("steps", 0) + 1,
+            "finished": False,
+        }
         folder.save_state(state)
         runner = ResumableRunner(team, folder, console, options.checkpoint_every, options.wall_time)
         levels, below = _remaining(request, found, team)
@@ -110,12 +121,16 @@ def _level(level: Request, below: list[Find], runner: ResumableRunner, state: di
     def unit(start: int, stop: int) -> partial[units.Yield]:
         return partial(units.search, level, starts[start:stop])
 
-    runner.run(0, "search", Job(np.ones(len(starts), np.int64), max(map(len, starts), default=0) + 1, unit, absorb))
+    runner.run(
+        0, "search", Job(np.ones(len(starts), np.int64), max(map(len, starts), default=0) + 1, unit, absorb)
+    )
     finds, seconds = pool.ranked(), runner.seconds()
     names = ("tilings", "large_tilings") if level.kind == "max-width" else ("nodes",)
     counts = dict(zip(names, tally.tolist(), strict=False))
-    notes = {
-        "config": json.dumps({"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}),
+    notes: dict[str, str | int | float] = {
+        "config": json.dumps(
+            {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
+        ),
         "complete": 1,
         "class": level.kind,
         "scope": level.scope,
@@ -131,7 +146,11 @@ def _level(level: Request, below: list[Find], runner: ResumableRunner, state: di
     best = weights[0][0] if finds else None
     runner.console.say(
         f"n={level.n}  size>={level.min_size}  domains={sum(weight for _, weight in weights)}"
-        + (f"  maximum={best}  ties={sum(weight for size, weight in weights if size == best)}" if best else "")
+        + (
+            f"  maximum={best}  ties={sum(weight for size, weight in weights if size == best)}"
+            if best
+            else ""
+        )
         + "".join(f"  {name}={count}" for name, count in counts.items())
         + f"  time={seconds:.2f}s"
     )

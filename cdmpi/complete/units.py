@@ -8,17 +8,15 @@ from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.tilings import Tiler
 from .._kernels.triples import build
-from ..analysis.conditions import addable
 from ..finds import CODE, Find, Quota
 from ..parallel import Tick
 from ..parallel.team import no_tick
-from ..rules import NAMES, PEAK_PIT, masks_of
+from ..rules import NAMES, PEAK_PIT, addable, masks_of
 from ..search.method import Method
 from ..search.sieve import Sieve
 from .request import Request
 
 TILING_BASE_N = 7  # its 24698 tilings are the tasks
-_ADDABLE = {rules: addable(rules) for rules in (NAMES, PEAK_PIT)}
 
 
 @dataclass(frozen=True)
@@ -52,7 +50,7 @@ def search(level: Request, starts: list[bytes], tick: Tick, budget: int = 1 << 6
             tick()
         return Yield(pool.survivors(), tiler.total, tiler.reached)
     rules = NAMES if level.kind == "maximal" else PEAK_PIT
-    inserter = Inserter(level.n, least, masks_of(rules), _ADDABLE[rules], sink, tick)
+    inserter = Inserter(level.n, least, masks_of(rules), addable(rules), level.abundant, sink, tick)
     for code in starts:
         inserter.extend(Lattice.from_code(level.n - 1, code) if code else build(2, b""), budget)
         tick()

@@ -14,8 +14,8 @@ from functools import cached_property
 from math import comb
 from operator import ge, mul
 
-from ..analysis.paths import path_counts
 from ..domain import Domain, Order
+from ..paths import path_counts
 from .products import karpov_slinko
 
 EXACT_UP_TO = 20  # alternatives in a factor; the front grows exponentially
@@ -44,12 +44,15 @@ class Factor:
         above = path_counts(lattice)[1]
         if lattice.n > EXACT_UP_TO:
             return [self._likely_best(above)]
-        arriving: list[list[Profile]] = [[((), ())]] + [[] for _ in range(lattice.nodes - 1)]
+        arriving: list[list[Profile]] = [[] for _ in range(lattice.nodes)]
+        arriving[0].append(((), ()))
         pruned = 0
         for tail, head, label in lattice.step_list():
             if tail > pruned:
                 arriving[tail], pruned = _front(arriving[tail]), tail
-            arriving[head] += [((*counts, above[head]), (*order, label + 1)) for counts, order in arriving[tail]]
+            arriving[head] += [
+                ((*counts, above[head]), (*order, label + 1)) for counts, order in arriving[tail]
+            ]
         return _front(arriving[-1])
 
     def _likely_best(self, above: list[int]) -> Profile:

@@ -36,7 +36,9 @@ def s1(first: Domain, second: Domain, first_part: Collection[int], second_part: 
             raise InputError(f"the part {sorted(part)} does not lie within 1..{factor.n}")
 
     def rule(part: Collection[int], inside: str, otherwise: str) -> PairRule:
-        return lambda x, y: np.where(np.isin(x, list(part)) & np.isin(y, list(part)), CODES[inside], CODES[otherwise])
+        return lambda x, y: np.where(
+            np.isin(x, list(part)) & np.isin(y, list(part)), CODES[inside], CODES[otherwise]
+        )
 
     return _join(first, second, rule(first_part, "1N3", "3N1"), rule(second_part, "3N1", "1N3"))
 
@@ -76,7 +78,7 @@ def s2(first: Domain, second: Domain, as_printed: bool = False) -> Domain:
 
 
 def karpov_slinko(first: Domain, second: Domain, u: Sequence[int], v: Sequence[int]) -> Domain:
-    """Of two from the first factor the higher in u is never last; of the second, the lower in v never first."""
+    """On a mixed triple, the higher of two in u is never last, and the lower of two in v never first."""
     in_u, in_v = np.argsort([0, *u]), np.argsort([0, *v])
     return _join(
         first,

@@ -85,7 +85,9 @@ def recognise(document: Document) -> bool:
     if any(line.words == ["-1"] for line in document.lines) or len(document.lines) > 100_000:
         return False
     lists = [values for _, values in _lists(document)]
-    if not lists or any(len(values) not in _N_OF_LENGTH or not set(values) <= set(range(7)) for values in lists):
+    if not lists or any(
+        len(values) not in _N_OF_LENGTH or not set(values) <= set(range(7)) for values in lists
+    ):
         return False
     bracketed = "[" in document.lines[-1].text or "[" in document.lines[0].text
     if len(lists[0]) <= 4 and not bracketed:  # far more often mistyped orders
@@ -133,7 +135,9 @@ def read_pickle(path: Path, data: bytes, hints: Hints) -> Iterator[Entry]:
 def state_of(n: int, row: bytes, order: str) -> list[int]:
     if foreign := set(row) - set(_CODE_OF_ID):
         name = NAME_OF[min(foreign)]
-        raise InputError(f"CDL has no id for the rule {name}; --canonical relabels the domain so that none occurs")
+        raise InputError(
+            f"CDL has no id for the rule {name}; --canonical relabels the domain so that none occurs"
+        )
     return [_CODE_OF_ID.index(row[column]) for column in _columns(n, order)]
 
 

@@ -1,6 +1,7 @@
 """Lists of orders as papers print them, and the Umeå archive, which ends each domain with -1."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import LimitError
@@ -30,8 +31,9 @@ def _body(document: Document) -> list[Line]:
     if any(whole_number(word) is not None for line in document.lines[-3:] for word in line.words):
         return document.body(lambda word: whole_number(word) is not None)
     known = set(split(last)[-1])
-    return document.body(lambda word: word.lower() in known or 2 * len(known & set(word.lower())) > max(
-        len(word), len(known)))
+    return document.body(
+        lambda word: word.lower() in known or 2 * len(known & set(word.lower())) > max(len(word), len(known))
+    )
 
 
 def read(document: Document, hints: Hints) -> Iterator[Entry]:
@@ -69,25 +71,39 @@ def _is_padded(document: Document, blocks: list[list[Ranking]], hints: Hints, is
     return n == len(order) - 1
 
 
-def collect(document: Document, rankings: Sequence[Ranking], size: int | None = None) -> Entry:
+def _fault(order: list[str], names: frozenset[str]) -> str:
+    if foreign := set(order) - names:
+        return f"this order has {excerpt(min(foreign))}, which the others do not"
+    if repeated := [name for name, count in Counter(order).items() if count > 1]:
+        return f"not an order: {excerpt(repeated[0])} occurs twice in it"
+    return f"this order lacks {excerpt(min(names - set(order)))}"
+
+
+def collect(document: Document, rankings: Sequence[Ranking]) -> Entry:
     """Number the alternatives 1..n in their natural order, and check that each order has them all."""
-    first, names = rankings[0]
+    # Go by the majority, so that a slip on the first line is blamed on that line.
+    [(names, _)] = Counter(frozenset(order) for _, order in rankings[:9]).most_common(1)
+    first = rankings[0][0]
     if len(names) > MAX_N:
         raise document.error(first, f"{len(names)} alternatives are past the limit of {MAX_N}", LimitError)
-    number_of = {name: x for x, name in enumerate(sorted(set(names), key=lambda s: (len(s), s)), 1)}
+    numbers = sum(name.isdigit() for name in names)
+    are_words = not numbers and any(len(name) > 1 for name in names)
+    if (
+        0 < numbers < len(names)
+        or len(names) < 2
+        or not "".join(names).isalnum()
+        or (are_words and len(rankings) < 2)
+    ):
+        raise document.error(first, f"neither an order nor a rule: {excerpt(' '.join(rankings[0][1]))}")
+    number_of = {
+        name: x for x, name in enumerate(sorted(names, key=lambda s: (len(s) * bool(numbers), s)), 1)
+    }
     orders = []
     for number, order in rankings:
-        if len(set(order)) < len(order):
-            repeated = next(name for name in order if order.count(name) > 1)
-            raise document.error(number, f"not an order: {excerpt(repeated)} occurs twice in it")
-        if not all(name.isalnum() for name in order) or len(order) < 2:
-            raise document.error(number, f"neither an order nor a rule: {excerpt(' '.join(order))}")
-        if differing := number_of.keys() ^ set(order):
-            name = min(differing)
-            verb = "lacks" if name in number_of else "has"
-            raise document.error(number, f"this order {verb} {excerpt(name)}, unlike the one on line {first}")
+        if len(order) != len(names) or names != set(order):
+            raise document.error(number, _fault(order, names))
         orders.append(tuple(number_of[name] for name in order))
-    return Entry(document.place(first), len(names), orders=orders, size=size)
+    return Entry(document.place(first), len(names), orders=orders)
 
 
 def write(orders: Iterable[Sequence[int]], first: int = 1) -> Iterator[str]:

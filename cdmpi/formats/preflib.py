@@ -29,8 +29,12 @@ def read(document: Document, _hints: Hints) -> Iterator[Entry]:
         entry = collect(document, rankings)
         for key, found in (("NUMBER ALTERNATIVES", entry.n), ("NUMBER UNIQUE ORDERS", len(rankings))):
             stated = whole_number(document.header(key) or "")
-            if stated not in (None, found) and (key == "NUMBER ALTERNATIVES" or stated != len(document.lines)):
-                raise document.error(rankings[-1][0], f"the header has {key}: {stated}, but there are {found}")
+            if stated not in (None, found) and (
+                key == "NUMBER ALTERNATIVES" or stated != len(document.lines)
+            ):
+                raise document.error(
+                    rankings[-1][0], f"the header has {key}: {stated}, but there are {found}"
+                )
         yield entry
 
 

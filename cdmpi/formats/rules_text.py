@@ -15,7 +15,10 @@ _NEXT_DOMAIN = re.compile(r"domain[\s,;]+\d+", re.IGNORECASE)
 
 
 def recognise(document: Document) -> bool:
-    return any(RULE.fullmatch(line.words[-1]) and len(line.words) > 1 for line in document.lines[:200])
+    def is_rule(words: list[str]) -> bool:  # and not a title that names one
+        return any(map(RULE.fullmatch, words)) and 2 * sum(word[0].isdigit() for word in words) > len(words)
+
+    return any(is_rule(line.words) for line in document.lines[:200])
 
 
 def read(document: Document, hints: Hints) -> Iterator[Entry]:
@@ -41,7 +44,9 @@ def _parse(document: Document, line: Line) -> tuple[int, int, int, int]:
             return a, b, c, CODES[words[3].upper()]
     if len(words) == 5 and words[3] == ":":
         return _parse(document, line._replace(words=[*words[:3], words[4]]))
-    raise document.error(line.number, f"expected three alternatives and a rule, found {excerpt(line.text)}")
+    raise document.error(
+        line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
+    )
 
 
 def _entry(document: Document, lines: list[Line], first: int, hints: Hints) -> Entry:
@@ -56,7 +61,9 @@ def _entry(document: Document, lines: list[Line], first: int, hints: Hints) -> E
     row = bytearray(comb(n, 3))
     for line, (a, b, c, code) in zip(lines, rules, strict=True):
         if c + shift > n:
-            raise document.error(line.number, f"there is no alternative {c} among {n} counted from {1 - shift}")
+            raise document.error(
+                line.number, f"there is no alternative {c} among {n} counted from {1 - shift}"
+            )
         index = triple_index(n, a + shift, b + shift, c + shift)
         if row[index] not in (0, code):
             earlier = lines[rules.index((a, b, c, row[index]))].number

@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, LimitError
+from ..quantities import parse_whole
 
 MAX_BYTES = 1 << 30
 _MARKS = (
@@ -19,6 +20,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _SEPARATORS = dict.fromkeys(map(ord, ",;|>≻→\"'()[]{}"), " ")
+_CELL_ERROR = re.compile(r"#(N/A\b|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"'}
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xAD])
 
@@ -54,6 +56,8 @@ def decode(path: Path, data: bytes, errors: str = "strict") -> str:
     if "\0" in text:
         raise InputError(f"{path}: not a text file, nor any format that cdmpi knows")
     text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if "```" in text:  # pasted from a page, with its fences
+        text = re.sub(r"(?m)^```\w*$", "", text)
     return text if text.isascii() else text.translate(_INVISIBLE)
 
 
@@ -76,6 +80,8 @@ class Document:
             text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
         for number, line in enumerate(text.split("\n"), 1):
             if "#" in line:
+                if failed := _CELL_ERROR.search(line):  # it would pass for a comment
+                    raise self.error(number, f"holds the spreadsheet error {failed[0]}")
                 line, comment = line.split("#", 1)
                 self.comments.append((number, comment.strip(" \t,;\"'")))
             if words := line.translate(_SEPARATORS).split():
@@ -106,9 +112,10 @@ def _is_legacy(data: bytes) -> bool:
 
 
 def whole_number(word: str) -> int | None:
-    """The value of 7, 07 or a spreadsheet's 7.0."""
-    digits = word.removesuffix(".0")
-    return int(digits) if digits.isascii() and digits.isdigit() and len(digits) < 300 else None
+    """The value of 7, 07, a spreadsheet's 7.0 or numpy's 7.00e+00."""
+    if word.isascii() and word.isdigit() and len(word) < 300:
+        return int(word)
+    return parse_whole(word) if word[:1].isdigit() else None
 
 
 def excerpt(text: str) -> str:

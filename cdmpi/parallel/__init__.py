@@ -4,8 +4,9 @@ import sys
 import traceback
 from collections.abc import Callable
 
+from .. import signals
 from ..errors import CdmpiError, complain
-from . import launcher, signals
+from . import launcher
 from .team import Job, Team, Tick, serve
 
 __all__ = ["Job", "Team", "Tick", "launch"]
@@ -13,7 +14,6 @@ __all__ = ["Job", "Team", "Tick", "launch"]
 
 def launch(main: Callable[[Team], int]) -> int:
     """Run `main` on rank 0, with the other ranks as its team, and return this rank's exit status."""
-    signals.install()
     if not launcher.is_present():
         return main(Team())
     from .mpi import World  # late: starting MPI is slow, and can abort
@@ -35,6 +35,12 @@ def launch(main: Callable[[Team], int]) -> int:
             status = complain(error)
         team.dismiss()
         return status
+    except world.failure as error:
+        cause = str(error).splitlines()[0]
+        complain(
+            CdmpiError(f"rank {world.rank} lost contact with another, which has probably died ({cause})")
+        )
+        world.abort()
     except BaseException:  # anything that escapes would leave the other ranks waiting for ever
         print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
         world.abort()

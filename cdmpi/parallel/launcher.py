@@ -8,7 +8,14 @@ from ..errors import CdmpiError, InputError, complain
 # An MPI launcher's own count comes first: inside a job, mpirun starts its helpers as a SLURM step.
 # SLURM_NTASKS is left out because serial commands in a job see it too.
 _SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
-_RANKS = ("OMPI_COMM_WORLD_RANK", "PMI_RANK", "MV2_COMM_WORLD_RANK", "PMIX_RANK", "PALS_RANKID", "ALPS_APP_PE")
+_RANKS = (
+    "OMPI_COMM_WORLD_RANK",
+    "PMI_RANK",
+    "MV2_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "PALS_RANKID",
+    "ALPS_APP_PE",
+)
 
 
 def _first(names: tuple[str, ...]) -> int | None:

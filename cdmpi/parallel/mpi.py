@@ -40,6 +40,7 @@ class World:
                 " Load the cluster's MPI module, or install cdmpi's `mpich` extra."
             ) from None
         self._mpi, self._comm = MPI, MPI.COMM_WORLD
+        self.failure: type[Exception] = MPI.Exception
         self.rank, self.size = self._comm.rank, self._comm.size
         self.library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
 

@@ -5,19 +5,22 @@ the tasks are cut and who does them never affects the result, and a pause leaves
 """
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from functools import partial
+from typing import TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .. import signals
 from ..errors import CdmpiError
-from . import signals
 
 if TYPE_CHECKING:
     from .mpi import World
 
+T = TypeVar("T")
+R = TypeVar("R")
 Tick = Callable[[], None]  # a unit calls this often, so that rank 0 can serve others as it computes
 Unit = Callable[[Tick], Any]
 
@@ -53,6 +56,14 @@ def _timed(unit: Unit, tick: Tick) -> tuple[Any, float]:
     return result, time.perf_counter() - start
 
 
+def _map(function: Callable[[T], R], items: Sequence[T], tick: Tick) -> list[R]:
+    results = []
+    for item in items:
+        results.append(function(item))
+        tick()
+    return results
+
+
 def serve(world: "World") -> None:
     while (unit := world.receive()[1]) is not None:
         world.send(0, (*_timed(unit, no_tick), signals.received()))
@@ -76,6 +87,19 @@ class Team:
     def run(self, job: Job, start: int = 0, go_on: Callable[[float], bool] = lambda _: True) -> int:
         """Do the tasks from `start` until `go_on(share done)` is false. Returns the first not done."""
         return _Dispatch(self, job, start, go_on).run() if start < len(job.costs) else start
+
+    def map(self, function: Callable[[T], R], items: Sequence[T], lengths: Sequence[int]) -> list[R]:
+        """Apply a picklable function to items that take about so many bytes each."""
+        results: list[Any] = [None] * len(items)
+
+        def unit(start: int, stop: int) -> Unit:
+            return partial(_map, function, items[start:stop])
+
+        def absorb(start: int, stop: int, values: list[R]) -> None:
+            results[start:stop] = values
+
+        self.run(Job(np.array(lengths, np.int64), 1, unit, absorb))
+        return results
 
     def dismiss(self) -> None:
         if self.world:

@@ -13,9 +13,9 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..config import Excursions
 from .._kernels.pool import Pool
-from ..finds import BORN, CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
+from ..config import Excursions
+from ..finds import BORN, CODE, DUAL_LABELS, IDENT, SIZE, Find, How, Quota, origin, reborn
 from ..parallel import Job, Team, Tick
 from ..runner import Runner
 from ..storage.checkpoint import Progress
@@ -51,13 +51,15 @@ def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[d
     if method.folded:  # it is not tracked which of the start and its dual led to which side
         source += origin(How.EXCURSION, (start[IDENT] ^ (not start[DUAL_LABELS]), 0))
     found = {
-        n: [(f[0], f[1], outing.born, f[3], source, f[5], f[6]) for f in finds if f[0] >= outing.least[n]]
+        n: [reborn(find, outing.born, source) for find in finds if find[SIZE] >= outing.least[n]]
         for n, finds in lists.items()
     }
     return found, merges
 
 
-def _unit(outing: Outing, starts: list[tuple[int, Find]], tick: Tick) -> list[tuple[dict[int, list[Find]], int]]:
+def _unit(
+    outing: Outing, starts: list[tuple[int, Find]], tick: Tick
+) -> list[tuple[dict[int, list[Find]], int]]:
     return [_excursion(outing, n, start, tick) for n, start in starts]
 
 

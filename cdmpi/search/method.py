@@ -32,6 +32,11 @@ class Method:
         """Whether the canonical labels may show a rule that is not allowed, so others must be found."""
         return not self.labelled and any(r not in self.rules for r in self.options if r[0] != r[2])
 
+    @property
+    def keeps_labels(self) -> bool:
+        """Whether domains are shown in labels of their own, and not the canonical ones."""
+        return self.labelled or self.needs_axis
+
     def places(self, n: int) -> list[tuple[int, int]] | None:
         """The pairs i < j, from 0, at which parents with n alternatives merge. None means all."""
         if isinstance(self.pairs, str):

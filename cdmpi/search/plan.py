@@ -6,7 +6,7 @@ later passes can tell its fresh domains from those whose work is done.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
@@ -22,6 +22,11 @@ class Move(NamedTuple):
     kind: Literal["up", "down", "excursions"]
     n: int  # the level that it improves
     born: int
+
+    @property
+    def source(self) -> int:
+        """The level whose domains are its parents."""
+        return self.n - 1 if self.kind == "up" else self.n + 1
 
 
 def sweep_range(config: Config, first: int) -> tuple[int, int]:
@@ -65,20 +70,29 @@ class State:
     def is_done(self, config: Config) -> bool:
         return self.converged or self.sweep > config.sweeps
 
+    def last_pass(self, move: Move) -> int:
+        """The last pass that made this move, or -1."""
+        return (self.extended if move.kind == "up" else self.restricted).get(str(move.source), -1)
+
+    def note_done(self, move: Move) -> None:
+        if move.kind != "excursions":
+            (self.extended if move.kind == "up" else self.restricted)[str(move.source)] = move.born
+
     def note_quota(self, n: int, quota: Quota) -> None:
         self.quotas[str(n)] = [quota.keep, quota.least, str(quota.share)]
 
-    def adapt(self, config: Config, lost: Iterable[int]) -> list[str]:
-        """Take up a config that may ask for more, and levels whose files are gone. Returns what changed."""
+    def adapt(self, config: Config, sizes: Mapping[int, list[int]]) -> list[str]:
+        """Take up a config that may ask for more, given the sizes in the files. Returns what changed."""
         reasons = []
-        wider = [n for n in map(int, self.quotas) if n <= config.n_max and self._is_wider(config, n)]
+        stored = [n for n in map(int, self.quotas) if n in sizes and n <= config.n_max]
+        wider = [n for n in stored if self._is_wider(config, n, sizes[n])]
         if wider:  # what fell below the old thresholds was never built, so those merges must be redone
             self.extended = {n: last for n, last in self.extended.items() if int(n) < min(wider) - 1}
             self.restricted = {}
             reasons.append(f"wider lists from n = {min(wider)}")
-        for n in wider:
+        for n in stored:
             self.note_quota(n, config.quota(n))
-        for n in lost:
+        for n in sorted(set(map(int, self.quotas)) - set(sizes)):
             self.extended.pop(str(n - 1), None)
             self.restricted.pop(str(n + 1), None)
             del self.quotas[str(n)]
@@ -96,17 +110,19 @@ class State:
         self.plan, self.finished = plan, self.is_done(config)
         return reasons
 
-    def _is_wider(self, config: Config, n: int) -> bool:
+    def _is_wider(self, config: Config, n: int, sizes: list[int]) -> bool:
+        """Whether the config could add to a stored list. It may not take anything from it."""
         keep, least, share = self.quotas[str(n)]
         old, new = Quota(keep, least, Fraction(share)), config.quota(n)
-        fewer = new.keep is not None and (old.keep is None or new.keep < old.keep)
-        if fewer or new.least > old.least or new.share > old.share:
-            key = "keep" if fewer else "beta"
+        fewer = new.keep is not None and new.keep < len(sizes) and sizes[new.keep - 1] > sizes[-1]
+        if fewer or sizes[-1] < max(new.least, new.share * sizes[0]):
             raise InputError(
-                f"{config.output}: holds the results of another config, whose `{key}` kept more at n = {n}."
-                " A run can only be widened. Choose another output folder, or delete this one."
+                f"{config.output}: holds the results of another config, whose `{'keep' if fewer else 'beta'}`"
+                f" kept more at n = {n}. A run can only be widened. Choose another output folder, or delete"
+                " this one."
             )
-        return new != old
+        more = old.keep is not None and (new.keep is None or new.keep > old.keep)
+        return more or new.least < old.least or new.share < old.share
 
     def advance(self, config: Config, length: int) -> None:
         """Move on from a finished step, in a sweep with this many."""

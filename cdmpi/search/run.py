@@ -1,32 +1,36 @@
 """A whole run of `extend`: its steps in order, each ending in a file."""
 
 import hashlib
-import json
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import Any
 
 import numpy as np
 
+from .._kernels.pool import Pool
 from .._version import __version__
 from ..config import Config
 from ..console import Console
 from ..errors import CdmpiError
-from .._kernels.pool import Pool
-from ..finds import BORN, IDENT, SIZE, Find
+from ..finds import BORN, IDENT, ORIGINS, reborn
 from ..parallel import Team
 from ..runner import ResumableRunner
 from ..storage import folder as folders
 from ..storage import results
 from ..storage.checkpoint import Progress
 from ..storage.hdf5 import DamagedFile
-from . import excursions, levels, plan, seeds
+from . import excursions, plan, seeds
 from .plan import Move, State
+from .shelf import Shelf
 from .steps import KeyCache, Step
 
 
 def identity(config: Config) -> dict[str, Any]:
     fixed = ("rules", "overlaps", "pairs", "completion", "abundant")
-    return {"command": "extend", "start": seeds.digest(config), **{key: getattr(config, key) for key in fixed}}
+    return {
+        "command": "extend",
+        "start": seeds.digest(config),
+        **{key: getattr(config, key) for key in fixed},
+    }
 
 
 def take_stock(config: Config, who: dict[str, Any]) -> tuple[folders.Survey, State, list[str]]:
@@ -34,8 +38,7 @@ def take_stock(config: Config, who: dict[str, Any]) -> tuple[folders.Survey, Sta
     found = folders.survey(config.output)
     folders.check_identity(config.output, found, who)
     state = State.from_dict(found.state) if found.state else State(who)
-    lost = [n for n in map(int, state.quotas) if n not in found.levels]
-    return found, state, state.adapt(config, lost)
+    return found, state, state.adapt(config, {n: level.sizes for n, level in found.levels.items()})
 
 
 def extend(config: Config, team: Team, console: Console) -> None:
@@ -61,7 +64,7 @@ def extend(config: Config, team: Team, console: Console) -> None:
             try:
                 run.finish()
             except DamagedFile as error:  # found only on reading the whole of a file
-                console.say(f"warning: {error}. It is now {folder.set_aside(run.reading).name}.")
+                console.say(f"warning: {error}. It is now {folder.set_aside(run.shelf.last_read).name}.")
             else:
                 console.sign_off(team)
                 return
@@ -77,13 +80,10 @@ class Run:
         stored: dict[int, results.Summary],
     ) -> None:
         self.config, self.method, self.seeds = config, start.method, start.finds
-        self.state, self.runner, self.say = state, runner, runner.console.say
+        self.state, self.runner = state, runner
         self.first = min(self.seeds)
-        self.lists: dict[int, list[Find]] = {}
+        self.shelf = Shelf(replace(config, rules=start.method.rules), start.method, runner, stored)
         self.caches: dict[int, KeyCache] = {}
-        self.best = {n: summary.best or 0 for n, summary in stored.items()}
-        self.effort = {n: [s.attributes["merges"], s.attributes["seconds"]] for n, s in stored.items()}
-        self.reading = 0  # the level last read from its file
 
     def finish(self) -> None:
         state = self.state
@@ -99,121 +99,86 @@ class Run:
             if not state.finished:
                 self.runner.stop_if_asked()
         if state.converged:
-            self.say(f"sweep {state.sweep - 1} changed nothing, so the search stops")
-
-    def _list(self, n: int) -> list[Find]:
-        if n not in self.lists and n in self.best:
-            self.reading, method = n, self.method
-            path = results.level_path(self.config.output, n)
-            self.lists[n] = levels.load(self.runner.team, path, n, method.folded, method.labelled or method.needs_axis)
-        return self.lists.get(n, [])
-
-    def _pool(self, n: int) -> Pool:
-        return Pool(self.config.quota(n, self.method.folded), self._list(n))
-
-    def _stamp(self, move: Move, parents: list[Find], pools: dict[int, Pool], done: int | None = None) -> str:
-        """All that the tasks of a step depend on, so that no other step takes up its checkpoint."""
-        quotas = [pool.quota for pool in pools.values()]
-        facts = [__version__, self.state.steps, self.state.plan, move, quotas, done, [f[IDENT] for f in parents]]
-        return hashlib.sha256(repr(facts).encode()).hexdigest()
+            self.runner.console.say(f"sweep {state.sweep - 1} changed nothing, so the search stops")
 
     def _make(self, move: Move, length: int) -> None:
-        state = self.state
-        where = "excursions" if move.kind == "excursions" else f"n={move.n}"
-        self.runner.title = f"sweep {state.sweep} {move.kind} {where}" if state.sweep else where
-        if move.kind == "excursions":
-            self.runner.title = f"sweep {state.sweep} excursions"
+        state, sweep = self.state, self.state.sweep
+        prefix = f"sweep {sweep} {move.kind} " if sweep else ""
+        self.runner.title = prefix.strip() if move.kind == "excursions" else f"{prefix}n={move.n}"
         progress = self._roam(move) if move.kind == "excursions" else self._step(move)
         ranked = {n: pool.ranked() for n, pool in progress.pools.items()} if progress else {}
-        if state.sweep == 0 and move.n not in self.best and not ranked.get(move.n):
+        if not sweep and move.n not in self.shelf.best and not ranked.get(move.n):
             raise CdmpiError(self._why_empty(move.n))
-        changed = [n for n, finds in ranked.items() if finds != self._list(n)]
+        changed = [n for n, finds in ranked.items() if finds != self.shelf.get(n)]
+
+        before = asdict(state)
         # A step that is redone may find some of its files written, so this goes by the pass.
         state.changed |= any(find[BORN] == move.born for finds in ranked.values() for find in finds)
-        before = asdict(state)
-        for n in ranked:
-            if ranked[n]:
-                state.note_quota(n, self.config.quota(n))
-        if move.kind == "up":
-            state.extended[str(move.n - 1)] = move.born
-        elif move.kind == "down":
-            state.restricted[str(move.n + 1)] = move.born
-        elif progress:
+        for n in changed:
+            state.note_quota(n, self.config.quota(n))
+        if progress and move.kind == "excursions":
             state.draws.append([move.born, int(progress.arrays["last_lot"][0])])
+        state.note_done(move)
         state.advance(self.config, length)
         if progress is None:
             return
+
         seconds = self.runner.seconds()
-        effort = self.effort.setdefault(move.n, [0, 0.0])
-        effort[:] = effort[0] + progress.merges, effort[1] + seconds
-        for n in changed:  # the step counts as done once the last of its files is in place
-            self._save(n, ranked[n], asdict(state) if n == changed[-1] else before)
-            self._report(n, move, progress, before["sweep"] > 0, seconds)
+        if move.kind != "excursions":  # which belong to no one level
+            self.shelf.charge(move.n, progress.merges, seconds)
+        for n in changed:
+            line = self.shelf.describe(n, ranked[n], move.born if sweep else None)
+            # The step counts as done once the last of its files is in place.
+            self.shelf.put(n, ranked[n], asdict(state) if n == changed[-1] else before)
+            self.runner.console.say(f"{prefix}{line}  merges={progress.merges}  time={seconds:.2f}s")
         if not self.config.sweeps:
-            self.lists.pop(move.n - 1, None)
+            self.shelf.forget(move.n - 1)
+
+    def _pool(self, n: int) -> Pool:
+        return Pool(self.config.quota(n, self.method.folded), self.shelf.get(n))
+
+    def _stamp(self, move: Move, pools: dict[int, Pool], *inputs: object) -> str:
+        """All that the tasks of a step depend on, so that no other step takes up its checkpoint."""
+        quotas = [pool.quota for pool in pools.values()]
+        facts = [__version__, self.state.steps, self.state.plan, move, quotas, inputs]
+        return hashlib.sha256(repr(facts).encode()).hexdigest()
 
     def _step(self, move: Move) -> Progress | None:
         """None if there is nothing new to do."""
-        up = move.kind == "up"
-        source = move.n - 1 if up else move.n + 1
-        done = (self.state.extended if up else self.state.restricted).get(str(source), -1)
+        up, done = move.kind == "up", self.state.last_pass(move)
         if up and move.born == done == 0:  # only the first ascent has been here, so no file need be read
             return None
-        parents = self._list(source)
+        parents = self.shelf.get(move.source)
         fresh = np.array([find[BORN] > done for find in parents], bool)
         sown = self.seeds.get(move.n, []) if up and done < 0 else []
         if not fresh.any() and not sown:
             return None
         pool = self._pool(move.n)
-        pool.update((f[0], f[1], move.born, f[3], f[4], f[5], f[6]) for f in sown)
-        step = Step(self.method, source, parents, fresh, pool, move.born)
-        stamp = self._stamp(move, parents, {move.n: pool}, done)
+        pool.update(reborn(find, move.born, find[ORIGINS]) for find in sown)
+        step = Step(self.method, move.source, parents, fresh, pool, move.born)
+        stamp = self._stamp(move, {move.n: pool}, done, [find[IDENT] for find in parents])
         if not up:
             return step.go_down(self.runner, stamp)
-        return step.go_up(self.runner, stamp, self.caches.setdefault(source, {}) if self.config.sweeps else None)
+        cache = self.caches.setdefault(move.source, {}) if self.config.sweeps else None
+        return step.go_up(self.runner, stamp, cache)
 
     def _roam(self, move: Move) -> Progress:
         low, high = plan.sweep_range(self.config, self.first)
         pools = {n: self._pool(n) for n in range(low, high + 1)}
-        progress = self.runner.begin(Progress(self._stamp(move, [], pools), pools, arrays={"last_lot": np.zeros(1, np.int64)}))
-        settings, lists = self.config.excursions, {n: self._list(n) for n in pools}
-        starts, last = excursions.choose_starts(lists, settings.count, self.config.seed, self.state.draws)
-        self.runner.run(0, f"{len(starts)} starts", excursions.job(self.method, settings, starts, progress, move.born))
+        arrays = {"last_lot": np.zeros(1, np.int64)}
+        progress = self.runner.begin(Progress(self._stamp(move, pools), pools, arrays=arrays))
         if progress.phase == 0:
+            settings, lists = self.config.excursions, {n: self.shelf.get(n) for n in pools}
+            starts, last = excursions.choose_starts(lists, settings.count, self.config.seed, self.state.draws)
+            job = excursions.job(self.method, settings, starts, progress, move.born)
+            self.runner.run(0, f"{len(starts)} starts", job)
+            # Several files will change, and a resumed run must not draw from a mix of old and new.
             progress.phase, progress.arrays["last_lot"][0] = 1, last
-        self.runner.save()  # several files change, and a resumed run must not draw from a mix of old and new
+            self.runner.save()
         return progress
-
-    def _save(self, n: int, finds: list[Find], state: dict[str, Any]) -> None:
-        merges, seconds = self.effort.setdefault(n, [0, 0.0])
-        notes = {
-            "config": json.dumps(self.config.resolved()),
-            "complete": 0,
-            "class": "",
-            "merges": merges,
-            "seconds": seconds,
-            "ranks": self.runner.team.size,
-            "state": folders.state_text(state),
-        }
-        self.runner.folder.lock.confirm()
-        levels.save(self.runner.team, results.level_path(self.config.output, n), n, finds, self.method.folded, notes)
-        self.lists[n] = finds
-
-    def _report(self, n: int, move: Move, progress: Progress, sweeping: bool, seconds: float) -> None:
-        finds, weight = self.lists[n], progress.pools[n].quota.weight
-        best = finds[0][SIZE]
-        line = (
-            f"{self.runner.title}{f' n={n}' if move.kind == 'excursions' else ''}  best={best}"
-            f"  ties={sum(weight(find) for find in finds if find[SIZE] == best)}  kept={sum(map(weight, finds))}"
-        )
-        if sweeping:
-            line += f"  new={sum(weight(find) for find in finds if find[BORN] == move.born)}"
-        line += f"  merges={progress.merges}  time={seconds:.2f}s"
-        self.say(line + (f"  (was {self.best[n]})" if best > self.best.get(n, best) else ""))
-        self.best[n] = best
 
     def _why_empty(self, n: int) -> str:
         least = self.config.quota(n).least
         cause = f"no domain reaches beta = {least}" if least > 1 else "no merge meets the config"
-        kept = f" The files up to n = {n - 1} are kept." if n - 1 in self.best else ""
+        kept = f" The files up to n = {n - 1} are kept." if n - 1 in self.shelf.best else ""
         return f"the list for n = {n} is empty: {cause}.{kept}"

@@ -7,23 +7,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-import numpy as np
-
 from .._kernels.canonical import Form
 from .._kernels.lattice import Lattice
+from .._kernels.pool import Pool
 from ..config import Config
 from ..domain import Domain
+from ..enlarge import enlarge
 from ..errors import InputError
-from .._kernels.pool import Pool
 from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..formats import Entry, files_in, is_result, read
 from ..loading import domain_of
-from ..parallel import Job, Team, Tick
-from ..rules import CODES, NAMES, PEAK_PIT, masks_of, only
+from ..parallel import Team
+from ..rules import CODES, NAMES, PEAK_PIT, meets
 from . import levels
 from .general import find_of
 from .method import Method
 from .sieve import Sieve
+
+_OTHER_RULES = "left out, since `rules` does not allow their conditions"
 
 
 @dataclass(frozen=True)
@@ -59,32 +60,39 @@ def _entries(config: Config, method: Method) -> Iterator[Entry]:
     if not config.start:
         for place in sorted({rule[2] for rule in method.rules}):  # one class of three for each
             rule = next(rule for rule in method.rules if rule[2] == place)
-            yield Entry("", 3, bytes([CODES[rule]]))
+            yield Entry("n = 3", 3, bytes([CODES[rule]]))
 
 
-def _judge(method: Method, n_max: int, entry: Entry) -> tuple[Find, bool] | str:
-    """A seed and whether the pivot method can take it; or why the domain cannot be a parent."""
+@dataclass(frozen=True)
+class Verdict:
+    note: str  # what the user must be told, if anything
+    find: Find | None = None
+    has_full_ideal: bool = False
+
+
+def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
     if not 3 <= entry.n <= n_max:
-        return f"n = {entry.n} is not from 3 to n_max"
-    domain = domain_of(entry)
+        return Verdict("left out, since n is not from 3 to n_max")
+    domain, note = domain_of(entry), ""
     if not isinstance(domain, Domain):
-        return "the list of orders is not a full Condorcet domain"
-    if not only(domain._realised, masks_of(NAMES)):
-        return "some triple has no rule" if 0 in domain.row else "it is not copious, so no child could be"
+        return Verdict("left out, since the list of orders is not a full Condorcet domain")
+    if 0 in domain.row or not domain.size:
+        return Verdict(
+            f"left out, since {'some triple has no rule' if domain.size else 'no order obeys the rules'}"
+        )
+    if not domain._is_copious:  # it could have no copious child
+        domain = enlarge(domain, PEAK_PIT if meets(domain._realised, PEAK_PIT) else NAMES)
+        note = "not copious, and so enlarged to a maximal domain that is"
+        if not domain._is_copious:
+            return Verdict("left out, since not copious")
+    if not method.labelled and not meets(domain._realised, method.options):
+        return Verdict(_OTHER_RULES)
     pool = Pool(Quota())
     find = find_of(domain.size, domain._form, 0, origin(How.START), method.labelled)
     Sieve(method, domain.n, pool, merging=False).offer(find)
     if not pool.survivors():
-        return "it does not meet `rules` or `abundant`"
-    return pool.survivors()[0], domain._has_full_ideal
-
-
-def _judge_all(method: Method, n_max: int, entries: list[Entry], tick: Tick) -> list[tuple[Find, bool] | str]:
-    verdicts = []
-    for entry in entries:
-        verdicts.append(_judge(method, n_max, entry))
-        tick()
-    return verdicts
+        return Verdict("left out, since `rules` or `abundant` is not met")
+    return Verdict(note, pool.survivors()[0], domain._has_full_ideal)
 
 
 def _is_closed_under_duality(n: int, finds: list[Find]) -> bool:
@@ -101,32 +109,32 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     if method.labelled and config.rules in (PEAK_PIT, NAMES):  # Algorithm 1 keeps 12...n in the domain
         method = replace(method, rules=tuple(rule for rule in config.rules if rule[0] != rule[2]))
     entries = list(_entries(config, method))
-    verdicts: list[tuple[Find, bool] | str] = [""] * len(entries)
-
-    def absorb(start: int, stop: int, judged: list[tuple[Find, bool] | str]) -> None:
-        verdicts[start:stop] = judged
-
-    costs = np.array([100 + len(entry.row) + 3 * entry.n * len(entry.orders or ()) for entry in entries], np.int64)
-    team.run(Job(costs, 1, lambda start, stop: partial(_judge_all, method, config.n_max, entries[start:stop]), absorb))
+    costs = [100 + len(entry.row) + 3 * entry.n * len(entry.orders or ()) for entry in entries]
+    verdicts = team.map(partial(_judge, method, config.n_max), entries, costs)
 
     pools: dict[int, Pool] = {}
-    refused: dict[str, list[str]] = {}
+    noted: dict[str, list[str]] = {}
     pivot = not method.labelled and config.completion == "auto" and set(method.options) <= set(PEAK_PIT)
     for entry, verdict in zip(entries, verdicts, strict=True):
-        if isinstance(verdict, str):
-            refused.setdefault(verdict, []).append(entry.place)
-        else:
-            pools.setdefault(entry.n, Pool(Quota())).offer(verdict[0])
-            pivot &= verdict[1]
+        if verdict.note:
+            noted.setdefault(verdict.note, []).append(entry.place)
+        if verdict.find:
+            pools.setdefault(entry.n, Pool(Quota())).offer(verdict.find)
+            pivot &= verdict.has_full_ideal
+    if not pools and _OTHER_RULES in noted and "rules" not in config.places:
+        say("start: every domain needs a never-middle condition, so `rules` is all")
+        return prepare(replace(config, rules=NAMES), team, say)
     if not pools:
         where = config.places.get("start") or config.places.get("abundant", "start")
-        why = next((f": {places[0] or 'n = 3'}: {reason}" for reason, places in refused.items()), "")
+        why = next((f": {places[0]}: {note}" for note, places in noted.items()), "")
         raise InputError(f"{where}: no start domain can be used{why}")
-    for reason, places in refused.items():
-        say(f"left out {len(places)} start domains: {reason} (the first: {places[0]})")
+    for note, places in noted.items():
+        say(f"start: {len(places)} of {len(entries)} domains {note} (the first: {places[0]})")
 
     finds = {n: pools[n].ranked() for n in sorted(pools)}
-    folded = pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT)
+    folded = (
+        pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT)
+    )
     folded = folded and all(_is_closed_under_duality(n, found) for n, found in finds.items())
     if folded:
         finds = {n: levels.fold(found) for n, found in finds.items()}

@@ -2,12 +2,14 @@
 
 from functools import cache
 
+import numpy as np
+
 from .._kernels.abundance import least_restriction
 from .._kernels.lattice import Lattice
-from .._kernels.triples import build, realised
 from .._kernels.pool import Pool
+from .._kernels.triples import build, realised
 from ..finds import Find
-from ..rules import ANY_ORDER, MASKS, conditions_met
+from ..rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
 
 
@@ -23,7 +25,7 @@ class Sieve:
     def _offer(self, find: Find, i: int = 0, j: int = 0) -> float:
         size, code, born, labels, origins, ident, dual_labels = find
         lattice = Lattice.from_code(self.n, code)
-        if self.places and not any(_has_order_with(lattice, {i, j}, pair) for pair in self.places):
+        if self.places and not _fits_places(lattice, {i, j}, self.places):
             return self.pool.floor
         if code not in self.verdicts:
             self.verdicts[code] = self._judge(lattice)
@@ -42,6 +44,14 @@ def is_abundant(lattice: Lattice, k: int, s: int) -> bool:
     return lattice.n < k or least_restriction(lattice, k, s) >= s
 
 
+def _fits_places(child: Lattice, new: set[int], places: list[tuple[int, int]]) -> bool:
+    """Whether some axis puts the new alternatives at one of the pairs and is an order of both parents."""
+    parents_rules = np.frombuffer(realised(child), np.uint8).copy()
+    parents_rules[np.isin(triple_array(child.n) - 1, list(new)).sum(axis=1) == 2] = ANY_ORDER
+    merged = build(child.n, parents_rules.tobytes())
+    return any(_has_order_with(merged, new, pair) for pair in places)
+
+
 def _has_order_with(lattice: Lattice, alternatives: set[int], places: tuple[int, int]) -> bool:
     depths = {0: 0}
     for tail, head, label in lattice.step_list():
@@ -55,7 +65,7 @@ def _axis_orders(rules: tuple[str, ...]) -> bytes:
     """For each mask of four orders, the orders of that triple along which its rule is allowed."""
     table = bytearray(256)
     for mask in MASKS.values():
-        member, _, place = conditions_met(mask)[0]
+        member, place = conditions_met(mask)[0].split("N")
         table[mask] = ANY_ORDER
         for i in "123":
             if f"{i}N{place}" not in rules:

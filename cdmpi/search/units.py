@@ -9,7 +9,7 @@ from .._kernels.harvest import Harvest
 from .._kernels.lattice import Lattice
 from .._kernels.merge import Merger
 from .._kernels.pool import Pool
-from ..finds import Find, Quota
+from ..finds import CODE, LABELS, Find, Quota
 from ..parallel import Tick
 from .general import GeneralMerger
 from .groups import Indices
@@ -46,11 +46,11 @@ def _wanted(method: Method, n: int, parent: Find, places: list[tuple[int, int]])
     wanted = np.zeros(n, np.uint8)
     if method.labelled:
         wanted[list(depths)] = 1
-    elif parent[3]:  # the two engines number a relabelled parent differently, so leave it to the sieve
+    elif parent[LABELS]:  # the two engines number a relabelled parent differently, so leave it to the sieve
         wanted[:] = 1
     else:
         depth = {0: 0}
-        for tail, head, label in Lattice.from_code(n, parent[1]).step_list():
+        for tail, head, label in Lattice.from_code(n, parent[CODE]).step_list():
             depth[head] = depth[tail] + 1
             wanted[label] |= depth[tail] in depths
     return wanted

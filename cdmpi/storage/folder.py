@@ -51,7 +51,9 @@ def _parse(text: str | bytes) -> dict[str, Any] | None:
         state = json.loads(text)
     except ValueError:
         return None
-    return state if isinstance(state, dict) and {"steps", "identity", "format_version"} <= state.keys() else None
+    return (
+        state if isinstance(state, dict) and {"steps", "identity", "format_version"} <= state.keys() else None
+    )
 
 
 def state_text(state: dict[str, Any]) -> str:

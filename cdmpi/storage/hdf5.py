@@ -59,7 +59,8 @@ class Reader:
     def __init__(self, file: Any) -> None:
         self._file = file
         self.attributes: dict[str, Any] = {
-            name: value.item() if isinstance(value, np.generic) else value for name, value in file.attrs.items()
+            name: value.item() if isinstance(value, np.generic) else value
+            for name, value in file.attrs.items()
         }
 
     def __contains__(self, name: str) -> bool:

@@ -26,7 +26,9 @@ def level_path(folder: Path, n: int) -> Path:
 
 def level_paths(folder: Path) -> dict[int, Path]:
     """The result files of a run, by n."""
-    found = {int(m[1]): path for path in folder.glob("n*.h5") if (m := re.fullmatch(r"n(\d{2,3})", path.stem))}
+    found = {
+        int(m[1]): path for path in folder.glob("n*.h5") if (m := re.fullmatch(r"n(\d{2,3})", path.stem))
+    }
     return dict(sorted(found.items()))
 
 

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.lattice import Lattice
-from ..domain import Order
+from ._kernels.lattice import Lattice
+from .domain import Order
 
 Step = tuple[int, int, int]
 
@@ -18,7 +18,9 @@ def node_sets(lattice: Lattice) -> list[int]:
 
 def membership(lattice: Lattice) -> NDArray[np.uint8]:
     """A line for each node: 1 for the alternatives in its set."""
-    packed = np.frombuffer(b"".join(members.to_bytes(16, "little") for members in node_sets(lattice)), np.uint8)
+    packed = np.frombuffer(
+        b"".join(members.to_bytes(16, "little") for members in node_sets(lattice)), np.uint8
+    )
     return np.unpackbits(packed.reshape(-1, 16), axis=1, count=lattice.n, bitorder="little")
 
 
@@ -49,6 +51,8 @@ def order_with(lattice: Lattice, a: int, b: int, c: int) -> Order:
     """An order that ranks a, b and c (from 1) like this. There must be one."""
     sets = node_sets(lattice)
     steps = (
-        s for s in lattice.step_list() if s[2] == b - 1 and sets[s[0]] >> a - 1 & 1 and not sets[s[0]] >> c - 1 & 1
+        s
+        for s in lattice.step_list()
+        if s[2] == b - 1 and sets[s[0]] >> a - 1 & 1 and not sets[s[0]] >> c - 1 & 1
     )
     return order_through(lattice, next(steps))

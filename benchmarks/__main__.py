@@ -1,0 +1,23 @@
+import argparse
+import tempfile
+from pathlib import Path
+
+from . import growth, scale, search, versus_cdl
+
+PARTS = {
+    "cdl": versus_cdl.run,
+    "search": search.run,
+    "growth": growth.run,
+    "memory": growth.run_memory,
+    "scale": scale.run,
+}
+
+parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about ten minutes.")
+parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
+names = parser.parse_args().parts or list(PARTS)
+if unknown := set(names) - set(PARTS):
+    parser.error(f"unknown part {unknown.pop()}")
+for name in names:
+    print(f"\n== {name}", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        PARTS[name](Path(scratch))

@@ -1,0 +1,3 @@
+from .lattice import Lattice
+
+def least_restriction(lattice: Lattice, k: int, enough: int = 0) -> int: ...

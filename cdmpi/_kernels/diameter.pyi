@@ -1,0 +1,3 @@
+from .lattice import Lattice
+
+def greatest_distance(lattice: Lattice, budget: int) -> int | None: ...

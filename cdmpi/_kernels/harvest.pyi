@@ -1,0 +1,9 @@
+from collections.abc import Callable
+
+from ..finds import Find
+from .pivot import Sink
+
+class Harvest(Sink):
+    def __init__(
+        self, offer: Callable[[Find, int, int], float], floor: float, mirror: bool, born: int
+    ) -> None: ...

@@ -1,0 +1,19 @@
+from collections.abc import Callable
+
+from .lattice import Lattice
+from .pivot import Sink
+
+class Inserter:
+    nodes: int
+    share: float
+    def __init__(
+        self,
+        n: int,
+        least: int,
+        conditions: bytes,
+        addable: bytes,
+        abundant: tuple[int, int] | None,
+        sink: Sink,
+        tick: Callable[[], None],
+    ) -> None: ...
+    def extend(self, base: Lattice, budget: int = ...) -> None: ...

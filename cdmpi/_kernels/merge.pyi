@@ -1,0 +1,23 @@
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..finds import Find
+from .harvest import Harvest
+
+class Merger:
+    def __init__(self, n: int, harvest: Harvest) -> None: ...
+    @property
+    def merges(self) -> int: ...
+    def scan(
+        self, parent: Find, keys: NDArray[np.uint64], wanted: NDArray[np.uint8], fresh: bool
+    ) -> None: ...
+    def restrict(self, parent: Find) -> None: ...
+    def merge(
+        self,
+        parents: dict[int, Find],
+        entries: NDArray[np.int64],
+        tiles: NDArray[np.int64],
+        tick: Callable[[], None],
+    ) -> None: ...

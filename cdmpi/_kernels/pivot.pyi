@@ -1,0 +1,5 @@
+class Sink:
+    floor: float
+
+class Completer:
+    merges: int

@@ -1,0 +1,12 @@
+from collections.abc import Callable
+
+from .pivot import Sink
+
+MAX_N: int
+
+class Tiler:
+    found: list[bytes]
+    total: int
+    reached: int
+    def __init__(self, n: int, least: int, sink: Sink | None, tick: Callable[[], None]) -> None: ...
+    def grow(self, start: bytes | None = None) -> None: ...

@@ -1,0 +1,71 @@
+"""The charts of a report."""
+
+from collections.abc import Mapping, Sequence
+
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.ticker import MaxNLocator
+
+from .. import published
+from ..bounds import Bound
+from ..constructions.schemes import fishburn
+from ..storage.results import Summary
+
+BLUE, ORANGE, GREEN, GREY = "#0b5cad", "#d55e00", "#009e73", "#777777"
+
+
+def _panels(*labels: str) -> tuple[Figure, list[Axes]]:
+    figure = Figure(figsize=(11, 4), layout="constrained")
+    panels = [figure.add_subplot(1, len(labels), place) for place in range(1, len(labels) + 1)]
+    for axes, label in zip(panels, labels, strict=True):
+        axes.set(xlabel="alternatives, n", ylabel=label)
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True))
+        axes.spines[["top", "right"]].set_visible(False)
+        axes.grid(alpha=0.25)
+    return figure, panels
+
+
+def growth(bounds: Sequence[Bound]) -> Figure:
+    figure, (rate, curve) = _panels("size^(1/(n-1))", "size / (4·√5^(n-3))")
+    low = 8 if bounds[-1].n > 10 else 3
+
+    def plot(label: str, sizes: Mapping[int, int], colour: str, style: str) -> None:
+        ns = [n for n in sizes if n >= low]
+        if ns:
+            rate.plot(
+                ns, [sizes[n] ** (1 / (n - 1)) for n in ns], style, color=colour, label=label, markersize=4
+            )
+            curve.plot(
+                ns, [sizes[n] / (4 * 5 ** ((n - 3) / 2)) for n in ns], style, color=colour, markersize=4
+            )
+
+    plot("these domains", {b.n: b.size for b in bounds if b.source == "found"}, BLUE, "o-")
+    plot("constructed from them", {b.n: b.size for b in bounds if b.source != "found"}, BLUE, "x")
+    plot("public claims", published.CLAIMED, GREEN, "^--")
+    plot("paper", published.PAPER, ORANGE, "s--")
+    plot("Fishburn", {n: fishburn(n).size for n in range(low, 17)}, GREY, ":")
+    rate.legend(frameon=False, loc="lower right")
+    return figure
+
+
+def kept(levels: Sequence[Summary]) -> Figure:
+    figure, (spread, count) = _panels("size, in % of the best", "domains kept")
+    ns = [level.n for level in levels]
+    middle, least = (
+        [100 * level.sizes[(len(level.sizes) - 1) // part] / level.sizes[0] for level in levels]
+        for part in (2, 1)
+    )
+    spread.fill_between(ns, least, 100, color=BLUE, alpha=0.2, label="all kept")
+    spread.plot(ns, middle, ".-", color=BLUE, label="median")
+    spread.legend(frameon=False, loc="lower right")
+    count.bar(ns, [len(level.sizes) for level in levels], color=BLUE, log=True)
+    return figure
+
+
+def times(levels: Sequence[Summary]) -> Figure:
+    figure, panels = _panels("seconds", "merges")
+    for axes, key in zip(panels, ("seconds", "merges"), strict=True):
+        axes.bar(
+            [level.n for level in levels], [level.attributes.get(key, 0) for level in levels], color=BLUE
+        )
+    return figure

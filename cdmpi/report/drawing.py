@@ -1,0 +1,79 @@
+"""A drawing of a domain's lattice, weighted by the orders through each step."""
+
+import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+from numpy.typing import NDArray
+
+from ..domain import Domain
+from ..errors import LimitError
+from ..paths import membership, path_counts
+
+MAX_SETS = 20_000
+
+
+def _heights(
+    inside: NDArray[np.uint8], levels: NDArray[np.intp], steps: NDArray[np.intp]
+) -> NDArray[np.float64]:
+    """Space each level's sets evenly, in an order that keeps the lines short.
+
+    The order starts from the direction in which the sets differ most. Then each set moves towards
+    its neighbours, level by level, which untangles what that direction does not tell apart.
+    """
+    members = [np.flatnonzero(levels == level) for level in range(inside.shape[1] + 1)]
+    centred = inside.astype(float)
+    for here in members:
+        centred[here] -= centred[here].mean(axis=0)
+    pull = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
+    heights = np.zeros(len(levels))
+    tails, heads = steps.T
+    degrees = np.bincount(steps.ravel())
+    for here in members:
+        heights[here[np.argsort(pull[here].round(6), kind="stable")]] = (
+            np.arange(len(here)) - (len(here) - 1) / 2
+        )
+    for here in (members + members[::-1]) * 6:
+        pull = np.bincount(tails, heights[heads], len(levels)) + np.bincount(
+            heads, heights[tails], len(levels)
+        )
+        order = np.lexsort((heights[here], pull[here] / degrees[here]))
+        heights[here[order]] = np.arange(len(here)) - (len(here) - 1) / 2
+    return heights
+
+
+def lattice(domain: Domain) -> Figure:
+    graph = domain._lattice
+    if graph.nodes > MAX_SETS:
+        raise LimitError(
+            f"the domain with n = {domain.n} has over {MAX_SETS} prefix sets; choose another with --draw"
+        )
+    (below, above), steps, size = path_counts(graph), graph.step_list(), domain.size
+    inside = membership(graph)
+    levels = inside.sum(axis=1, dtype=np.intp)
+    weights = np.array([b * a / size for b, a in zip(below, above, strict=True)])
+    points = np.stack([levels, _heights(inside, levels, np.array(steps)[:, :2])], axis=1)
+    shares = np.array([below[tail] * above[head] / size for tail, head, _ in steps])
+    order = np.argsort(shares)
+    shares, ends = shares[order], np.array(steps)[order, :2]
+
+    figure = Figure(figsize=(11, 5), layout="constrained")
+    axes = figure.add_subplot()
+    scale = min(1, 20 / domain.n) ** 0.5
+    lines = LineCollection(
+        list(points[ends]),
+        array=shares,
+        cmap="magma_r",
+        norm=LogNorm(max(shares[0], 1e-5) / 10, 1, clip=True),
+        linewidths=scale * (0.4 + 9 * shares**0.7),
+        capstyle="round",
+    )
+    axes.add_collection(lines)
+    axes.scatter(
+        points[:, 0], points[:, 1], s=scale * (2 + 60 * weights), color="#222222", linewidths=0, zorder=3
+    )
+    axes.set(xlabel="alternatives placed", yticks=[], xticks=range(0, domain.n + 1, 1 + domain.n // 12))
+    axes.set_title(f"{size:,} orders as paths through {graph.nodes:,} sets")
+    axes.spines[["top", "right", "left"]].set_visible(False)
+    figure.colorbar(lines, label="share of the orders", pad=0.01, aspect=30)
+    return figure

@@ -1,0 +1,63 @@
+import contextlib
+import io
+import signal
+from typing import NamedTuple
+
+import pytest
+from helpers import BUSY, write_config
+
+from cdmpi import cli, signals
+
+
+class Outcome(NamedTuple):
+    status: int
+    out: str
+    err: str
+
+
+def _call(*arguments):
+    """Run the command line in this process."""
+    numbers = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
+    handlers = [signal.getsignal(number) for number in numbers]
+    out, err = io.TextIOWrapper(io.BytesIO(), "utf-8", write_through=True), io.StringIO()
+    try:
+        with contextlib.redirect_stdout(out), contextlib.redirect_stderr(err):
+            status = cli.main([str(argument) for argument in arguments])
+    except SystemExit as stop:
+        status = stop.code
+    finally:
+        signals._received.clear()
+        for number, handler in zip(numbers, handlers, strict=True):
+            signal.signal(number, handler)
+    return Outcome(status, out.buffer.getvalue().decode(), err.getvalue())
+
+
+def _search(output, settings):
+    outcome = _call("extend", write_config(output, settings))
+    assert outcome.status == 0, outcome.err
+    return output
+
+
+@pytest.fixture(scope="session")
+def command():
+    return _call
+
+
+@pytest.fixture
+def search(tmp_path):
+    return lambda settings, name="run": _search(tmp_path / name, settings)
+
+
+@pytest.fixture(scope="session")
+def paper_run(tmp_path_factory):
+    return _search(tmp_path_factory.mktemp("paper") / "run", "n_max: 20\nkeep: {4: 200, 9: 1, 20: 16}")
+
+
+@pytest.fixture(scope="session")
+def whole_run(tmp_path_factory):
+    return _search(tmp_path_factory.mktemp("whole") / "run", "n_max: 6\nkeep: all")
+
+
+@pytest.fixture(scope="session")
+def busy_run(tmp_path_factory):
+    return _search(tmp_path_factory.mktemp("busy") / "run", BUSY)

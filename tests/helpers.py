@@ -1,0 +1,42 @@
+"""What many tests need: configs, and the contents of runs."""
+
+from pathlib import Path
+
+import h5py
+
+ROOT = Path(__file__).parent.parent
+DATA = Path(__file__).parent / "data"
+
+# Published figures (the paper's Table 1), as expected values. At n = 20 the paper has 3155366.
+PAPER_RUN = dict(
+    enumerate(
+        [224, 492, 1104, 2452, 5520, 12182, 27026, 59430, 131536, 292015, 649079, 1432836, 3168833], start=8
+    )
+)
+# A run with every kind of step.
+BUSY = "n_max: 17\nkeep: 120\nsweeps: 2\nsweep_range: [10, 17]\nexcursions: {count: 6, reach: 3, keep: 8}"
+
+
+def write_config(output, settings):
+    path = output.with_suffix(".yaml")
+    path.write_text(f"output: '{output}'\n{settings}\n")
+    return path
+
+
+def datasets(run, names=None):
+    """Every dataset of every result file, as plain values."""
+    found = {}
+    for path in sorted(run.glob("n*.h5")):
+        with h5py.File(path) as file:
+            every = []
+            file.visit(every.append)
+            for name in names or every:
+                if isinstance(file[name], h5py.Dataset):
+                    found[path.name, name] = (file[name].shape, file[name][:].tobytes())
+    assert found
+    return found
+
+
+def sizes(run, n):
+    with h5py.File(run / f"n{n:02d}.h5") as file:
+        return [int(size) for size in file["size"]]

@@ -1,0 +1,65 @@
+"""Starting real MPI jobs, and finding their processes."""
+
+import os
+import shutil
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+ENVIRONMENT = {
+    **os.environ,
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}",
+    # Open MPI refuses root, and more ranks than cores.
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMPI_MCA_rmaps_base_oversubscribe": "1",
+    "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
+}
+TIMEOUT = 180
+
+
+def start(ranks, *arguments, program=("-m", "cdmpi"), **variables):
+    """With 0 ranks, no launcher is used."""
+    launcher = [shutil.which("mpirun", path=ENVIRONMENT["PATH"]), "-n", str(ranks)] if ranks else []
+    return subprocess.Popen(
+        [*launcher, sys.executable, *program, *map(str, arguments)],
+        env=ENVIRONMENT | variables,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        text=True,
+    )
+
+
+def finish(job):
+    try:
+        output = job.communicate(timeout=TIMEOUT)[0]
+    finally:
+        job.kill()
+    return job.returncode, output
+
+
+def run(*arguments, **options):
+    return finish(start(*arguments, **options))
+
+
+def ranks_of(job):
+    """The process ids of the Python processes that a job has started, or of the job itself."""
+    family, found = [job.pid], []
+    for pid in family:
+        try:
+            for task in Path(f"/proc/{pid}/task").iterdir():
+                family += map(int, (task / "children").read_text().split())
+            if Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")[1:3] == [b"-m", b"cdmpi"]:
+                found.append(pid)
+        except OSError:
+            pass
+    return sorted(found)
+
+
+def wait_until(condition, job=None):
+    deadline = time.monotonic() + TIMEOUT
+    while not condition() and (job is None or job.poll() is None):
+        assert time.monotonic() < deadline
+        time.sleep(0.005)

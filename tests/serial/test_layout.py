@@ -1,0 +1,50 @@
+"""The rules that keep the parts apart."""
+
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import ROOT, write_config
+
+import cdmpi
+
+
+@pytest.mark.parametrize(
+    ("library", "home"),
+    [("mpi4py", "parallel/mpi.py"), ("h5py", "storage/hdf5.py"), ("yaml", "config_file.py")],
+)
+def test_one_module_knows_each_library(library, home):
+    users = [
+        p for p in (ROOT / "cdmpi").rglob("*.py") if re.search(rf"(import|from) {library}\b", p.read_text())
+    ]
+    assert users == [ROOT / "cdmpi" / home]
+
+
+def test_searches_need_neither_mpi_nor_published_figures(tmp_path):
+    extend = ["extend", str(write_config(tmp_path / "run", "n_max: 6"))]
+    complete = ["enumerate", "--n", "4", "--class", "maximal", "--output", str(tmp_path / "all")]
+    code = (
+        "import sys; sys.modules['mpi4py'] = sys.modules['cdmpi.published'] = None;"
+        f"from cdmpi.cli import main; sys.exit(main({extend}) or main({complete}))"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_public_names():
+    assert cdmpi.__all__ == [
+        "Domain",
+        "InputError",
+        "LimitError",
+        "OrderList",
+        "__version__",
+        "analyse",
+        "load",
+    ]
+    assert all(getattr(cdmpi, name) for name in cdmpi.__all__)
+
+
+def test_every_kernel_has_a_stub():
+    kernels = {path.stem for path in (ROOT / "cython_ext").glob("*.pyx")}
+    assert kernels == {path.stem for path in (ROOT / "cdmpi/_kernels").glob("*.pyi")}

@@ -1,0 +1,76 @@
+"""Verifying, folding, and the records that we ship. CI recounts those with `cdmpi verify records`."""
+
+import shutil
+import subprocess
+import sys
+
+import h5py
+import pytest
+from helpers import ROOT
+
+from cdmpi import bounds, published, records
+
+
+def test_the_shipped_records_meet_every_public_figure():
+    index = records.read_index(ROOT / "records")
+    assert set(range(9, 65)) <= index.keys()
+    for figures in (published.PAPER, published.CLAIMED):
+        assert all(index[n].size >= size for n, size in figures.items() if n >= 9)
+    best = max(bounds.growth(n, record.size) for n, record in index.items())
+    assert best >= "2.226"
+    assert best in (ROOT / "README.md").read_text()
+
+
+def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
+    assert "12 records" in command("fold", paper_run, "--into", tmp_path).out
+    assert "n=15  size=60956  was 59430" in command("fold", busy_run, "--into", tmp_path).out
+    assert ": 0 records" in command("fold", paper_run, "--into", tmp_path).out
+    index = records.read_index(tmp_path)
+    assert (index[20].size, index[20].found_by) == (3168833, "merge in pass 0 of run")
+    assert command("verify", tmp_path).status == 0
+
+    (tmp_path / "n10.txt").unlink()
+    (tmp_path / "index.csv").write_text((tmp_path / "index.csv").read_text().replace("9,492", "9,493"))
+    outcome = command("verify", tmp_path)
+    assert outcome.status == 1 and "size 493" in outcome.out and "missing" in outcome.out
+
+
+def test_large_records_are_gzipped(command, tmp_path):
+    command("construct", "fishburn", "--n", 33, "-o", tmp_path / "f.txt")
+    command("fold", tmp_path / "f.txt", "--into", tmp_path / "records")
+    assert (tmp_path / "records/n33.txt.gz").read_bytes()[:2] == b"\x1f\x8b"
+
+
+def test_a_false_size_fails_and_is_never_folded(command, paper_run, tmp_path):
+    run = shutil.copytree(paper_run, tmp_path / "run")
+    with h5py.File(run / "n15.h5", "r+") as file:
+        file["size"][0] += 1
+    outcome = command("verify", run / "n15.h5")
+    assert outcome.status == 1 and "row 0: n=15 size=59430" in outcome.out
+    assert command("fold", run, "--into", tmp_path / "records").status == 1
+    assert not (tmp_path / "records").exists()
+
+
+@pytest.mark.parametrize(
+    ("text", "status", "said"),
+    [
+        ("1 2 3 2N3", 0, "n=3 size=4 ok"),
+        ("# size: 5\n1 2 3 2N3", 1, "size as 5"),
+        ("1 2 3 2N3\n1 2 4 2N3", 1, "2 of 4 triples have no rule"),
+        ("123\n231\n312", 1, "majority cycle"),
+        ("123\n231", 0, "size=2 ok"),
+    ],
+)
+def test_verify(command, tmp_path, text, status, said):
+    (tmp_path / "d.txt").write_text(text)
+    outcome = command("verify", tmp_path / "d.txt")
+    assert outcome.status == status and said in outcome.out
+
+
+def test_verify_loads_no_kernel(paper_run):
+    code = (
+        "import sys; sys.modules['cdmpi._kernels'] = None; from cdmpi.cli import main;"
+        f"sys.exit(main(['verify', {str(paper_run / 'n20.h5')!r}]))"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert "size=3168833 ok" in result.stdout, result.stderr
