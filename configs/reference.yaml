@@ -10,7 +10,8 @@ n_max: 12
 
 # Domain files of any format, result files, or whole runs and records folders. Each domain joins
 # the list for its own n. With none, the search starts from 3 alternatives. A domain that is not
-# copious can have no copious child: it is enlarged to a maximal one or left out, and the log says so.
+# copious is enlarged until it is maximal. If it is still not copious it is used only when no other
+# is, and then only its children's new triples are copious. The log reports all this.
 start: []
 
 # How many isomorphism classes to keep for each n. Ties with the last one stay. Give one number,

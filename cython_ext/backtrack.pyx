@@ -10,7 +10,7 @@ from .triples cimport build, realised, triple_index
 
 
 def complete(int n, bytes table, int i, int j, bytes options, double floor, accept):
-    """Give each triple {i, j, k} one of the options, in every way that makes a copious domain.
+    """Give each triple {i, j, k} one of the options, in every way that costs no triple an order.
 
     Options are masks of four orders. `accept(table)` gets each completion with at least `floor`
     orders, and answers with the size now needed.
@@ -114,6 +114,6 @@ cdef class Backtracker:
             if k != self.i and k != self.j:
                 self.table[triple_index(n, self.i, self.j, k)] = seen[k]
         table = bytes(self.table)
-        if realised(build(n, table)) == table:  # the parents' triples kept their four orders too
+        if realised(build(n, table)) == table:  # the parents' triples kept their orders too
             self.floor = self.accept(table)
         return 0

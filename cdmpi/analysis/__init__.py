@@ -1,16 +1,15 @@
 """The properties that the paper reports, for any domain. docs/analysis.md defines each."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from .._kernels.triples import build
-from ..domain import Domain, Order
+from ..domain import Domain
 from ..errors import InputError, LimitError
 from ..order_list import OrderList
 from ..published import PAPER
-from ..rules import MAX_ABUNDANCE_K, REVERSE_ORDERS
-from . import conditions, subdomains, swaps
+from ..rules import MAX_ABUNDANCE_K
+from . import conditions, subdomains, swaps, symmetry
 
 
 def analyse(
@@ -54,10 +53,12 @@ def analyse(
         "full": within_limits("full", lambda: conditions.is_full(n, realised, size)),
         "maximal": within_limits("maximal", lambda: conditions.is_maximal(n, realised, size)),
         "peak_pit": peak_pit,
-        "ample": abundance.get("2", 2) and abundance.get("2", 2) == 2,
+        "ample": None if "abundance 2" in skipped else abundance.get("2", 2) == 2,
         "copious": all(orders.bit_count() == 4 for orders in set(realised)),
         "abundance": abundance,
-        **_symmetry(domain),
+        "maximum_width": within_limits("maximum_width", lambda: symmetry.has_maximum_width(domain)),
+        "core": within_limits("core", lambda: symmetry.core(domain)),
+        "self_dual": within_limits("self_dual", lambda: symmetry.is_self_dual(domain)),
         "first": len({label for tail, _, label in steps if tail == 0}),
         "last": len({label for _, head, label in steps if head == lattice.nodes - 1}),
         "connected": (connected := within_limits("connected", lambda: _is_connected(domain))),
@@ -71,29 +72,6 @@ def analyse(
     if poset:
         facts["poset"] = found and subdomains.poset(n, found[1])
     return {**facts, "not_computed": skipped}
-
-
-def _relabellings(orders: Sequence[Order], targets: set[Order]) -> int:
-    """How many relabellings turn the orders into the targets. Each is fixed by its image of one order."""
-    count = 0
-    for image in targets:
-        name = dict(zip(orders[0], image, strict=True))
-        count += all(tuple(name[x] for x in order) in targets for order in reversed(orders))
-    return count
-
-
-def _symmetry(domain: Domain | OrderList) -> dict[str, Any]:
-    if isinstance(domain, Domain):
-        realised = domain._realised
-        reversible = bytes(a & b for a, b in zip(realised, realised.translate(REVERSE_ORDERS), strict=True))
-        wide, core = build(domain.n, reversible).nodes > 0, domain._form.core
-        self_dual = bool(domain._form.dual_labels)
-    else:
-        orders = list(domain.orders())
-        duals = {order[::-1] for order in orders}
-        wide, core = not duals.isdisjoint(orders), _relabellings(orders, set(orders))
-        self_dual = _relabellings(orders, duals) > 0
-    return {"maximum_width": wide, "core": core, "self_dual": self_dual}
 
 
 def _is_connected(domain: Domain | OrderList) -> bool:

@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formats import files_in, is_result
 from ..loading import largest_by_n
 from ..published import PAPER
-from ..storage import results
+from ..storage import folder, results
 from . import flags, selection
 
 _PLAIN = {
@@ -48,7 +48,7 @@ def _records(path: Path, given: Path | None) -> dict[int, int]:
         return {n: domain.size for n, domain in largest_by_n(given).items()}
     if not is_result(path) or results.summarise(path).attributes.get("complete"):
         return PAPER
-    siblings = (results.summarise(file) for file in results.level_paths(path.parent).values())
+    siblings = folder.survey(path.parent).levels.values()
     return PAPER | {summary.n: summary.best for summary in siblings if summary.best}
 
 

@@ -52,18 +52,19 @@ def good_parts(first: Domain, second: Domain) -> tuple[list[int], list[int]]:
         members = [x for x in range(1, n + 1) if choice[x - 1]]
         return [x for x in members if x <= split], [x - split for x in members if x > split]
 
-    def size(choice: Sequence[int]) -> int:
-        return s1(first, second, *parts(choice)).size
+    def merit(choice: Sequence[int]) -> tuple[bool, int]:
+        domain = s1(first, second, *parts(choice))
+        return domain._is_copious, domain.size  # copious first, since searches grow from those
 
     if n <= EXHAUSTIVE_UP_TO:
-        return parts(max(product((0, 1), repeat=n), key=size))
-    choice = max(([a] * split + [b] * second.n for a in (0, 1) for b in (0, 1)), key=size)
-    best, improved = size(choice), True
+        return parts(max(product((0, 1), repeat=n), key=merit))
+    choice = max(([a] * split + [b] * second.n for a in (0, 1) for b in (0, 1)), key=merit)
+    best, improved = merit(choice), True
     while improved:
         improved = False
         for x in range(n):
             changed = [*choice[:x], 1 - choice[x], *choice[x + 1 :]]
-            if (new := size(changed)) > best:
+            if (new := merit(changed)) > best:
                 choice, best, improved = changed, new, True
     return parts(choice)
 

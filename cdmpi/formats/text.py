@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ..errors import InputError, LimitError
 from ..quantities import parse_whole
 
-MAX_BYTES = 1 << 30
+MAX_BYTES = 256 << 20
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -36,7 +36,7 @@ def read_bytes(path: Path) -> bytes:
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
     if len(data) > MAX_BYTES:
-        raise LimitError(f"{path}: holds more than {MAX_BYTES >> 30} GiB of text, which is the limit")
+        raise LimitError(f"{path}: holds more than {MAX_BYTES >> 20} MiB of text, which is the limit")
     return data
 
 

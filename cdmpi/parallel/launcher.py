@@ -24,8 +24,8 @@ def _first(names: tuple[str, ...]) -> int | None:
 
 def is_present() -> bool:
     """Whether there may be other ranks. If not, MPI is never loaded and need not be installed."""
-    if os.environ.get("CDMPI_MPI") == "1":
-        return True
+    if os.environ.get("CDMPI_MPI") in ("0", "1"):
+        return os.environ["CDMPI_MPI"] == "1"
     tasks = _first(_SIZES)
     return _first(_RANKS) is not None if tasks is None else tasks > 1
 

@@ -1,4 +1,4 @@
-"""Scan, merge and restrict for any copious domains and rules, by backtracking on tables.
+"""Scan, merge and restrict for any domains and rules, by backtracking on tables.
 
 It has the methods of the compiled Merger, and shares none of that one's assumptions.
 """
@@ -16,7 +16,7 @@ from .._kernels.canonical import Form
 from .._kernels.triples import build, glue, select
 from ..finds import IDENT, Find, How, origin
 from ..parallel import Tick
-from ..rules import masks_of
+from ..rules import ROW_TO_TABLE, TABLE_TO_ROW, masks_of
 from .method import Method, shown_table
 
 
@@ -103,11 +103,17 @@ class GeneralMerger:
 
     def _take(self, n: int, source: bytes, i: int, j: int, table: bytes) -> float:
         lattice = build(n, table)
-        if (size := lattice.size()) >= self.floor:
+        if (size := lattice.size()) >= self.floor and _fits_a_row(n, table, size):
             form = Form(lattice)
             find = find_of(size, form, self.born, source, self.method.labelled)
             self.floor = self.offer(find, form.labels[i], form.labels[j])
         return self.floor
+
+
+def _fits_a_row(n: int, table: bytes, size: int) -> bool:
+    """A file has one rule to a triple, which may be too few for a domain that is not copious."""
+    stored = table.translate(TABLE_TO_ROW).translate(ROW_TO_TABLE)
+    return stored == table or build(n, stored).size() == size
 
 
 def find_of(size: int, form: Form, born: int, source: bytes, keep_labels: bool) -> Find:

@@ -115,7 +115,7 @@ class State:
         keep, least, share = self.quotas[str(n)]
         old, new = Quota(keep, least, Fraction(share)), config.quota(n)
         fewer = new.keep is not None and new.keep < len(sizes) and sizes[new.keep - 1] > sizes[-1]
-        if fewer or sizes[-1] < max(new.least, new.share * sizes[0]):
+        if fewer or sizes[-1] < new.least or sizes[-1] < new.share * sizes[0]:
             raise InputError(
                 f"{config.output}: holds the results of another config, whose `{'keep' if fewer else 'beta'}`"
                 f" kept more at n = {n}. A run can only be widened. Choose another output folder, or delete"

@@ -67,6 +67,7 @@ def _entries(config: Config, method: Method) -> Iterator[Entry]:
 class Verdict:
     note: str  # what the user must be told, if anything
     find: Find | None = None
+    is_copious: bool = False
     has_full_ideal: bool = False
 
 
@@ -80,11 +81,10 @@ def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
         return Verdict(
             f"left out, since {'some triple has no rule' if domain.size else 'no order obeys the rules'}"
         )
-    if not domain._is_copious:  # it could have no copious child
-        domain = enlarge(domain, PEAK_PIT if meets(domain._realised, PEAK_PIT) else NAMES)
-        note = "not copious, and so enlarged to a maximal domain that is"
-        if not domain._is_copious:
-            return Verdict("left out, since not copious")
+    if not domain._is_copious:  # as it is, it could have no copious child
+        larger = enlarge(domain, PEAK_PIT if meets(domain._realised, PEAK_PIT) else NAMES)
+        note = "not copious, and so enlarged until maximal" if larger.size > domain.size else ""
+        domain = larger
     if not method.labelled and not meets(domain._realised, method.options):
         return Verdict(_OTHER_RULES)
     pool = Pool(Quota())
@@ -92,7 +92,7 @@ def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
     Sieve(method, domain.n, pool, merging=False).offer(find)
     if not pool.survivors():
         return Verdict("left out, since `rules` or `abundant` is not met")
-    return Verdict(note, pool.survivors()[0], domain._has_full_ideal)
+    return Verdict(note, pool.survivors()[0], domain._is_copious, domain._has_full_ideal)
 
 
 def _is_closed_under_duality(n: int, finds: list[Find]) -> bool:
@@ -111,6 +111,10 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     entries = list(_entries(config, method))
     costs = [100 + len(entry.row) + 3 * entry.n * len(entry.orders or ()) for entry in entries]
     verdicts = team.map(partial(_judge, method, config.n_max), entries, costs)
+
+    if any(verdict.is_copious for verdict in verdicts):
+        refusal = Verdict("left out, since not copious")
+        verdicts = [refusal if verdict.find and not verdict.is_copious else verdict for verdict in verdicts]
 
     pools: dict[int, Pool] = {}
     noted: dict[str, list[str]] = {}

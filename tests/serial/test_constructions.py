@@ -75,18 +75,22 @@ def test_karpov_slinko_with_large_factors_is_still_recounted():
         "replacement F F",
         "s1 F F",
         "s1 F F --first-part 1,2 --second-part 2,4",
+        "s1 G G",
+        "s1 G G --first-part 1,3 --second-part 2,4,5",
         "s2 F F",
         "karpov-slinko F F",
     ],
 )
 def test_each_construction_can_be_a_start(command, search, tmp_path, words):
-    command("construct", "fishburn", "--n", 4, "-o", tmp_path / "f.txt")
-    arguments = [tmp_path / "f.txt" if word == "F" else word for word in words.split()]
+    for name, n in (("F", 4), ("G", 8)):
+        command("construct", "fishburn", "--n", n, "-o", tmp_path / name)
+    arguments = [tmp_path / word if word in ("F", "G") else word for word in words.split()]
     assert command("construct", *arguments, "-o", tmp_path / "seed.txt").status == 0
     assert command("verify", tmp_path / "seed.txt").status == 0
     [seed] = cdmpi.load(tmp_path / "seed.txt")
-    run = search(f"n_max: {seed.n + 1}\nkeep: 2\nstart: {tmp_path / 'seed.txt'}")
+    run = search(f"n_max: {seed.n + 1}\nkeep: 2\nsweeps: 1\nstart: {tmp_path / 'seed.txt'}")
     assert sizes(run, seed.n + 1)[0] >= 2 * seed.size
+    assert command("verify", run).status == 0
 
 
 def test_bounds_gives_table_4(command, paper_run):

@@ -12,8 +12,9 @@ from helpers import datasets, sizes
 import cdmpi
 from cdmpi import Domain
 from cdmpi._kernels.abundance import least_restriction
-from cdmpi.analysis import _symmetry
+from cdmpi.analysis.symmetry import has_maximum_width
 from cdmpi.complete.request import least_base
+from cdmpi.constructions import schemes
 
 # Akello-Egwel, Leedham-Green, Litterick, Markström and Riis, arXiv:2306.15993, data archive.
 ARCHIVE = {
@@ -114,7 +115,7 @@ def test_observation_3_parts_1_to_3(complete):
 @pytest.mark.parametrize("n", range(3, 8))
 def test_observation_1(complete, n):
     domains = cdmpi.load(complete(7, "maximal", 90).with_name(f"n{n:02d}.h5"), top=50)
-    widest = next(d.size for d in domains if _symmetry(d)["maximum_width"])
+    widest = next(d.size for d in domains if has_maximum_width(d))
     peak_pit = next(d.size for d in domains if cdmpi.analyse(d)["peak_pit"])
     assert widest == max(by_size(complete(n, "max-width")))
     assert peak_pit == domains[0].size
@@ -127,7 +128,7 @@ def test_unpruned_tilings(complete, n):
 
 
 def test_tilings_are_the_peak_pit_domains_of_maximum_width(complete):
-    wide = [d.row for d in cdmpi.load(complete(6, "peak-pit")) if _symmetry(d)["maximum_width"]]
+    wide = [d.row for d in cdmpi.load(complete(6, "peak-pit")) if has_maximum_width(d)]
     assert [d.row for d in cdmpi.load(complete(6, "max-width"))] == wide
     large = [d.row for d in cdmpi.load(complete(7, "max-width")) if d.size >= 85]
     assert [d.row for d in cdmpi.load(complete(7, "max-width", 85))] == large
@@ -137,7 +138,7 @@ def test_tilings_are_the_peak_pit_domains_of_maximum_width(complete):
     ("n", "size", "classes"), [(9, 488, 2), pytest.param(10, 1069, 1, marks=pytest.mark.slow)]
 )
 def test_only_fishburns_domains_reach_g(complete, n, size, classes):
-    path, fishburn = complete(n, "max-width", size), cdmpi.constructions.schemes.fishburn(n)
+    path, fishburn = complete(n, "max-width", size), schemes.fishburn(n)
     assert by_size(path) == {size: classes}
     assert set(cdmpi.load(path)) == {fishburn.canonical(), fishburn.dual().canonical()}
     with h5py.File(path) as file:

@@ -1,5 +1,6 @@
 """The rules that keep the parts apart."""
 
+import doctest
 import re
 import subprocess
 import sys
@@ -43,6 +44,12 @@ def test_the_public_names():
         "load",
     ]
     assert all(getattr(cdmpi, name) for name in cdmpi.__all__)
+
+
+def test_the_api_page_runs(monkeypatch):
+    monkeypatch.chdir(ROOT)
+    result = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
+    assert result.attempted and not result.failed
 
 
 def test_every_kernel_has_a_stub():
