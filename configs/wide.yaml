@@ -1,6 +1,6 @@
 # From nothing, meets or beats every public figure up to 25 alternatives.
 output: runs/wide
-n_max: 32
+n_max: 36
 keep: 1000
-sweeps: 3
-sweep_range: [12, 32]
+sweeps: 10
+sweep_range: [10, 36]
