@@ -20,7 +20,7 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     if not (find_spec("matplotlib") and find_spec("jinja2")):
-        raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install '.[plot]'")
+        raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
     if not arguments.path.is_dir():
         raise InputError(f"{arguments.path}: not a run or a records folder")
     from .. import report

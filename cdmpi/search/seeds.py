@@ -19,6 +19,7 @@ from ..formats import Entry, files_in, is_result, read
 from ..loading import domain_of
 from ..parallel import Team
 from ..rules import CODES, NAMES, PEAK_PIT, meets
+from ..storage import results
 from . import levels
 from .general import find_of
 from .method import Method
@@ -56,7 +57,9 @@ def digest(config: Config) -> str:
 
 def _entries(config: Config, method: Method) -> Iterator[Entry]:
     for path in _files(config):
-        yield from read(path)
+        # A folder of a longer run is a natural start, so its higher levels are passed over unread.
+        if path in config.start or not is_result(path) or results.summarise(path).n <= config.n_max:
+            yield from read(path)
     if not config.start:
         for place in sorted({rule[2] for rule in method.rules}):  # one class of three for each
             rule = next(rule for rule in method.rules if rule[2] == place)
@@ -133,7 +136,7 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
         why = next((f": {places[0]}: {note}" for note, places in noted.items()), "")
         raise InputError(f"{where}: no start domain can be used{why}")
     for note, places in noted.items():
-        say(f"start: {len(places)} of {len(entries)} domains {note} (the first: {places[0]})")
+        say(f"start: {len(places)} domains {note} (the first: {places[0]})")
 
     finds = {n: pools[n].ranked() for n in sorted(pools)}
     folded = (
