@@ -33,7 +33,7 @@ test-slurm: .venv/.tools
 lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
-	$(BIN)/cython-lint cython_ext/*.pyx cython_ext/*.pxd
+	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint cython_ext/*.pyx cython_ext/*.pxd
 	$(BIN)/shellcheck -x .ci/run jobs/*.sh jobs/*.sbatch
 	$(BIN)/mypy
 
