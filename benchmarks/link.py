@@ -1,5 +1,6 @@
 """What one message costs rank 0. Run on two ranks; prints seconds per message and per byte."""
 
+import pickle
 import time
 
 from cdmpi.parallel.mpi import World
@@ -11,7 +12,7 @@ def one_way(world: World, length: int, turns: int) -> float:
     payload, start = bytes(length), time.perf_counter()
     for _ in range(turns):
         if world.rank:
-            world.send(0, world.receive()[1])
+            world.send(0, pickle.loads(world.receive()[1]))
         else:
             world.send(1, payload)
             world.receive()

@@ -4,13 +4,19 @@ import os
 import statistics
 import subprocess
 import sys
-import time
 import timeit
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
 ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
+# A process inherits its parent's peak memory, so a small one starts the search.
+_WATCH = """
+import resource, subprocess, sys, time
+start = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+"""
 
 
 def seconds_per_call(function: Callable[[], object]) -> float:
@@ -39,9 +45,7 @@ def write_config(output: Path, settings: str) -> Path:
 
 def extend(output: Path, settings: str, ranks: int = 1) -> Usage:
     command = [*launcher(ranks), sys.executable, "-m", "cdmpi.extend", str(write_config(output, settings))]
-    start = time.perf_counter()
-    process = subprocess.Popen(command, env=ENVIRONMENT, stdout=subprocess.DEVNULL)
-    _, status, usage = os.wait4(process.pid, 0)
-    if status:
-        raise RuntimeError(f"{command} failed")
-    return Usage(output, time.perf_counter() - start, usage.ru_maxrss * 1024)
+    seconds, kibibytes = subprocess.check_output(
+        [sys.executable, "-S", "-c", _WATCH, *command], env=ENVIRONMENT
+    ).split()
+    return Usage(output, float(seconds), int(kibibytes) * 1024)

@@ -25,7 +25,7 @@ from .measure import ENVIRONMENT, launcher, write_config
 from .trace import Recording, Trace, TracingTeam, time_tasks
 
 RANKS = (16, 64, 1024, 4096)
-SAMPLED_EXCURSIONS = 4
+SAMPLED_EXCURSIONS = 3
 CLUSTER = Path(__file__).parent.parent / "configs/cluster.yaml"
 
 

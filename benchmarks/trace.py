@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cdmpi.parallel import Job, Team, Tick
+from cdmpi.parallel.mpi import pack
 
 
 @dataclass
@@ -30,9 +31,9 @@ class Recording:
 
 def time_tasks(job: Job, start: int, stop: int, tick: Tick) -> tuple[list[float], int, int]:
     clock = [time.perf_counter()]
-    message = pickle.dumps(job.unit(start, stop), pickle.HIGHEST_PROTOCOL)
+    message = pack(job.unit(start, stop))
     clock.append(time.perf_counter())
-    reply = pickle.dumps(pickle.loads(message)(tick), pickle.HIGHEST_PROTOCOL)
+    reply = pack(pickle.loads(message)(tick))
     clock.append(time.perf_counter())
     job.absorb(start, stop, pickle.loads(reply))
     return np.diff([*clock, time.perf_counter()]).tolist(), len(message), len(reply)

@@ -108,6 +108,8 @@ cdef class Merger:
             overlaps, self.image_count = [], 0
             for e in range(tiles[t, 2]):
                 self.lay(parents[entries[at + e] // self.n], entries[at + e] % self.n, e, overlaps)
+                if e % 32 == 31:
+                    tick()
             at += tiles[t, 2]
             for e in range(len(overlaps)):
                 self.overlap.load(self.n - 1, overlaps[e])
@@ -129,8 +131,8 @@ cdef class Merger:
                     if other.entry >= first_column and other.overlap == overlap:
                         self.harvest.sources[1] = other.source
                         self.completer.merge(other.sides, other.tree)
-                if a % 8 == 7:
-                    tick()
+                        if self.completer.merges % 32 == 0:
+                            tick()
         return 0
 
     cdef int lay(self, tuple parent, int x, int entry, list overlaps) except -1:

@@ -1,11 +1,12 @@
 """Messages between ranks. This is the only module that knows MPI."""
 
+import io
 import os
 import pickle
 import sys
 import time
 from collections.abc import Callable
-from typing import Any, NoReturn, TypeVar
+from typing import NoReturn, TypeVar
 
 from ..errors import InputError
 
@@ -16,15 +17,23 @@ _MORE, _LAST = 1, 2
 
 
 def _wait(ready: Callable[[], T | None]) -> T:
-    """MPI's own waits spin. This one sleeps, for a tenth of the time that it has waited."""
+    """MPI's own waits spin. This one soon sleeps, for a twentieth of the time that it has waited."""
     start = time.perf_counter()
     while not (result := ready()):
         waited = time.perf_counter() - start
-        if waited < 0.002:
+        if waited < 0.005:
             os.sched_yield()
         else:
-            time.sleep(min(waited / 10, 0.01))
+            time.sleep(min(waited / 20, 0.01))
     return result
+
+
+def pack(message: object) -> memoryview:
+    stream = io.BytesIO()
+    pickler = pickle.Pickler(stream, pickle.HIGHEST_PROTOCOL)
+    pickler.fast = True  # messages have no cycles, and noting every object takes most of the time
+    pickler.dump(message)
+    return stream.getbuffer()
 
 
 class World:
@@ -45,13 +54,13 @@ class World:
         self.library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
 
     def send(self, rank: int, message: object) -> None:
-        data = memoryview(pickle.dumps(message, pickle.HIGHEST_PROTOCOL))
+        data = pack(message)
         for start in range(0, len(data), PIECE):
             tag = _MORE if start + PIECE < len(data) else _LAST
             _wait(self._comm.Isend(data[start : start + PIECE], rank, tag).Test)
 
-    def poll(self) -> tuple[int, Any] | None:
-        """The sender and content of a message, if one has arrived."""
+    def poll(self) -> tuple[int, bytes | bytearray] | None:
+        """The sender and the still packed content of a message, if one has arrived."""
         status = self._mpi.Status()
         # The first probe may only move a message that has arrived into MPI's queue.
         if not (self._comm.Iprobe(status=status) or self._comm.Iprobe(status=status)):
@@ -61,10 +70,10 @@ class World:
             pieces.append(bytearray(status.count))
             _wait(self._comm.Irecv(pieces[-1], source, status.tag).Test)
             if status.tag == _LAST:
-                return source, pickle.loads(pieces[0] if len(pieces) == 1 else b"".join(pieces))
+                return source, pieces[0] if len(pieces) == 1 else b"".join(pieces)
             self._comm.Probe(source, status=status)
 
-    def receive(self) -> tuple[int, Any]:
+    def receive(self) -> tuple[int, bytes | bytearray]:
         return _wait(self.poll)
 
     def abort(self) -> NoReturn:

@@ -4,6 +4,7 @@ A job is a fixed sequence of tasks. A *unit* is a run of them, cut to last about
 the tasks are cut and who does them never affects the result, and a pause leaves a prefix done.
 """
 
+import pickle
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -65,7 +66,7 @@ def _map(function: Callable[[T], R], items: Sequence[T], tick: Tick) -> list[R]:
 
 
 def serve(world: "World") -> None:
-    while (unit := world.receive()[1]) is not None:
+    while (unit := pickle.loads(world.receive()[1])) is not None:
         world.send(0, (*_timed(unit, no_tick), signals.received()))
 
 
@@ -150,17 +151,17 @@ class _Dispatch:
             self.team.busy[rank] = tasks
 
     def tend(self) -> None:
-        if self.team.world and self.team.busy and time.perf_counter() > self.polled + 0.0005:
+        if self.team.world and self.team.busy and time.perf_counter() > self.polled + 0.0002:
             while message := self.team.world.poll():
                 self.collect(*message)
             self.polled = time.perf_counter()
 
-    def collect(self, rank: int, reply: tuple[Any, float, str | None]) -> None:
-        result, seconds, signal = reply
-        self.team.workers_signal = self.team.workers_signal or signal
+    def collect(self, rank: int, reply: bytes | bytearray) -> None:
         tasks = self.team.busy.pop(rank)
         self.idle.append(rank)
         self.feed()  # first, so that the worker computes while its last result is absorbed
+        result, seconds, signal = pickle.loads(reply)
+        self.team.workers_signal = self.team.workers_signal or signal
         self.finish(rank, tasks, result, seconds)
 
     def finish(self, rank: int, tasks: tuple[int, int], result: Any, seconds: float) -> None:
