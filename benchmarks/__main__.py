@@ -12,7 +12,7 @@ PARTS = {
     "scale": scale.run,
 }
 
-parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about ten minutes.")
+parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about fifteen minutes.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
 names = parser.parse_args().parts or list(PARTS)
 if unknown := set(names) - set(PARTS):

@@ -53,7 +53,8 @@ sweeps: 0
 # sweep_range: [12, 32]
 
 # In each sweep, between going down and going up, start `count` narrow searches, each from one kept
-# domain that has not started one before. Each goes `reach` levels up and down with lists of `keep`.
+# domain that has not started one before. Each goes `reach` levels up and down with lists of `keep`,
+# and offers its best 32 at each level, with their duals, to the main lists.
 excursions: {count: 0, reach: 6, keep: 20}
 
 # Decides which domains start excursions. Nothing else is random.

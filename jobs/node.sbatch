@@ -2,7 +2,7 @@
 # A search on one node:  sbatch jobs/node.sbatch CONFIG
 #SBATCH --job-name=cdmpi-node
 #SBATCH --nodes=1
-#SBATCH --ntasks=16
+#SBATCH --ntasks=8
 #SBATCH --time=02:00:00
 #SBATCH --signal=B:USR1@180
 #SBATCH --output=cdmpi-%j.log

@@ -22,6 +22,10 @@ from ..storage.checkpoint import Progress
 from .method import Method
 from .steps import KeyCache, Step
 
+# Finds for each n. A wide excursion finds most of the main lists again, and sending all that back
+# would make rank 0 the limit. The next sweep fills in around whatever is new.
+BROUGHT_BACK = 32
+
 
 @dataclass(frozen=True)
 class Outing:
@@ -51,7 +55,11 @@ def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[d
     if method.folded:  # it is not tracked which of the start and its dual led to which side
         source += origin(How.EXCURSION, (start[IDENT] ^ (not start[DUAL_LABELS]), 0))
     found = {
-        n: [reborn(find, outing.born, source) for find in finds if find[SIZE] >= outing.least[n]]
+        n: [
+            reborn(find, outing.born, source)
+            for find in finds[:BROUGHT_BACK]
+            if find[SIZE] >= outing.least[n]
+        ]
         for n, finds in lists.items()
     }
     return found, merges
