@@ -15,14 +15,14 @@ from .errors import InputError, LimitError
 
 if TYPE_CHECKING:
     from .analysis import analyse
-    from .domain import Domain
     from .loading import load
-    from .order_list import OrderList
+    from .model.domain import Domain
+    from .model.order_list import OrderList
 
 __all__ = ["Domain", "InputError", "LimitError", "OrderList", "__version__", "analyse", "load"]
 
 # Imported on first use, so that `cdmpi verify` never loads a kernel.
-_HOMES = {"Domain": "domain", "OrderList": "order_list", "load": "loading", "analyse": "analysis"}
+_HOMES = {"Domain": "model.domain", "OrderList": "model.order_list", "load": "loading", "analyse": "analysis"}
 
 
 def __getattr__(name: str) -> object:

@@ -9,10 +9,10 @@ from pathlib import Path
 from . import published
 from .analysis.conditions import is_condorcet, is_peak_pit
 from .constructions import karpov_slinko, products, schemes
-from .domain import Domain
 from .errors import CdmpiError, InputError
-from .order_list import OrderList
-from .rules import MAX_N
+from .model.domain import Domain
+from .model.order_list import OrderList
+from .model.rules import MAX_N
 from .tables import Table
 
 

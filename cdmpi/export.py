@@ -8,10 +8,10 @@ from contextlib import nullcontext
 from itertools import islice
 from pathlib import Path
 
-from .domain import Domain
 from .errors import InputError, LimitError
 from .formats import cdl, orders, preflib, rules_text
-from .order_list import OrderList
+from .model.domain import Domain
+from .model.order_list import OrderList
 from .quantities import show_bytes
 from .storage import atomic
 

@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from .domain import Domain
 from .errors import InputError
 from .formats import Entry, Hints, files_in, is_result, read
-from .order_list import OrderList
+from .model.domain import Domain
+from .model.order_list import OrderList
 
 
 def domain_of(entry: Entry) -> Domain | OrderList:

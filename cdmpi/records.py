@@ -11,7 +11,7 @@ from .errors import CdmpiError, InputError
 from .finds import How
 from .formats import Entry, files_in, is_result, read, rules_text
 from .formats.text import decode, read_bytes, whole_number
-from .rules import MAX_N
+from .model.rules import MAX_N
 from .storage import atomic, results
 from .tables import Table
 from .verification import check

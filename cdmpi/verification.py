@@ -4,8 +4,8 @@ from dataclasses import dataclass
 
 from .errors import LimitError
 from .formats import Entry
+from .model.rules import triples
 from .recount import count_orders, cyclic_triple
-from .rules import triples
 
 
 @dataclass(frozen=True)

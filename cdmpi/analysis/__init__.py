@@ -4,11 +4,11 @@ from collections.abc import Callable, Mapping
 from functools import partial
 from typing import Any
 
-from ..domain import Domain
 from ..errors import InputError, LimitError
-from ..order_list import OrderList
+from ..model.domain import Domain
+from ..model.order_list import OrderList
+from ..model.rules import MAX_ABUNDANCE_K
 from ..published import PAPER
-from ..rules import MAX_ABUNDANCE_K
 from . import conditions, subdomains, swaps, symmetry
 
 

@@ -7,8 +7,8 @@ import numpy as np
 
 from .._kernels.lattice import Lattice
 from .._kernels.triples import build
-from ..paths import membership, order_with
-from ..rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, implied, meets, triple_array
+from ..model.paths import membership, order_with
+from ..model.rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, implied, meets, triple_array
 
 _CYCLES = (((0, 1, 2), (1, 2, 0), (2, 0, 1)), ((0, 2, 1), (2, 1, 0), (1, 0, 2)))
 

@@ -10,9 +10,9 @@ import numpy as np
 from .._kernels.abundance import least_restriction
 from .._kernels.lattice import Lattice
 from .._kernels.subsets import large_subsets
-from ..domain import Domain
 from ..errors import LimitError
-from ..order_list import OrderList
+from ..model.domain import Domain
+from ..model.order_list import OrderList
 
 ABUNDANCE_BUDGET = 3 * 10**9  # word operations; some seconds
 MAX_N_WITH_FULL_IDEAL, MAX_N_OTHERWISE = 22, 14

@@ -5,8 +5,8 @@ from typing import Generic, TypeVar
 
 from .._kernels.diameter import greatest_distance
 from .._kernels.lattice import Lattice
-from ..domain import Order
 from ..errors import LimitError
+from ..model.domain import Order
 
 T = TypeVar("T", bound=Hashable)
 

@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from .._kernels.triples import build
-from ..domain import Domain, Order
 from ..errors import LimitError
-from ..order_list import OrderList
-from ..rules import REVERSE_ORDERS
+from ..model.domain import Domain, Order
+from ..model.order_list import OrderList
+from ..model.rules import REVERSE_ORDERS
 
 MAX_RELABELLED = 5_000_000  # orders, for a list
 

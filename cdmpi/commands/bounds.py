@@ -3,7 +3,7 @@ from pathlib import Path
 
 from .. import bounds
 from ..loading import largest_by_n
-from ..rules import check_n
+from ..model.rules import check_n
 from ..tables import STYLES
 from . import flags
 

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from .. import export
 from ..constructions import karpov_slinko, products, schemes
-from ..domain import Domain
 from ..errors import InputError
 from ..formats import FORMATS
 from ..loading import largest_by_n
-from ..rules import check_n
+from ..model.domain import Domain
+from ..model.rules import check_n
 from . import flags
 
 Built = tuple[Domain, str]  # and what was chosen on the user's behalf

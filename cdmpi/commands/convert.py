@@ -2,10 +2,10 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from .. import export
-from ..domain import Domain
 from ..errors import InputError
 from ..formats import FORMATS
-from ..order_list import OrderList
+from ..model.domain import Domain
+from ..model.order_list import OrderList
 from . import flags, selection
 
 

@@ -7,8 +7,8 @@ from ..complete.request import CLASSES, Request
 from ..complete.run import Options, enumerate_class
 from ..config import Config
 from ..console import Console
+from ..model.rules import MAX_ABUNDANCE_K
 from ..parallel import Team, launch
-from ..rules import MAX_ABUNDANCE_K
 from . import flags
 
 

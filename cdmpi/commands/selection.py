@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import islice, takewhile
 from pathlib import Path
 
-from ..domain import Domain
 from ..errors import InputError
 from ..formats import is_result, read
 from ..loading import domain_of
-from ..order_list import OrderList
+from ..model.domain import Domain
+from ..model.order_list import OrderList
 from . import flags
 
 

@@ -14,8 +14,8 @@ from functools import cached_property
 from math import comb
 from operator import ge, mul
 
-from ..domain import Domain, Order
-from ..paths import path_counts
+from ..model.domain import Domain, Order
+from ..model.paths import path_counts
 from .products import karpov_slinko
 
 EXACT_UP_TO = 20  # alternatives in a factor; the front grows exponentially

@@ -6,9 +6,9 @@ from itertools import product
 import numpy as np
 from numpy.typing import NDArray
 
-from ..domain import Domain
 from ..errors import InputError
-from ..rules import CODES, check_n, triple_array, triples
+from ..model.domain import Domain
+from ..model.rules import CODES, check_n, triple_array, triples
 
 Labels = NDArray[np.int64]
 PairRule = Callable[[Labels, Labels], NDArray[np.int64] | int]  # from two labels of one factor, low first

@@ -4,9 +4,9 @@ from collections.abc import Collection
 
 import numpy as np
 
-from ..domain import Domain
 from ..errors import InputError
-from ..rules import CODES, check_n, triple_array
+from ..model.domain import Domain
+from ..model.rules import CODES, check_n, triple_array
 
 
 def _by_middle(n: int, chosen: Collection[int], rule: str, otherwise: str) -> Domain:

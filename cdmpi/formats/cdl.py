@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, NoReturn
 
 from ..errors import InputError
-from ..rules import CODES, MAX_N, NAME_OF, triple_index, triples
+from ..model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
 from .entry import TRIPLE_ORDERS, Entry, Hints
 from .text import Document, excerpt, whole_number
 

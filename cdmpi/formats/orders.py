@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import LimitError
-from ..rules import MAX_N
+from ..model.rules import MAX_N
 from .entry import Entry, Hints
 from .text import Document, Line, excerpt, whole_number
 

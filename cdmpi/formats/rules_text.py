@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from math import comb
 
 from ..errors import LimitError
-from ..rules import CODES, MAX_N, NAME_OF, triple_index, triples
+from ..model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
 from .entry import Entry, Hints
 from .text import Document, Line, excerpt, whole_number
 

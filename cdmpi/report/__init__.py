@@ -15,10 +15,10 @@ from matplotlib.figure import Figure
 from .. import bounds
 from .._version import __version__
 from ..analysis import analyse
-from ..domain import Domain
 from ..errors import InputError
 from ..formats import files_in, is_result
 from ..loading import largest_by_n
+from ..model.domain import Domain
 from ..published import PAPER
 from ..storage import atomic, results
 from ..tables import Table

@@ -6,9 +6,9 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
-from ..domain import Domain
 from ..errors import LimitError
-from ..paths import membership, path_counts
+from ..model.domain import Domain
+from ..model.paths import membership, path_counts
 
 MAX_SETS = 20_000
 

@@ -15,8 +15,8 @@ from .._kernels.backtrack import complete
 from .._kernels.canonical import Form
 from .._kernels.triples import build, glue, select
 from ..finds import IDENT, Find, How, origin
+from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, masks_of
 from ..parallel import Tick
-from ..rules import ROW_TO_TABLE, TABLE_TO_ROW, masks_of
 from .method import Method, shown_table
 
 

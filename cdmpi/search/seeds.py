@@ -11,14 +11,14 @@ from .._kernels.canonical import Form
 from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from ..config import Config
-from ..domain import Domain
-from ..enlarge import enlarge
 from ..errors import InputError
 from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..formats import Entry, files_in, is_result, read
 from ..loading import domain_of
+from ..model.domain import Domain
+from ..model.enlarge import enlarge
+from ..model.rules import CODES, NAMES, PEAK_PIT, meets
 from ..parallel import Team
-from ..rules import CODES, NAMES, PEAK_PIT, meets
 from ..storage import results
 from . import levels
 from .general import find_of

@@ -9,7 +9,7 @@ from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.triples import build, realised
 from ..finds import Find
-from ..rules import ANY_ORDER, MASKS, conditions_met, triple_array
+from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
 
 

@@ -1,12 +1,13 @@
 """The rules that keep the parts apart."""
 
 import doctest
+import pickle
 import re
 import subprocess
 import sys
 
 import pytest
-from helpers import ROOT, write_config
+from helpers import DATA, ROOT, write_config
 
 import cdmpi
 
@@ -55,3 +56,10 @@ def test_the_api_page_runs(monkeypatch):
 def test_every_kernel_has_a_stub():
     kernels = {path.stem for path in (ROOT / "cython_ext").glob("*.pyx")}
     assert kernels == {path.stem for path in (ROOT / "cdmpi/_kernels").glob("*.pyi")}
+
+
+def test_pickles_of_format_1_still_load():
+    domain, listed = pickle.loads((DATA / "format-1/domains.pkl").read_bytes())
+    assert domain == cdmpi.Domain(4, [21, 21, 23, 23])
+    assert list(listed.orders()) == [(1, 2, 3), (3, 2, 1)]
+    assert b"model" not in pickle.dumps([domain, listed])

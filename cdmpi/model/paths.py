@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from ._kernels.lattice import Lattice
+from .._kernels.lattice import Lattice
 from .domain import Order
 
 Step = tuple[int, int, int]

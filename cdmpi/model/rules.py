@@ -13,7 +13,7 @@ from operator import and_, or_
 import numpy as np
 from numpy.typing import NDArray
 
-from .errors import InputError, LimitError
+from ..errors import InputError, LimitError
 
 MAX_N = 128
 MAX_ABUNDANCE_K = 8

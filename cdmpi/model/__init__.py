@@ -1,0 +1,1 @@
+"""Domains, lists of orders, never conditions, and tools on lattices."""

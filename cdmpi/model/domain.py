@@ -1,0 +1,178 @@
+"""A domain given by never conditions."""
+
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cached_property
+from math import comb
+
+from .._kernels.canonical import Form
+from .._kernels.lattice import Lattice
+from .._kernels.triples import build, realised, select
+from ..errors import InputError
+from .rules import (
+    CODES,
+    LEGAL_CODES,
+    NAME_OF,
+    NAMES,
+    PEAK_PIT,
+    REVERSE_ORDERS,
+    ROW_TO_TABLE,
+    TABLE_TO_ROW,
+    check_n,
+    masks_of,
+    only,
+    sauer_bound,
+    triple_index,
+    triples,
+)
+
+Order = tuple[int, ...]
+
+
+class Domain:
+    """All orders of the alternatives 1..n that obey some never conditions, at most one to a triple.
+
+    It is a Condorcet domain if every triple has a condition. Two domains are equal when they have
+    the same orders. `row` is a line of `/rules` in a result file, with 0 for a triple with no rule.
+
+    >>> domain = Domain(4, [21, 21, 23, 23])
+    >>> domain.size, next(domain.orders())
+    (9, (1, 2, 3, 4))
+    """
+
+    __module__ = "cdmpi"  # the public name, for pickles
+
+    def __init__(self, n: int, row: Iterable[int]) -> None:
+        check_n(n)
+        try:
+            # bytes() of a wide numpy array would take its memory, not its values.
+            codes = row if isinstance(row, bytes) else bytes(iter(row))
+        except (TypeError, ValueError):
+            codes = b"\xff"
+        if not only(codes, LEGAL_CODES):
+            raise InputError("a row holds 10 * i + j for the condition iNj, or 0 for none")
+        if len(codes) != comb(n, 3):
+            raise InputError(f"{n} alternatives have {comb(n, 3)} triples, but the row has {len(codes)}")
+        self._n, self._row = int(n), codes
+
+    @classmethod
+    def from_rules(cls, rules: Mapping[tuple[int, int, int], str], n: int | None = None) -> "Domain":
+        """From conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest alternative named."""
+        if n is None:
+            n = max((max(triple) for triple in rules), default=0)
+        check_n(n)
+        row = bytearray(comb(n, 3))
+        for triple, name in rules.items():
+            if len(triple) != 3 or not 1 <= triple[0] < triple[1] < triple[2] <= n:
+                raise InputError(f"{triple} is not an increasing triple of 1..{n}")
+            if str(name).upper() not in CODES:
+                raise InputError(f"{name!r}, on {triple}, is not a never condition such as 1N3")
+            row[triple_index(n, *triple)] = CODES[name.upper()]
+        return cls(n, bytes(row))
+
+    @property
+    def n(self) -> int:
+        """The number of alternatives."""
+        return self._n
+
+    @property
+    def row(self) -> bytes:
+        """The conditions as a result file stores them."""
+        return self._row
+
+    @property
+    def rules(self) -> dict[tuple[int, int, int], str]:
+        """The condition of each triple that has one."""
+        return {triple: NAME_OF[code] for triple, code in zip(triples(self.n), self.row, strict=True) if code}
+
+    @property
+    def size(self) -> int:
+        """The exact number of orders."""
+        return self._lattice.size()
+
+    def orders(self) -> Iterator[Order]:
+        """The orders, best alternative first, in lexicographic order and one at a time."""
+        lattice = self._lattice
+        onward: list[list[tuple[int, int]]] = [[] for _ in range(lattice.nodes)]
+        for tail, head, label in reversed(lattice.step_list()):
+            onward[tail].append((head, label + 1))
+        stack: list[tuple[int, Order]] = [(0, ())] if lattice.nodes else []
+        while stack:
+            node, prefix = stack.pop()
+            if not onward[node]:
+                yield prefix
+            for head, label in onward[node]:
+                stack.append((head, (*prefix, label)))
+
+    def restrict(self, alternatives: Iterable[int]) -> "Domain":
+        """The domain of the conditions among these alternatives, renumbered in increasing order.
+
+        It holds the restriction of every order, and can hold orders that are no such restriction.
+        """
+        return self._select(sorted(alternatives))
+
+    def relabel(self, order: Sequence[int]) -> "Domain":
+        """The isomorphic domain in which `order` has become 1, 2, ..., n."""
+        if len(order) != self.n:
+            raise InputError(f"{tuple(order)} is not an order of 1..{self.n}")
+        return self._select(order)
+
+    def dual(self) -> "Domain":
+        """The domain of the reversed orders."""
+        return Domain(self.n, self._table.translate(REVERSE_ORDERS).translate(TABLE_TO_ROW))
+
+    def canonical(self) -> "Domain":
+        """The relabelling that all isomorphic domains share. It contains the order 1, 2, ..., n."""
+        labels = self._form.labels
+        return self.relabel(sorted(range(1, self.n + 1), key=lambda x: labels[x - 1]))
+
+    def is_isomorphic(self, other: "Domain") -> bool:
+        """Whether relabelling the alternatives turns this domain's orders into the other's."""
+        if self.n != other.n or self.size != other.size:
+            return False
+        return self.size == 0 or self._form.code == other._form.code
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Domain) and (self.n, self._realised) == (other.n, other._realised)
+
+    def __hash__(self) -> int:
+        return hash((self.n, self._realised))
+
+    def __reduce__(self) -> tuple[type["Domain"], tuple[int, bytes]]:
+        return Domain, (self.n, self.row)
+
+    def __repr__(self) -> str:
+        return f"<Domain on {self.n} alternatives>"
+
+    def _select(self, alternatives: Sequence[int]) -> "Domain":
+        if len(set(alternatives)) != len(alternatives) or not all(1 <= x <= self.n for x in alternatives):
+            raise InputError(f"{tuple(alternatives)} are not distinct alternatives of 1..{self.n}")
+        table = select(self.n, self._table, [x - 1 for x in alternatives])
+        return Domain(len(alternatives), table.translate(TABLE_TO_ROW))
+
+    @property
+    def _table(self) -> bytes:
+        return self._row.translate(ROW_TO_TABLE)
+
+    @cached_property
+    def _lattice(self) -> Lattice:
+        return build(self._n, self._table)
+
+    @cached_property
+    def _realised(self) -> bytes:
+        return realised(self._lattice)
+
+    @property
+    def _is_copious(self) -> bool:
+        """For a Condorcet domain: whether every triple shows all four orders of its condition."""
+        return only(self._realised, masks_of(NAMES))
+
+    @property
+    def _has_full_ideal(self) -> bool:
+        """Whether it is peak-pit with as many prefix sets as can be, as the fast kernels need."""
+        return self._lattice.nodes == sauer_bound(self.n) and only(self._realised, masks_of(PEAK_PIT))
+
+    @cached_property
+    def _form(self) -> Form:
+        if not self._lattice.nodes:
+            raise InputError("no order obeys these rules, so there is no canonical form")
+        return Form(self._lattice)
