@@ -3,8 +3,8 @@
 from pathlib import Path
 
 import cdmpi
+from cdmpi.formats.tables import Table
 from cdmpi.storage import results
-from cdmpi.tables import Table
 
 from .measure import extend, seconds_per_call
 

@@ -16,10 +16,10 @@ import numpy as np
 
 from cdmpi import config as configs
 from cdmpi.console import Console
+from cdmpi.formats.tables import Table
 from cdmpi.parallel import Job
 from cdmpi.parallel.team import no_tick, unit_seconds
 from cdmpi.search.run import extend
-from cdmpi.tables import Table
 
 from .measure import ENVIRONMENT, launcher, write_config
 from .trace import Recording, Trace, TracingTeam, time_tasks

@@ -3,7 +3,7 @@
 from pathlib import Path
 from statistics import median
 
-from cdmpi.tables import Table
+from cdmpi.formats.tables import Table
 
 from .measure import extend
 

@@ -15,14 +15,19 @@ from .errors import InputError, LimitError
 
 if TYPE_CHECKING:
     from .analysis import analyse
-    from .loading import load
+    from .formats.loading import load
     from .model.domain import Domain
     from .model.order_list import OrderList
 
 __all__ = ["Domain", "InputError", "LimitError", "OrderList", "__version__", "analyse", "load"]
 
 # Imported on first use, so that `cdmpi verify` never loads a kernel.
-_HOMES = {"Domain": "model.domain", "OrderList": "model.order_list", "load": "loading", "analyse": "analysis"}
+_HOMES = {
+    "Domain": "model.domain",
+    "OrderList": "model.order_list",
+    "load": "formats.loading",
+    "analyse": "analysis",
+}
 
 
 def __getattr__(name: str) -> object:

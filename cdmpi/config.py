@@ -14,8 +14,8 @@ from . import config_file
 from .config_file import Value
 from .errors import InputError
 from .finds import Quota
+from .formats.quantities import DURATION_HELP, parse_duration, parse_whole
 from .model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
-from .quantities import DURATION_HELP, parse_duration, parse_whole
 
 T = TypeVar("T")
 EVERY_N = 0  # as a key of `beta`

@@ -8,7 +8,7 @@ from ..errors import InputError, LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..model.rules import MAX_ABUNDANCE_K
-from ..published import PAPER
+from ..report.published import PAPER
 from . import conditions, subdomains, swaps, symmetry
 
 

@@ -7,8 +7,8 @@ from typing import Any
 from ..analysis import analyse
 from ..errors import InputError
 from ..formats import files_in, is_result
-from ..loading import largest_by_n
-from ..published import PAPER
+from ..formats.loading import largest_by_n
+from ..report.published import PAPER
 from ..storage import folder, results
 from . import flags, selection
 

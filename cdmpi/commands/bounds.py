@@ -1,10 +1,10 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .. import bounds
-from ..loading import largest_by_n
+from ..formats.loading import largest_by_n
+from ..formats.tables import STYLES
 from ..model.rules import check_n
-from ..tables import STYLES
+from ..report import bounds
 from . import flags
 
 

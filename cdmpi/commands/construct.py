@@ -3,11 +3,10 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
-from .. import export
 from ..constructions import karpov_slinko, products, schemes
 from ..errors import InputError
-from ..formats import FORMATS
-from ..loading import largest_by_n
+from ..formats import FORMATS, export
+from ..formats.loading import largest_by_n
 from ..model.domain import Domain
 from ..model.rules import check_n
 from . import flags

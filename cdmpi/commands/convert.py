@@ -1,9 +1,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .. import export
 from ..errors import InputError
-from ..formats import FORMATS
+from ..formats import FORMATS, export
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import flags, selection

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
 from ..formats import FORMATS, TRIPLE_ORDERS, Hints
-from ..quantities import DURATION_HELP, parse_duration, parse_whole
+from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
 
 
 def _whole(text: str, low: int) -> int:

@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from .. import records
+from ..verify import records
 from . import flags
 
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from ..errors import InputError
 from ..formats import is_result
+from ..formats.tables import Table
 from ..storage import folder, lock, results
-from ..tables import Table
 
 _COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds")
 

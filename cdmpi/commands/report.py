@@ -23,9 +23,9 @@ def run(arguments: Namespace) -> int:
         raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
     if not arguments.path.is_dir():
         raise InputError(f"{arguments.path}: not a run or a records folder")
-    from .. import report
+    from ..report.page import write
 
     page = arguments.output or arguments.path / "report.html"
-    report.write(arguments.path, page, arguments.draw, arguments.figures, arguments.figure_format)
+    write(arguments.path, page, arguments.draw, arguments.figures, arguments.figure_format)
     print(f"wrote {page}")
     return 0

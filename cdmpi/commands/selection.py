@@ -8,7 +8,7 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..formats import is_result, read
-from ..loading import domain_of
+from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import flags

@@ -2,9 +2,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import records
 from ..formats import files_in, read
-from ..verification import check
+from ..verify import records
+from ..verify.claims import check
 from . import flags
 
 

@@ -15,8 +15,8 @@ from .._version import __version__
 from ..console import Console
 from ..errors import LimitError
 from ..finds import IDENT, SIZE, Find
+from ..formats.quantities import show_bytes, show_duration
 from ..parallel import Job, Team
-from ..quantities import show_bytes, show_duration
 from ..runner import ResumableRunner
 from ..search import levels as files
 from ..storage import folder as folders

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, LimitError
-from ..quantities import parse_whole
+from .quantities import parse_whole
 
 MAX_BYTES = 256 << 20
 _MARKS = (

@@ -6,10 +6,10 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from .. import published
-from ..bounds import Bound
 from ..constructions.schemes import fishburn
 from ..storage.results import Summary
+from . import published
+from .bounds import Bound
 
 BLUE, ORANGE, GREEN, GREY = "#0b5cad", "#d55e00", "#009e73", "#777777"
 

@@ -10,9 +10,9 @@ import numpy as np
 from .._kernels.pool import Pool
 from ..config import Config
 from ..finds import Find, Quota
+from ..formats.quantities import show_bytes, show_duration
 from ..parallel import Team
 from ..parallel.team import unit_seconds
-from ..quantities import show_bytes, show_duration
 from ..runner import Runner
 from ..storage import folder
 from . import levels, plan, run, seeds

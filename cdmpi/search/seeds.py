@@ -14,7 +14,7 @@ from ..config import Config
 from ..errors import InputError
 from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..formats import Entry, files_in, is_result, read
-from ..loading import domain_of
+from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.enlarge import enlarge
 from ..model.rules import CODES, NAMES, PEAK_PIT, meets

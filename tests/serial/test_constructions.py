@@ -9,9 +9,9 @@ import pytest
 from helpers import sizes
 
 import cdmpi
-from cdmpi import bounds
 from cdmpi.constructions import karpov_slinko, products, schemes
-from cdmpi.tables import Table
+from cdmpi.formats.tables import Table
+from cdmpi.report import bounds
 
 # The paper's Tables 1 and 4.
 FISHBURN = [4, 9, 20, 45, 100, 222, 488, 1069, 2324, 5034, 10840, 23266, 49704, 105884, 224720, 475773]

@@ -14,7 +14,7 @@ import pytest
 import cdmpi
 from cdmpi import Domain, InputError, LimitError, OrderList
 from cdmpi.constructions import products, schemes
-from cdmpi.recount import count_orders
+from cdmpi.verify.recount import count_orders
 
 
 def random_domains(seed, count, sizes=(3, 4, 5, 6)):

@@ -8,7 +8,8 @@ import h5py
 import pytest
 from helpers import ROOT
 
-from cdmpi import bounds, published, records
+from cdmpi.report import bounds, published
+from cdmpi.verify import records
 
 
 def test_the_shipped_records_meet_every_public_figure():

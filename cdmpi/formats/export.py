@@ -8,12 +8,12 @@ from contextlib import nullcontext
 from itertools import islice
 from pathlib import Path
 
-from .errors import InputError, LimitError
-from .formats import cdl, orders, preflib, rules_text
-from .model.domain import Domain
-from .model.order_list import OrderList
+from ..errors import InputError, LimitError
+from ..model.domain import Domain
+from ..model.order_list import OrderList
+from ..storage import atomic
+from . import cdl, orders, preflib, rules_text
 from .quantities import show_bytes
-from .storage import atomic
 
 HUGE = 1_000_000  # orders, from which an export is announced
 MAX_FILE_ORDERS = 10**10  # beyond this, only a pipe may take them

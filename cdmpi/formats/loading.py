@@ -3,10 +3,10 @@
 import os
 from pathlib import Path
 
-from .errors import InputError
-from .formats import Entry, Hints, files_in, is_result, read
-from .model.domain import Domain
-from .model.order_list import OrderList
+from ..errors import InputError
+from ..model.domain import Domain
+from ..model.order_list import OrderList
+from . import Entry, Hints, files_in, is_result, read
 
 
 def domain_of(entry: Entry) -> Domain | OrderList:

@@ -6,14 +6,14 @@ from functools import partial
 from math import isqrt
 from pathlib import Path
 
+from ..analysis.conditions import is_condorcet, is_peak_pit
+from ..constructions import karpov_slinko, products, schemes
+from ..errors import CdmpiError, InputError
+from ..formats.tables import Table
+from ..model.domain import Domain
+from ..model.order_list import OrderList
+from ..model.rules import MAX_N
 from . import published
-from .analysis.conditions import is_condorcet, is_peak_pit
-from .constructions import karpov_slinko, products, schemes
-from .errors import CdmpiError, InputError
-from .model.domain import Domain
-from .model.order_list import OrderList
-from .model.rules import MAX_N
-from .tables import Table
 
 
 @dataclass(frozen=True)

@@ -2,9 +2,9 @@
 
 from dataclasses import dataclass
 
-from .errors import LimitError
-from .formats import Entry
-from .model.rules import triples
+from ..errors import LimitError
+from ..formats import Entry
+from ..model.rules import triples
 from .recount import count_orders, cyclic_triple
 
 

@@ -8,7 +8,7 @@ know in how many ways each S can be reached.
 from collections.abc import Sequence
 from itertools import combinations
 
-from .errors import LimitError
+from ..errors import LimitError
 
 MAX_SETS = 500_000
 

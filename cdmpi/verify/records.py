@@ -7,14 +7,14 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
-from .errors import CdmpiError, InputError
-from .finds import How
-from .formats import Entry, files_in, is_result, read, rules_text
-from .formats.text import decode, read_bytes, whole_number
-from .model.rules import MAX_N
-from .storage import atomic, results
-from .tables import Table
-from .verification import check
+from ..errors import CdmpiError, InputError
+from ..finds import How
+from ..formats import Entry, files_in, is_result, read, rules_text
+from ..formats.tables import Table
+from ..formats.text import decode, read_bytes, whole_number
+from ..model.rules import MAX_N
+from ..storage import atomic, results
+from .claims import check
 
 INDEX = "index.csv"
 PLAIN_UP_TO = 32  # larger records are gzipped

@@ -1,0 +1,133 @@
+"""A run, written up as one HTML page that needs no other file."""
+
+import base64
+import io
+import json
+from dataclasses import dataclass
+from importlib.resources import files
+from pathlib import Path
+from typing import Any
+
+import jinja2
+from matplotlib import rc_context
+from matplotlib.figure import Figure
+
+from .._version import __version__
+from ..analysis import analyse
+from ..errors import InputError
+from ..formats import files_in, is_result
+from ..formats.loading import largest_by_n
+from ..formats.tables import Table
+from ..model.domain import Domain
+from ..storage import atomic, results
+from . import bounds, charts, drawing
+from .published import PAPER
+
+PROPERTIES_UP_TO = 25
+DRAWN_BY_DEFAULT = 20
+
+
+@dataclass(frozen=True)
+class Picture:
+    name: str
+    title: str
+    caption: str
+    figure: Figure
+
+    def image(self, format: str) -> bytes:
+        stream = io.BytesIO()
+        undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(format)
+        with rc_context({"svg.hashsalt": "cdmpi"}):  # so that the same run gives the same file
+            self.figure.savefig(stream, format=format, dpi=150, metadata=undated)
+        return stream.getvalue()
+
+    @property
+    def data_uri(self) -> str:
+        return "data:image/svg+xml;base64," + base64.b64encode(self.image("svg")).decode()
+
+
+def _property_tables(domains: dict[int, Domain], ties: dict[int, int]) -> tuple[Table, Table]:
+    """The paper's Tables 2 and 3, for the first of the largest domains at each n."""
+    records = PAPER | {n: domain.size for n, domain in domains.items()}
+    shown = [n for n in domains if 8 <= n <= PROPERTIES_UP_TO] or list(domains)[:1]
+    facts = [
+        analyse(domains[n], records={k: s for k, s in records.items() if k >= 8}, abundance_up_to=3)
+        for n in shown
+    ]
+    keys = ("min_2n", "core", "first", "last", "self_dual", "connected", "diameter")
+    header = ("n", "size", "count", "2N1+2N3", "core", "first", "last", "self-dual", "connected", "diameter")
+
+    def cell(line: dict[str, Any], key: str) -> object:
+        value = line[key]
+        if key in line["not_computed"]:
+            return "not computed"
+        return ("no", "yes")[value] if isinstance(value, bool) else value
+
+    rows = [[f["n"], f["size"], ties.get(f["n"]), *(cell(f, key) for key in keys)] for f in facts]
+    counted = {
+        f["n"]: {line["k"]: line["count"] for line in f["subdomains"]} for f in facts if f["subdomains"]
+    }
+    ks = sorted({k for counts in counted.values() for k in counts})
+    return Table(header, rows), Table(
+        ["n", *(f"k={k}" for k in ks)], [[n, *map(c.get, ks)] for n, c in counted.items()]
+    )
+
+
+def _pictures(found: list[bounds.Bound], drawn: Domain, levels: list[results.Summary]) -> list[Picture]:
+    pictures = [
+        Picture(
+            "growth",
+            "Growth",
+            "Left: the growth bound that each size gives. Right: each size against 4·√5ⁿ⁻³, which the proved"
+            " maxima follow.",
+            charts.growth(found),
+        ),
+        Picture(
+            "lattice",
+            f"The largest domain found with {drawn.n} alternatives",
+            "Each dot is a prefix set and each line places one alternative; an order is a path from left to"
+            " right. Width and colour show the share of all orders that use the line.",
+            drawing.lattice(drawn),
+        ),
+    ]
+    if levels:
+        effort = "Wall time and merges spent on each level, excursions aside."
+        pictures += [
+            Picture("kept", "Sizes kept", "How far below the best the lists reach.", charts.kept(levels)),
+            Picture("time", "Time per level", effort, charts.times(levels)),
+        ]
+    return pictures
+
+
+def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figure_format: str) -> None:
+    domains = {n: domain for n, domain in largest_by_n(run).items() if isinstance(domain, Domain) and n >= 3}
+    if not domains:
+        raise InputError(f"{run}: holds no full Condorcet domain to report on")
+    drawn = draw_n or min(domains, key=lambda n: abs(n - DRAWN_BY_DEFAULT))
+    if drawn not in domains:
+        raise InputError(f"{run}: holds no domain with n = {drawn}")
+    found = bounds.collect(run, domains)
+    levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).sizes]
+    pictures = _pictures(found, domains[drawn], levels)
+    properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
+    template = jinja2.Environment(autoescape=True).from_string(
+        (files(__package__) / "page.html").read_text("utf-8")
+    )
+    config = json.loads(levels[-1].attributes.get("config", "{}")) if levels else {}
+    html = template.render(
+        name=run.resolve().name,
+        version=__version__,
+        growth=bounds.growth_table(found).cells(),
+        sizes=bounds.table(found).cells(),
+        properties=properties.cells(),
+        subdomains=subdomains.cells(),
+        pictures=pictures,
+        sources=bounds.SOURCES,
+        scopes=[level.attributes["scope"] for level in levels if level.attributes.get("complete")],
+        config={key: json.dumps(value, ensure_ascii=False) for key, value in config.items()},
+    )
+    if figures:
+        figures.mkdir(parents=True, exist_ok=True)
+        for picture in pictures:
+            atomic.write_bytes(figures / f"{picture.name}.{figure_format}", picture.image(figure_format))
+    atomic.write_bytes(page, html.encode(errors="replace"))

@@ -1,0 +1,1 @@
+"""The independent recount, and the records folder. Nothing here loads a kernel."""
