@@ -3,7 +3,7 @@
 import pickle
 import time
 
-from cdmpi.parallel.mpi import World
+from cdmpi.engine.mpi import World
 
 LARGE = 1 << 20
 

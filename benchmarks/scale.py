@@ -14,11 +14,11 @@ from pathlib import Path
 
 import numpy as np
 
-from cdmpi import config as configs
-from cdmpi.console import Console
+from cdmpi.engine.console import Console
+from cdmpi.engine.launch import Job
+from cdmpi.engine.team import no_tick, unit_seconds
 from cdmpi.formats.tables import Table
-from cdmpi.parallel import Job
-from cdmpi.parallel.team import no_tick, unit_seconds
+from cdmpi.search import config as configs
 from cdmpi.search.run import extend
 
 from .measure import ENVIRONMENT, launcher, write_config

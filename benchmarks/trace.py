@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from cdmpi.parallel import Job, Team, Tick
-from cdmpi.parallel.mpi import pack
+from cdmpi.engine.launch import Job, Team, Tick
+from cdmpi.engine.mpi import pack
 
 
 @dataclass

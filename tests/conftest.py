@@ -6,7 +6,8 @@ from typing import NamedTuple
 import pytest
 from helpers import BUSY, write_config
 
-from cdmpi import cli, signals
+from cdmpi import cli
+from cdmpi.engine import signals
 
 
 class Outcome(NamedTuple):

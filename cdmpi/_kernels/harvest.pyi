@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from ..finds import Find
+from ..model.finds import Find
 from .pivot import Sink
 
 class Harvest(Sink):

@@ -3,7 +3,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import NDArray
 
-from ..finds import Find
+from ..model.finds import Find
 from .harvest import Harvest
 
 class Merger:

@@ -1,6 +1,6 @@
 from collections.abc import Iterable
 
-from ..finds import Find, Quota
+from ..model.finds import Find, Quota
 
 class Pool:
     quota: Quota

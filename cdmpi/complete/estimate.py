@@ -7,8 +7,8 @@ from dataclasses import dataclass
 
 from .._kernels.pool import Pool
 from .._kernels.tilings import Tiler
-from ..finds import Find
-from ..parallel.team import no_tick
+from ..engine.team import no_tick
+from ..model.finds import Find
 from ..search.steps import find_bytes
 from . import units
 from .request import Request

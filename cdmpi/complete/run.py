@@ -12,12 +12,12 @@ import numpy as np
 
 from .._kernels.pool import Pool
 from .._version import __version__
-from ..console import Console
+from ..engine.console import Console
+from ..engine.launch import Job, Team
+from ..engine.runner import ResumableRunner
 from ..errors import LimitError
-from ..finds import IDENT, SIZE, Find
 from ..formats.quantities import show_bytes, show_duration
-from ..parallel import Job, Team
-from ..runner import ResumableRunner
+from ..model.finds import IDENT, SIZE, Find
 from ..search import levels as files
 from ..storage import folder as folders
 from ..storage import results

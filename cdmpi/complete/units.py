@@ -8,10 +8,10 @@ from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.tilings import Tiler
 from .._kernels.triples import build
-from ..finds import CODE, Find, Quota
+from ..engine.launch import Tick
+from ..engine.team import no_tick
+from ..model.finds import CODE, Find, Quota
 from ..model.rules import NAMES, PEAK_PIT, addable, masks_of
-from ..parallel import Tick
-from ..parallel.team import no_tick
 from ..search.method import Method
 from ..search.sieve import Sieve
 from .request import Request

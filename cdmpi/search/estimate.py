@@ -8,14 +8,14 @@ from math import ceil, comb
 import numpy as np
 
 from .._kernels.pool import Pool
-from ..config import Config
-from ..finds import Find, Quota
+from ..engine.launch import Team
+from ..engine.runner import Runner
+from ..engine.team import unit_seconds
 from ..formats.quantities import show_bytes, show_duration
-from ..parallel import Team
-from ..parallel.team import unit_seconds
-from ..runner import Runner
+from ..model.finds import Find, Quota
 from ..storage import folder
 from . import levels, plan, run, seeds
+from .config import Config
 from .method import Method
 from .steps import Step, find_bytes
 

@@ -14,11 +14,11 @@ from itertools import pairwise
 import numpy as np
 
 from .._kernels.pool import Pool
-from ..config import Excursions
-from ..finds import BORN, CODE, DUAL_LABELS, IDENT, SIZE, Find, How, Quota, origin, reborn
-from ..parallel import Job, Team, Tick
-from ..runner import Runner
+from ..engine.launch import Job, Team, Tick
+from ..engine.runner import Runner
+from ..model.finds import BORN, CODE, DUAL_LABELS, IDENT, SIZE, Find, How, Quota, origin, reborn
 from ..storage.checkpoint import Progress
+from .config import Excursions
 from .method import Method
 from .steps import KeyCache, Step
 

@@ -14,9 +14,9 @@ from numpy.typing import NDArray
 from .._kernels.backtrack import complete
 from .._kernels.canonical import Form
 from .._kernels.triples import build, glue, select
-from ..finds import IDENT, Find, How, origin
+from ..engine.launch import Tick
+from ..model.finds import IDENT, Find, How, origin
 from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, masks_of
-from ..parallel import Tick
 from .method import Method, shown_table
 
 

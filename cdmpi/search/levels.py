@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from .._kernels.canonical import Form
 from .._kernels.triples import build
-from ..finds import BORN, DUAL_LABELS, IDENT, ORIGIN, ORIGINS, SIZE, Find
+from ..engine.launch import Team
+from ..model.finds import BORN, DUAL_LABELS, IDENT, ORIGIN, ORIGINS, SIZE, Find
 from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, triple_array
-from ..parallel import Team
 from ..storage import hdf5, results
 from .general import find_of
 from .method import shown_table

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 from .._kernels.lattice import Lattice
 from .._kernels.triples import realised, select
-from ..finds import Find
+from ..model.finds import Find
 from ..model.rules import NAMES, PEAK_PIT
 
 SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least this many alternatives

@@ -11,9 +11,9 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from ..config import Config
 from ..errors import InputError
-from ..finds import Quota
+from ..model.finds import Quota
+from .config import Config
 
 PASSES_PER_SWEEP = 3
 

@@ -8,17 +8,17 @@ import numpy as np
 
 from .._kernels.pool import Pool
 from .._version import __version__
-from ..config import Config
-from ..console import Console
+from ..engine.console import Console
+from ..engine.launch import Team
+from ..engine.runner import ResumableRunner
 from ..errors import CdmpiError
-from ..finds import BORN, IDENT, ORIGINS, reborn
-from ..parallel import Team
-from ..runner import ResumableRunner
+from ..model.finds import BORN, IDENT, ORIGINS, reborn
 from ..storage import folder as folders
 from ..storage import results
 from ..storage.checkpoint import Progress
 from ..storage.hdf5 import DamagedFile
 from . import excursions, plan, seeds
+from .config import Config
 from .plan import Move, State
 from .shelf import Shelf
 from .steps import KeyCache, Step

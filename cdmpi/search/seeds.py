@@ -10,17 +10,17 @@ from pathlib import Path
 from .._kernels.canonical import Form
 from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
-from ..config import Config
+from ..engine.launch import Team
 from ..errors import InputError
-from ..finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..formats import Entry, files_in, is_result, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.enlarge import enlarge
+from ..model.finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
 from ..model.rules import CODES, NAMES, PEAK_PIT, meets
-from ..parallel import Team
 from ..storage import results
 from . import levels
+from .config import Config
 from .general import find_of
 from .method import Method
 from .sieve import Sieve

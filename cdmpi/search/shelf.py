@@ -3,11 +3,11 @@
 import json
 from typing import Any
 
-from ..config import Config
-from ..finds import BORN, SIZE, Find, Quota
-from ..runner import ResumableRunner
+from ..engine.runner import ResumableRunner
+from ..model.finds import BORN, SIZE, Find, Quota
 from ..storage import folder, results
 from . import levels
+from .config import Config
 from .method import Method
 
 

@@ -8,7 +8,7 @@ from .._kernels.abundance import least_restriction
 from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.triples import build, realised
-from ..finds import Find
+from ..model.finds import Find
 from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
 

@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.pool import Pool
-from ..finds import CODE, Find
-from ..parallel import Job, Tick
-from ..runner import Runner
+from ..engine.launch import Job, Tick
+from ..engine.runner import Runner
+from ..model.finds import CODE, Find
 from ..storage.checkpoint import Progress
 from . import groups, units
 from .groups import Indices

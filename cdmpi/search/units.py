@@ -9,8 +9,8 @@ from .._kernels.harvest import Harvest
 from .._kernels.lattice import Lattice
 from .._kernels.merge import Merger
 from .._kernels.pool import Pool
-from ..finds import CODE, LABELS, Find, Quota
-from ..parallel import Tick
+from ..engine.launch import Tick
+from ..model.finds import CODE, LABELS, Find, Quota
 from .general import GeneralMerger
 from .groups import Indices
 from .method import Method

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.pool import Pool
-from ..finds import BORN, CODE, DUAL_LABELS, IDENT, LABELS, ORIGINS, SIZE, Find
+from ..model.finds import BORN, CODE, DUAL_LABELS, IDENT, LABELS, ORIGINS, SIZE, Find
 from . import hdf5
 from .results import FORMAT_VERSION, check_version, size_array
 

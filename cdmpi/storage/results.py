@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..errors import InputError
-from ..finds import ORIGIN
+from ..model.finds import ORIGIN
 from ..model.rules import MAX_N, NAME_OF, only, triple_array
 from . import hdf5
 

@@ -8,10 +8,10 @@ from dataclasses import astuple, dataclass
 from pathlib import Path
 
 from ..errors import CdmpiError, InputError
-from ..finds import How
 from ..formats import Entry, files_in, is_result, read, rules_text
 from ..formats.tables import Table
 from ..formats.text import decode, read_bytes, whole_number
+from ..model.finds import How
 from ..model.rules import MAX_N
 from ..storage import atomic, results
 from .claims import check

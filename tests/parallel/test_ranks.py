@@ -31,7 +31,7 @@ def patched(patch):
 
 
 def test_long_messages_go_in_pieces(busy_run, tmp_path):
-    program = patched("from cdmpi.parallel import mpi; mpi.PIECE = 3000")
+    program = patched("from cdmpi.engine import mpi; mpi.PIECE = 3000")
     assert run(3, "extend", write_config(tmp_path / "run", BUSY), program=program)[0] == 0
     assert datasets(tmp_path / "run") == datasets(busy_run)
 

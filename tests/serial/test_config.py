@@ -6,8 +6,8 @@ from fractions import Fraction
 import pytest
 from helpers import ROOT, datasets, write_config
 
-from cdmpi import config
-from cdmpi.finds import Quota
+from cdmpi.model.finds import Quota
+from cdmpi.search import config
 
 
 def load(tmp_path, data):

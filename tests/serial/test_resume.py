@@ -12,7 +12,7 @@ import pytest
 from helpers import BUSY, DATA, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi import runner
+from cdmpi.engine import runner
 from cdmpi.errors import CdmpiError, InputError
 from cdmpi.storage import atomic, lock
 

@@ -12,8 +12,8 @@ import pytest
 from helpers import PAPER_RUN, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi.finds import Quota
-from cdmpi.parallel import Team
+from cdmpi.engine.launch import Team
+from cdmpi.model.finds import Quota
 from cdmpi.search import groups, levels, steps, units
 from cdmpi.search.method import Method
 

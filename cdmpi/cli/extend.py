@@ -2,10 +2,10 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from .. import config as configs
-from .. import signals
-from ..console import Console
-from ..parallel import Team, launch
+from ..engine import signals
+from ..engine.console import Console
+from ..engine.launch import Team, launch
+from ..search import config as configs
 from ..search.estimate import dry_run
 from ..search.run import extend
 from . import flags

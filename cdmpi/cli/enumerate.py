@@ -2,13 +2,13 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import factorial
 from pathlib import Path
 
-from .. import signals
 from ..complete.request import CLASSES, Request
 from ..complete.run import Options, enumerate_class
-from ..config import Config
-from ..console import Console
+from ..engine import signals
+from ..engine.console import Console
+from ..engine.launch import Team, launch
 from ..model.rules import MAX_ABUNDANCE_K
-from ..parallel import Team, launch
+from ..search.config import Config
 from . import flags
 
 

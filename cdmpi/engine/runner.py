@@ -2,14 +2,14 @@
 
 import time
 
+from ..errors import Stopped
+from ..storage import checkpoint
+from ..storage.atomic import WriteError
+from ..storage.checkpoint import Progress
+from ..storage.folder import Folder
+from ..storage.hdf5 import DamagedFile
 from .console import Console
-from .errors import Stopped
-from .parallel import Job, Team
-from .storage import checkpoint
-from .storage.atomic import WriteError
-from .storage.checkpoint import Progress
-from .storage.folder import Folder
-from .storage.hdf5 import DamagedFile
+from .launch import Job, Team
 
 
 class Runner:

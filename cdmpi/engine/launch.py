@@ -4,9 +4,8 @@ import sys
 import traceback
 from collections.abc import Callable
 
-from .. import signals
 from ..errors import CdmpiError, complain
-from . import launcher
+from . import launcher, signals
 from .team import Job, Team, Tick, serve
 
 __all__ = ["Job", "Team", "Tick", "launch"]

@@ -1,4 +1,4 @@
-"""The `cdmpi` command. Each subcommand is a module of cdmpi.commands, imported only when it runs."""
+"""The `cdmpi` command. Each subcommand is a module of this package, imported only when it runs."""
 
 import argparse
 import os
@@ -6,9 +6,9 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from . import signals
-from ._version import __version__
-from .errors import CdmpiError, InputError, complain
+from .._version import __version__
+from ..engine import signals
+from ..errors import CdmpiError, InputError, complain
 
 COMMANDS = {
     "extend": "run the inductive search that a config describes",
@@ -36,7 +36,7 @@ def _parse(argv: list[str]) -> argparse.Namespace:
         # No abbreviations: a later flag could make a script's ambiguous.
         subparser = subparsers.add_parser(name, help=summary, description=summary, allow_abbrev=False)
         if argv[:1] == [name]:
-            module = import_module(f".commands.{name}", __package__)
+            module = import_module(f".{name}", __package__)
             module.configure(subparser)
             subparser.set_defaults(run=module.run)
     return parser.parse_args(argv)

@@ -10,12 +10,12 @@ from math import factorial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..errors import InputError
+from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
+from ..model.finds import Quota
+from ..model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
 from . import config_file
 from .config_file import Value
-from .errors import InputError
-from .finds import Quota
-from .formats.quantities import DURATION_HELP, parse_duration, parse_whole
-from .model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
 
 T = TypeVar("T")
 EVERY_N = 0  # as a key of `beta`

@@ -4,8 +4,8 @@ import sys
 import time
 from typing import Any
 
-from ._version import __version__
-from .parallel import Team
+from .._version import __version__
+from .launch import Team
 
 LOG_EVERY = 60  # seconds between progress lines in a log
 

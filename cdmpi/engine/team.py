@@ -14,8 +14,8 @@ from typing import TYPE_CHECKING, Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from .. import signals
 from ..errors import CdmpiError
+from . import signals
 
 if TYPE_CHECKING:
     from .mpi import World

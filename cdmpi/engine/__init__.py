@@ -1,0 +1,1 @@
+"""What both searches stand on: ranks, the lists spread over them, and the resumable run."""
