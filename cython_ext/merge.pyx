@@ -7,7 +7,7 @@ from libcpp.vector cimport vector
 from ..errors import LimitError
 
 from .canonical cimport Canoniser
-from .harvest cimport MERGE, RESTRICTION, Harvest, Source, dual_of, source_of
+from .collector cimport MERGE, RESTRICTION, Collector, Source, dual_of, source_of
 from .lattice cimport Lattice
 from .overlap cimport Insertion, Parent
 from .pivot cimport Completer, find_tree
@@ -29,7 +29,7 @@ cdef class Merger:
     """Works on parents with n alternatives. An *entry* is a parent and an alternative to delete."""
 
     cdef int n
-    cdef Harvest harvest
+    cdef Collector collector
     cdef Completer completer
     cdef Canoniser canoniser
     cdef Parent parent
@@ -40,9 +40,9 @@ cdef class Merger:
     cdef size_t image_count
     cdef vector[Insertion] orbit
 
-    def __init__(self, int n, Harvest harvest not None):
-        self.n, self.harvest = n, harvest
-        self.completer = Completer(harvest)
+    def __init__(self, int n, Collector collector not None):
+        self.n, self.collector = n, collector
+        self.completer = Completer(collector)
         self.canoniser, self.parent, self.overlap = Canoniser(), Parent(), Lattice()
 
     @property
@@ -53,7 +53,7 @@ cdef class Merger:
         """Load a parent and list its alternatives, one from each orbit of its symmetries."""
         cdef vector[int] distinct
         cdef vector[uint8_t] first
-        cdef bytes dual_labels = parent[6] if self.harvest.mirror else b""
+        cdef bytes dual_labels = parent[6] if self.collector.mirror else b""
         cdef int x
         self.parent.load(self.n, parent[1])
         self.canoniser.run(self.parent.lattice, False)
@@ -71,9 +71,9 @@ cdef class Merger:
         A key is 0 for an entry that is not needed, and odd if the overlap may have symmetries.
         """
         cdef Canoniser form = self.canoniser
-        cdef bint mirror = self.harvest.mirror
+        cdef bint mirror = self.collector.mirror
         cdef uint64_t key
-        self.harvest.how = MERGE
+        self.collector.how = MERGE
         for x in self.open(parent):
             if not wanted[x]:
                 continue
@@ -82,7 +82,7 @@ cdef class Merger:
             key = min(form.invariant[0], form.invariant[1]) if mirror else form.invariant[0]
             keys[x] = key << 2 | 2 | form.may_be_symmetric(mirror)
             if fresh:
-                self.harvest.sources[0] = self.harvest.sources[1] = source_of(self.n, parent, x)
+                self.collector.sources[0] = self.collector.sources[1] = source_of(self.n, parent, x)
                 find_tree(self.sides, self.tree)
                 self.completer.use_overlap(self.overlap)
                 self.completer.use_first(self.sides, self.tree)
@@ -91,19 +91,19 @@ cdef class Merger:
     def restrict(self, tuple parent):
         """Offer every large enough restriction of a parent to one alternative fewer."""
         cdef double size
-        self.harvest.how, self.harvest.sources[1] = RESTRICTION, Source([0, 0], [0, 0])
+        self.collector.how, self.collector.sources[1] = RESTRICTION, Source([0, 0], [0, 0])
         for x in self.open(parent):
             self.parent.delete(x, self.overlap, self.sides)
             size = self.overlap.estimate()
-            if size >= self.harvest.floor:
-                self.harvest.sources[0] = source_of(self.n, parent, x)
-                self.harvest.take(self.overlap, size)
+            if size >= self.collector.floor:
+                self.collector.sources[0] = source_of(self.n, parent, x)
+                self.collector.take(self.overlap, size)
 
     def merge(self, dict parents, const int64_t[::1] entries, const int64_t[:, ::1] tiles, tick):
         """Merge the pairs of some tiles (see cdmpi.search.groups). Entry e is (e // n, e % n)."""
         cdef int t, e, at = 0
         cdef list overlaps
-        self.harvest.how = MERGE
+        self.collector.how = MERGE
         for t in range(tiles.shape[0]):
             overlaps, self.image_count = [], 0
             for e in range(tiles[t, 2]):
@@ -125,11 +125,11 @@ cdef class Merger:
             one = &self.images[a]
             if one.first and one.entry < rows and one.overlap == overlap and a + 1 < self.image_count:
                 self.completer.use_first(one.sides, one.tree)
-                self.harvest.sources[0] = one.source
+                self.collector.sources[0] = one.source
                 for b in range(a + 1, self.image_count):  # scan() has merged a with a
                     other = &self.images[b]
                     if other.entry >= first_column and other.overlap == overlap:
-                        self.harvest.sources[1] = other.source
+                        self.collector.sources[1] = other.source
                         self.completer.merge(other.sides, other.tree)
                         if self.completer.merges % 32 == 0:
                             tick()
@@ -145,13 +145,13 @@ cdef class Merger:
         cdef uint8_t[2][4] seen_from = [[0, 1, 2, 3], [0, 2, 1, 3]]
         self.parent.load(self.n, parent[1])
         self.parent.delete(x, self.overlap, self.sides)
-        form.run(self.overlap, self.harvest.mirror)
+        form.run(self.overlap, self.collector.mirror)
         code = form.code()
         if code not in overlaps:
             overlaps.append(code)
         overlap = overlaps.index(code)
         self.find_orbit()
-        for side in range(form.side, form.side + 1 + (form.self_dual and self.harvest.mirror)):
+        for side in range(form.side, form.side + 1 + (form.self_dual and self.collector.mirror)):
             for k in range(self.orbit.size()):
                 if self.image_count == self.images.size():
                     self.images.resize(self.image_count + 64)

@@ -4,10 +4,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..model.finds import Find
-from .harvest import Harvest
+from .collector import Collector
 
 class Merger:
-    def __init__(self, n: int, harvest: Harvest) -> None: ...
+    def __init__(self, n: int, collector: Collector) -> None: ...
     @property
     def merges(self) -> int: ...
     def scan(

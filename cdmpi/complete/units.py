@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from .._kernels.harvest import Harvest
+from .._kernels.collector import Collector
 from .._kernels.insertions import Inserter
 from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
@@ -12,8 +12,8 @@ from ..engine.launch import Tick
 from ..engine.team import no_tick
 from ..model.finds import CODE, Find, Quota
 from ..model.rules import NAMES, PEAK_PIT, addable, masks_of
+from ..search.filters import Filter
 from ..search.method import Method
-from ..search.sieve import Sieve
 from .request import Request
 
 TILING_BASE_N = 7  # its 24698 tilings are the tasks
@@ -42,7 +42,7 @@ def bases(level: Request, below: list[Find]) -> list[bytes]:
 
 def search(level: Request, starts: list[bytes], tick: Tick, budget: int = 1 << 62) -> Yield:
     pool, least = Pool(quota(level)), min(level.min_size, 1 << 30)
-    sink = Harvest(Sieve(Method(abundant=level.abundant), level.n, pool, merging=False).offer, 0, True, 0)
+    sink = Collector(Filter(Method(abundant=level.abundant), level.n, pool, merging=False).offer, 0, True, 0)
     if level.kind == "max-width":
         tiler = Tiler(level.n, least, sink, tick)
         for start in starts:

@@ -28,17 +28,17 @@ BROUGHT_BACK = 32
 
 
 @dataclass(frozen=True)
-class Outing:
+class Task:
     method: Method
     settings: Excursions
     least: dict[int, int]  # the size needed at each n of the sweep's range
     born: int
 
 
-def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[dict[int, list[Find]], int]:
-    method, reach = outing.method, outing.settings.reach
-    low, high = max(min(outing.least), start_n - reach), min(max(outing.least), start_n + reach)
-    runner, quota = Runner(Team(tick=tick)), Quota(outing.settings.keep, folded=method.folded)
+def _excursion(task: Task, start_n: int, start: Find, tick: Tick) -> tuple[dict[int, list[Find]], int]:
+    method, reach = task.method, task.settings.reach
+    low, high = max(min(task.least), start_n - reach), min(max(task.least), start_n + reach)
+    runner, quota = Runner(Team(tick=tick)), Quota(task.settings.keep, folded=method.folded)
     lists: dict[int, list[Find]] = {start_n: [start]}
     caches: dict[int, KeyCache] = {}
     merges = 0
@@ -47,7 +47,7 @@ def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[d
         cache = caches.setdefault(n, {}) if target > n else {}
         fresh = np.array([find[CODE] not in cache for find in lists.get(n, [])], bool)
         if fresh.any():
-            step = Step(method, n, lists[n], fresh, Pool(quota, lists.get(target, [])), outing.born)
+            step = Step(method, n, lists[n], fresh, Pool(quota, lists.get(target, [])), task.born)
             merges += (step.go_up(runner, cache=cache) if target > n else step.go_down(runner)).merges
             lists[target] = step.pool.ranked()
 
@@ -55,20 +55,14 @@ def _excursion(outing: Outing, start_n: int, start: Find, tick: Tick) -> tuple[d
     if method.folded:  # it is not tracked which of the start and its dual led to which side
         source += origin(How.EXCURSION, (start[IDENT] ^ (not start[DUAL_LABELS]), 0))
     found = {
-        n: [
-            reborn(find, outing.born, source)
-            for find in finds[:BROUGHT_BACK]
-            if find[SIZE] >= outing.least[n]
-        ]
+        n: [reborn(find, task.born, source) for find in finds[:BROUGHT_BACK] if find[SIZE] >= task.least[n]]
         for n, finds in lists.items()
     }
     return found, merges
 
 
-def _unit(
-    outing: Outing, starts: list[tuple[int, Find]], tick: Tick
-) -> list[tuple[dict[int, list[Find]], int]]:
-    return [_excursion(outing, n, start, tick) for n, start in starts]
+def _unit(task: Task, starts: list[tuple[int, Find]], tick: Tick) -> list[tuple[dict[int, list[Find]], int]]:
+    return [_excursion(task, n, start, tick) for n, start in starts]
 
 
 def choose_starts(
@@ -95,7 +89,7 @@ def job(
 ) -> Job:
     def unit(start: int, stop: int) -> partial[list[tuple[dict[int, list[Find]], int]]]:
         least = {n: pool.least for n, pool in progress.pools.items()}
-        return partial(_unit, Outing(method, settings, least, born), starts[start:stop])
+        return partial(_unit, Task(method, settings, least, born), starts[start:stop])
 
     def absorb(_start: int, _stop: int, results: list[tuple[dict[int, list[Find]], int]]) -> None:
         for found, merges in results:

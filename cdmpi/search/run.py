@@ -150,11 +150,11 @@ class Run:
             return None
         parents = self.shelf.get(move.source)
         fresh = np.array([find[BORN] > done for find in parents], bool)
-        sown = self.seeds.get(move.n, []) if up and done < 0 else []
-        if not fresh.any() and not sown:
+        starts = self.seeds.get(move.n, []) if up and done < 0 else []
+        if not fresh.any() and not starts:
             return None
         pool = self._pool(move.n)
-        pool.update(reborn(find, move.born, find[ORIGINS]) for find in sown)
+        pool.update(reborn(find, move.born, find[ORIGINS]) for find in starts)
         step = Step(self.method, move.source, parents, fresh, pool, move.born)
         stamp = self._stamp(move, {move.n: pool}, done, [find[IDENT] for find in parents])
         if not up:

@@ -21,9 +21,9 @@ from ..model.rules import CODES, NAMES, PEAK_PIT, meets
 from ..storage import results
 from . import levels
 from .config import Config
+from .filters import Filter
 from .general import find_of
 from .method import Method
-from .sieve import Sieve
 
 _OTHER_RULES = "left out, since `rules` does not allow their conditions"
 
@@ -92,7 +92,7 @@ def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
         return Verdict(_OTHER_RULES)
     pool = Pool(Quota())
     find = find_of(domain.size, domain._form, 0, origin(How.START), method.labelled)
-    Sieve(method, domain.n, pool, merging=False).offer(find)
+    Filter(method, domain.n, pool, merging=False).offer(find)
     if not pool.survivors():
         return Verdict("left out, since `rules` or `abundant` is not met")
     return Verdict(note, pool.survivors()[0], domain._is_copious, domain._has_full_ideal)

@@ -5,16 +5,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.harvest import Harvest
+from .._kernels.collector import Collector
 from .._kernels.lattice import Lattice
 from .._kernels.merge import Merger
 from .._kernels.pool import Pool
 from ..engine.launch import Tick
 from ..model.finds import CODE, LABELS, Find, Quota
+from .filters import Filter
 from .general import GeneralMerger
 from .groups import Indices
 from .method import Method
-from .sieve import Sieve
 
 
 @dataclass(frozen=True)
@@ -34,9 +34,9 @@ class Yield:
 
 def _prepare(brief: Brief, merging: bool) -> tuple[Pool, Merger | GeneralMerger]:
     method, pool = brief.method, Pool(brief.quota)
-    offer = Sieve(method, brief.n + (1 if merging else -1), pool, merging).offer
+    offer = Filter(method, brief.n + (1 if merging else -1), pool, merging).offer
     if method.pivot:
-        return pool, Merger(brief.n, Harvest(offer, pool.floor, method.folded, brief.born))
+        return pool, Merger(brief.n, Collector(offer, pool.floor, method.folded, brief.born))
     return pool, GeneralMerger(method, brief.n, offer, pool.floor, brief.born)
 
 
@@ -46,7 +46,7 @@ def _wanted(method: Method, n: int, parent: Find, places: list[tuple[int, int]])
     wanted = np.zeros(n, np.uint8)
     if method.labelled:
         wanted[list(depths)] = 1
-    elif parent[LABELS]:  # the two engines number a relabelled parent differently, so leave it to the sieve
+    elif parent[LABELS]:  # the two engines number a relabelled parent differently, so leave it to the filter
         wanted[:] = 1
     else:
         depth = {0: 0}

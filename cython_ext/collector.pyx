@@ -11,7 +11,7 @@ cdef Source source_of(int n, tuple parent, int deleted) except *:
     return Source([ident, ident ^ 1], [deleted + 1, n - deleted])
 
 
-cdef class Harvest(Sink):
+cdef class Collector(Sink):
     """Passes each child to `offer(find, i, j)`, which answers with the size now needed.
 
     i and j are the canonical labels of the last two alternatives: in a merge, the new ones.

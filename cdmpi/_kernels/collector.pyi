@@ -3,7 +3,7 @@ from collections.abc import Callable
 from ..model.finds import Find
 from .pivot import Sink
 
-class Harvest(Sink):
+class Collector(Sink):
     def __init__(
         self, offer: Callable[[Find, int, int], float], floor: float, mirror: bool, born: int
     ) -> None: ...

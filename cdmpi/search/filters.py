@@ -13,7 +13,7 @@ from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
 
 
-class Sieve:
+class Filter:
     """Stands in front of a pool of domains with n alternatives."""
 
     def __init__(self, method: Method, n: int, pool: Pool, merging: bool) -> None:

@@ -24,7 +24,7 @@ cdef struct Source:  # a parent and its deleted alternative; index 1 is the same
     uint8_t deleted[2]
 
 
-cdef class Harvest(Sink):
+cdef class Collector(Sink):
     cdef object offer
     cdef bint mirror
     cdef int born
