@@ -1,5 +1,7 @@
 """What many tests need: configs, and the contents of runs."""
 
+import hashlib
+import json
 from pathlib import Path
 
 import h5py
@@ -15,12 +17,20 @@ PAPER_RUN = dict(
 )
 # A run with every kind of step.
 BUSY = "n_max: 17\nkeep: 120\nsweeps: 2\nsweep_range: [10, 17]\nexcursions: {count: 6, reach: 3, keep: 8}"
+# Searches, with digests of the datasets that release 7de9aa7 wrote for them.
+RELEASED = json.loads((DATA / "format-1/datasets.json").read_text())
 
 
 def write_config(output, settings):
     path = output.with_suffix(".yaml")
     path.write_text(f"output: '{output}'\n{settings}\n")
     return path
+
+
+def arguments_for(name, output):
+    if "config" in RELEASED[name]:
+        return "extend", write_config(output, RELEASED[name]["config"])
+    return "enumerate", *RELEASED[name]["flags"].split(), "--output", output
 
 
 def datasets(run, names=None):
@@ -35,6 +45,14 @@ def datasets(run, names=None):
                     found[path.name, name] = (file[name].shape, file[name][:].tobytes())
     assert found
     return found
+
+
+def digests(run):
+    """One for each result file, of all its datasets."""
+    found = {}
+    for (file, name), (shape, data) in sorted(datasets(run).items()):
+        found.setdefault(file, hashlib.sha256()).update(f"{name}{shape}".encode() + data)
+    return " ".join(digest.hexdigest()[:10] for digest in found.values())
 
 
 def sizes(run, n):
