@@ -1,22 +1,18 @@
-# Turning children into finds: canonical, exactly counted, and with a note of where they came from.
+# The way out of the kernels: a child becomes canonical, exactly counted and packed, with its origin.
 
 from libc.stdint cimport uint8_t, uint64_t
+from libcpp.vector cimport vector
 
 from .canonical cimport Canoniser
 from .lattice cimport Lattice
+from .layout cimport Layout
 from .pivot cimport Sink
+from .pool cimport Pool
 
 
-cdef enum:  # as in cdmpi.finds.How
+cdef enum:  # as in cdmpi.storage.results.How
     MERGE = 1
     RESTRICTION = 2
-    ENUMERATION = 4
-
-
-cdef packed struct Origin:  # as cdmpi.finds.ORIGIN
-    uint8_t how
-    uint64_t parents[2]
-    uint8_t deleted[2]  # from 1, in each parent's labels; 0 for none
 
 
 cdef struct Source:  # a parent and its deleted alternative; index 1 is the same for its dual
@@ -25,17 +21,20 @@ cdef struct Source:  # a parent and its deleted alternative; index 1 is the same
 
 
 cdef class Collector(Sink):
-    cdef object offer
-    cdef bint mirror
-    cdef int born
+    cdef readonly Pool pool
+    cdef Layout layout
+    cdef object judge, tick
+    cdef bint keeps_given_labels
+    cdef int effort  # since the last tick
     cdef uint8_t how
     cdef Source sources[2]
     cdef Canoniser canoniser
+    cdef vector[uint8_t] line
 
     cdef int take(self, Lattice child, double size) except -1
-
-
-cdef Source source_of(int n, tuple parent, int deleted) except *
+    cdef bint pack(self, Lattice child, double size, int i, int j) except -1
+    cdef int submit(self, Lattice child, double size, int i, int j) except -1
+    cpdef int pace(self, int effort=*) except -1
 
 
 cdef inline Source dual_of(Source source) noexcept:

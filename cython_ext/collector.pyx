@@ -1,44 +1,91 @@
-"""The way out of the kernels: children become the tuples that cdmpi.finds describes."""
+"""Children, from their lattices into a pool."""
 
+from libc.string cimport memcpy, memset
 
-cdef Source source_of(int n, tuple parent, int deleted) except *:
-    cdef uint64_t ident = parent[5]
-    cdef bytes labels = parent[3], dual_labels = parent[6]
-    if labels:  # such lists are never folded by duality
-        return Source([ident, 0], [labels[deleted] + 1, 0])
-    if dual_labels:
-        return Source([ident, ident], [deleted + 1, dual_labels[deleted] + 1])
-    return Source([ident, ident ^ 1], [deleted + 1, n - deleted])
+from .layout cimport CHANGED, SELF_DUAL, SYMMETRIC, Origin, write_word
+
+cdef enum:
+    EFFORT_PER_TICK = 64
 
 
 cdef class Collector(Sink):
-    """Passes each child to `offer(find, i, j)`, which answers with the size now needed.
+    """Offers each child to a pool as found in one pass, and calls `tick` every so often.
 
-    i and j are the canonical labels of the last two alternatives: in a merge, the new ones.
-    With `mirror`, a find stands for a domain and its dual.
+    `judge(code, i, j)`, if given, answers None to reject a child, and else with labels to show it
+    in, if any. i and j are the canonical labels of a merge's new alternatives. With
+    `keeps_given_labels`, a child is shown in the labels that it came with.
     """
 
-    def __init__(self, offer, double floor, bint mirror, int born):
-        self.offer, self.floor, self.mirror, self.born = offer, floor, mirror, born
+    def __init__(self, Pool pool not None, tick, found_in=0, judge=None, bint keeps_given_labels=False):
+        self.pool, self.layout, self.floor = pool, pool.layout, pool.floor
+        self.tick, self.judge, self.keeps_given_labels = tick, judge, keeps_given_labels
         self.canoniser = Canoniser()
-        self.how = ENUMERATION  # with no sources, until a Merger sets both
+        self.line.resize(self.layout.width)
+        if self.layout.has_history:
+            memset(&self.line[self.layout.row_at], 255, 8)
+            for at, byte in enumerate(found_in.to_bytes(4), self.layout.pass_at):
+                self.line[at] = byte
+
+    cpdef int pace(self, int effort=EFFORT_PER_TICK) except -1:
+        """Note some work, counted in merges. A tick may run a round, which can raise the floor."""
+        self.effort += effort
+        if self.effort >= EFFORT_PER_TICK:
+            self.effort = 0
+            self.tick()
+            self.floor = self.pool.floor
+        return 0
+
+    def set_origin(self, int how, parents, deleted):
+        """For the children to come, in a list that is not up to duality."""
+        self.how = how
+        for p in range(2):
+            self.sources[p] = Source([parents[p], 0], [deleted[p], 0])
+
+    def offer(self, Lattice child not None, int i=0, int j=0):
+        """Take a child whose new alternatives are i and j."""
+        self.submit(child, child.estimate(), i, j)
+
+    def packed(self, Lattice child not None):
+        """The line of a domain of any size, or None if the judge rejects it. The pool does not get it."""
+        if self.pack(child, child.estimate(), 0, 0):
+            return (<char*>self.line.data())[:self.line.size()]
 
     cdef int take(self, Lattice child, double size) except -1:
+        return self.submit(child, size, child.n - 2, child.n - 1)
+
+    cdef int submit(self, Lattice child, double size, int i, int j) except -1:
+        if self.pack(child, size, i, j):
+            self.pool.offer(self.line.data())
+            self.floor = self.pool.floor
+        return self.pace(2)
+
+    cdef bint pack(self, Lattice child, double size, int i, int j) except -1:
         cdef Canoniser form = self.canoniser
-        cdef Origin origins[2]
-        cdef int row, side, p
-        form.run(child, self.mirror)
-        for row in range(2):
+        cdef Layout layout = self.layout
+        cdef uint8_t* line = self.line.data()
+        cdef Origin* origins = <Origin*>(line + layout.origins_at)
+        cdef int row, side, p, x
+        cdef bytes labels = b""
+        form.run(child, layout.up_to_duality)
+        if self.judge is not None:
+            labels = self.judge(form.code(), form.best[form.side].label[i], form.best[form.side].label[j])
+            if labels is None:
+                return False
+        layout.put_size(line, size, child)
+        write_word(line + layout.id_at, form.ident)
+        line[layout.flags_at] = (
+            CHANGED | SELF_DUAL * form.self_dual | SYMMETRIC * (not form.label_maps.empty())
+        )
+        layout.packing.pack(form.best[form.side].code, line + layout.domain_at)
+        if labels:
+            memcpy(line + layout.labels_at, <const char*>labels, layout.n)
+        elif self.keeps_given_labels:
+            for x in range(layout.n):
+                line[layout.labels_at + form.best[form.side].label[x]] = x
+        for row in range(layout.has_history * (1 + layout.up_to_duality)):
             side = row ^ form.side
             origins[row].how = self.how
             for p in range(2):
                 origins[row].parents[p] = self.sources[p].ident[side]
                 origins[row].deleted[p] = self.sources[p].deleted[side]
-        find = (
-            <uint64_t>size if size < 2.0 ** 52 else child.size(), form.code(), self.born, b"",
-            (<char*>origins)[:sizeof(Origin) * (1 + self.mirror)], form.ident, form.dual_labels(),
-        )
-        self.floor = self.offer(
-            find, form.best[form.side].label[child.n - 2], form.best[form.side].label[child.n - 1]
-        )
-        return 0
+        return True

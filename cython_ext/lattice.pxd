@@ -24,7 +24,7 @@ cdef class Lattice:
     cdef vector[set_t] sets  # valid after find_sets()
     cdef vector[double] ways  # scratch
 
-    cdef int load(self, int n, bytes code) except -1
+    cdef int load(self, int n, const uint32_t* words, int count) except -1
     cdef int find_sets(self) except -1
     cpdef double estimate(self) except -1
     cpdef object size(self)

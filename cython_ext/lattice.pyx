@@ -12,7 +12,7 @@ cdef class Lattice:
     @staticmethod
     def from_code(int n, bytes code):
         cdef Lattice lattice = Lattice()
-        lattice.load(n, code)
+        lattice.load(n, <const uint32_t*><const char*>code, len(code) // 4)
         return lattice
 
     @staticmethod
@@ -25,9 +25,8 @@ cdef class Lattice:
         lattice.n, lattice.nodes = n, lattice.top + 1
         return lattice
 
-    cdef int load(self, int n, bytes code) except -1:
-        cdef const uint32_t* words = <const uint32_t*><const char*>code
-        cdef int count = len(code) // 4, tail = 0, e
+    cdef int load(self, int n, const uint32_t* words, int count) except -1:
+        cdef int tail = 0, e
         self.steps.resize(count)
         cdef Step* steps = self.steps.data()
         for e in range(count):

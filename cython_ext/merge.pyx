@@ -1,14 +1,16 @@
-"""The units of the search on copious peak-pit lists: scan, merge and restrict."""
+"""The work of the search on copious peak-pit lists: scan, merge and restrict."""
 
 cimport cython
-from libc.stdint cimport int32_t, int64_t, uint8_t, uint64_t
+from libc.stdint cimport int32_t, int64_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..errors import LimitError
 
 from .canonical cimport Canoniser
-from .collector cimport MERGE, RESTRICTION, Collector, Source, dual_of, source_of
+from .collector cimport MERGE, RESTRICTION, Collector, Source, dual_of
+from .groups cimport IS_COLUMN, IS_ROW, MARK_BITS, OPENS_TILE
 from .lattice cimport Lattice
+from .layout cimport PENDING, SELF_DUAL, SYMMETRIC, Layout, read_word
 from .overlap cimport Insertion, Parent
 from .pivot cimport Completer, find_tree
 
@@ -19,29 +21,34 @@ cdef cppclass Image:  # an entry, laid on the canonical overlap in one of the wa
     Insertion sides
     vector[int32_t] tree
     Source source
-    int entry    # its place in the tile
-    int overlap  # equal keys need not mean equal overlaps
-    bint first   # is it the entry's first image?
+    int overlap     # equal keys need not mean equal overlaps
+    bint is_row     # of a row's images only the first is, since the columns take every way
+    bint is_column
 
 
 @cython.final
 cdef class Merger:
-    """Works on parents with n alternatives. An *entry* is a parent and an alternative to delete."""
+    """Works on packed parents. groups.pxd says what entries and tiles are."""
 
     cdef int n
+    cdef Layout layout
     cdef Collector collector
     cdef Completer completer
     cdef Canoniser canoniser
     cdef Parent parent
+    cdef const uint8_t* line  # of that parent
+    cdef bytes dual_labels    # of that parent, if it is self-dual and stands for its dual
     cdef Lattice overlap
     cdef Insertion sides
     cdef vector[int32_t] tree
-    cdef vector[Image] images  # grows but never shrinks, so that its members keep their storage
-    cdef size_t image_count
     cdef vector[Insertion] orbit
+    # Of the tile. These grow but never shrink, so that their members keep their storage.
+    cdef vector[Image] images
+    cdef vector[vector[uint32_t]] overlaps
+    cdef size_t image_count, overlap_count
 
-    def __init__(self, int n, Collector collector not None):
-        self.n, self.collector = n, collector
+    def __init__(self, Layout layout not None, Collector collector not None):
+        self.n, self.layout, self.collector = layout.n, layout, collector
         self.completer = Completer(collector)
         self.canoniser, self.parent, self.overlap = Canoniser(), Parent(), Lattice()
 
@@ -49,109 +56,134 @@ cdef class Merger:
     def merges(self):
         return self.completer.merges
 
-    cdef vector[int] open(self, tuple parent) except *:
-        """Load a parent and list its alternatives, one from each orbit of its symmetries."""
+    cdef int load(self, const uint8_t* line) except -1:
+        self.layout.packing.unpack(line + self.layout.domain_at, self.parent.lattice)
+        self.parent.open()
+        self.line, self.dual_labels = line, None
+        if self.layout.up_to_duality and line[self.layout.flags_at] & SELF_DUAL:
+            self.canoniser.run(self.parent.lattice, False)
+            self.dual_labels = self.canoniser.dual_labels()
+        return 0
+
+    cdef vector[int] distinct_alternatives(self) except *:
+        """One from each orbit of the parent's symmetries."""
         cdef vector[int] distinct
         cdef vector[uint8_t] first
-        cdef bytes dual_labels = parent[6] if self.collector.mirror else b""
-        cdef int x
-        self.parent.load(self.n, parent[1])
-        self.canoniser.run(self.parent.lattice, False)
-        first = self.canoniser.orbits()
+        cdef bint symmetric = self.line[self.layout.flags_at] & SYMMETRIC
+        cdef int x, label
+        if symmetric:
+            self.canoniser.run(self.parent.lattice, False)
+            first = self.canoniser.orbits()
         for x in range(self.n):
-            if first[x] == self.canoniser.best[0].label[x] and not (
-                dual_labels and dual_labels[first[x]] < first[x]
-            ):
+            label = self.canoniser.best[0].label[x] if symmetric else x
+            if symmetric and first[x] != label:
+                continue
+            if not (self.dual_labels and self.dual_labels[label] < label):
                 distinct.push_back(x)
         return distinct
 
-    def scan(self, tuple parent, uint64_t[::1] keys, const uint8_t[::1] wanted, bint fresh):
-        """Key the wanted entries of a parent by their overlaps; if fresh, merge each with itself.
+    cdef Source source(self, int deleted) except *:
+        cdef uint64_t ident = read_word(self.line + self.layout.id_at)
+        if self.layout.has_labels:  # such lists are never up to duality
+            return Source([ident, 0], [self.line[self.layout.labels_at + deleted] + 1, 0])
+        if self.dual_labels:
+            return Source([ident, ident], [deleted + 1, self.dual_labels[deleted] + 1])
+        return Source([ident, ident ^ 1], [deleted + 1, self.n - deleted])
 
-        A key is 0 for an entry that is not needed, and odd if the overlap may have symmetries.
+    def scan(self, const uint8_t[:, ::1] parents, uint64_t[:, ::1] keys):
+        """Key the entries whose `keys` are not 0 by their overlaps; if pending, merge each with itself.
+
+        A key becomes 0 for an entry that is not needed, and odd if the overlap may have symmetries.
         """
         cdef Canoniser form = self.canoniser
-        cdef bint mirror = self.collector.mirror
+        cdef bint mirror = self.layout.up_to_duality
+        cdef vector[uint64_t] found
         cdef uint64_t key
+        cdef Py_ssize_t row
+        cdef int x
         self.collector.how = MERGE
-        for x in self.open(parent):
-            if not wanted[x]:
-                continue
-            self.parent.delete(x, self.overlap, self.sides)
-            form.colour(self.overlap)
-            key = min(form.invariant[0], form.invariant[1]) if mirror else form.invariant[0]
-            keys[x] = key << 2 | 2 | form.may_be_symmetric(mirror)
-            if fresh:
-                self.collector.sources[0] = self.collector.sources[1] = source_of(self.n, parent, x)
-                find_tree(self.sides, self.tree)
-                self.completer.use_overlap(self.overlap)
-                self.completer.use_first(self.sides, self.tree)
-                self.completer.merge(self.sides, self.tree)
+        for row in range(parents.shape[0]):
+            self.load(&parents[row, 0])
+            found.assign(self.n, 0)
+            for x in self.distinct_alternatives():
+                if not keys[row, x]:
+                    continue
+                self.parent.delete(x, self.overlap, self.sides)
+                form.colour(self.overlap)
+                key = min(form.invariant[0], form.invariant[1]) if mirror else form.invariant[0]
+                found[x] = key << 2 | 2 | form.may_be_symmetric(mirror)
+                if self.line[self.layout.flags_at] & PENDING:
+                    self.collector.sources[0] = self.collector.sources[1] = self.source(x)
+                    find_tree(self.sides, self.tree)
+                    self.completer.use_overlap(self.overlap)
+                    self.completer.use_first(self.sides, self.tree)
+                    self.completer.merge(self.sides, self.tree)
+                self.collector.pace(2)
+            for x in range(self.n):
+                keys[row, x] = found[x]
 
-    def restrict(self, tuple parent):
-        """Offer every large enough restriction of a parent to one alternative fewer."""
+    def restrict(self, const uint8_t[:, ::1] parents):
+        """Offer every large enough restriction to one alternative fewer."""
         cdef double size
+        cdef Py_ssize_t row
         self.collector.how, self.collector.sources[1] = RESTRICTION, Source([0, 0], [0, 0])
-        for x in self.open(parent):
-            self.parent.delete(x, self.overlap, self.sides)
-            size = self.overlap.estimate()
-            if size >= self.collector.floor:
-                self.collector.sources[0] = source_of(self.n, parent, x)
-                self.collector.take(self.overlap, size)
+        for row in range(parents.shape[0]):
+            self.load(&parents[row, 0])
+            for x in self.distinct_alternatives():
+                self.parent.delete(x, self.overlap, self.sides)
+                size = self.overlap.estimate()
+                if size >= self.collector.floor:
+                    self.collector.sources[0] = self.source(x)
+                    self.collector.take(self.overlap, size)
+                self.collector.pace(1)
 
-    def merge(self, dict parents, const int64_t[::1] entries, const int64_t[:, ::1] tiles, tick):
-        """Merge the pairs of some tiles (see cdmpi.search.groups). Entry e is (e // n, e % n)."""
-        cdef int t, e, at = 0
-        cdef list overlaps
+    def merge(self, const uint8_t[:, ::1] parents, const int64_t[::1] words):
+        """Merge the pairs of some tiles. Each word has its parent in the same line."""
+        cdef Py_ssize_t at, count = words.shape[0]
+        cdef size_t overlap
         self.collector.how = MERGE
-        for t in range(tiles.shape[0]):
-            overlaps, self.image_count = [], 0
-            for e in range(tiles[t, 2]):
-                self.lay(parents[entries[at + e] // self.n], entries[at + e] % self.n, e, overlaps)
-                if e % 32 == 31:
-                    tick()
-            at += tiles[t, 2]
-            for e in range(len(overlaps)):
-                self.overlap.load(self.n - 1, overlaps[e])
-                self.merge_images(e, tiles[t, 0], tiles[t, 1], tick)
-            tick()
+        for at in range(count):
+            if words[at] & OPENS_TILE:
+                self.image_count = self.overlap_count = 0
+            self.load(&parents[at, 0])
+            self.lay(words[at])
+            self.collector.pace(2)
+            if at + 1 == count or words[at + 1] & OPENS_TILE:
+                for overlap in range(self.overlap_count if self.image_count > 1 else 0):
+                    self.merge_images(overlap)
 
-    cdef int merge_images(self, int overlap, int rows, int first_column, tick) except -1:
+    cdef int merge_images(self, int overlap) except -1:
         cdef Image* one
         cdef Image* other
         cdef size_t a, b
+        self.overlap.load(self.n - 1, self.overlaps[overlap].data(), self.overlaps[overlap].size())
         self.completer.use_overlap(self.overlap)
-        for a in range(self.image_count):
+        for a in range(self.image_count - 1):
             one = &self.images[a]
-            if one.first and one.entry < rows and one.overlap == overlap and a + 1 < self.image_count:
+            if one.is_row and one.overlap == overlap:
                 self.completer.use_first(one.sides, one.tree)
                 self.collector.sources[0] = one.source
                 for b in range(a + 1, self.image_count):  # scan() has merged a with a
                     other = &self.images[b]
-                    if other.entry >= first_column and other.overlap == overlap:
+                    if other.is_column and other.overlap == overlap:
                         self.collector.sources[1] = other.source
                         self.completer.merge(other.sides, other.tree)
-                        if self.completer.merges % 32 == 0:
-                            tick()
+                        self.collector.pace(1)
         return 0
 
-    cdef int lay(self, tuple parent, int x, int entry, list overlaps) except -1:
+    cdef int lay(self, int64_t word) except -1:
         """Add the images of an entry under all symmetries of its overlap."""
         cdef Canoniser form = self.canoniser
-        cdef Source source = source_of(self.n, parent, x)
+        cdef int x = (word >> MARK_BITS) % self.n, side, overlap
+        cdef Source source = self.source(x)
         cdef size_t start = self.image_count, k, v
-        cdef int side, overlap
         cdef Image* image
         cdef uint8_t[2][4] seen_from = [[0, 1, 2, 3], [0, 2, 1, 3]]
-        self.parent.load(self.n, parent[1])
         self.parent.delete(x, self.overlap, self.sides)
-        form.run(self.overlap, self.collector.mirror)
-        code = form.code()
-        if code not in overlaps:
-            overlaps.append(code)
-        overlap = overlaps.index(code)
+        form.run(self.overlap, self.layout.up_to_duality)
+        overlap = self.number_overlap(form.best[form.side].code)
         self.find_orbit()
-        for side in range(form.side, form.side + 1 + (form.self_dual and self.collector.mirror)):
+        for side in range(form.side, form.side + 1 + (form.self_dual and self.layout.up_to_duality)):
             for k in range(self.orbit.size()):
                 if self.image_count == self.images.size():
                     self.images.resize(self.image_count + 64)
@@ -160,10 +192,21 @@ cdef class Merger:
                 for v in range(self.sides.size()):
                     image.sides[form.best[side].number[v]] = seen_from[side][self.orbit[k][v]]
                 find_tree(image.sides, image.tree)
-                image.source = dual_of(source) if side else source
-                image.entry, image.overlap, image.first = entry, overlap, self.image_count == start
+                image.source, image.overlap = dual_of(source) if side else source, overlap
+                image.is_row, image.is_column = word & IS_ROW and self.image_count == start, word & IS_COLUMN
                 self.image_count += 1
         return 0
+
+    cdef int number_overlap(self, vector[uint32_t]& code) except -1:
+        cdef size_t known
+        for known in range(self.overlap_count):
+            if self.overlaps[known] == code:
+                return known
+        if self.overlap_count == self.overlaps.size():
+            self.overlaps.resize(self.overlap_count + 1)
+        self.overlaps[self.overlap_count] = code
+        self.overlap_count += 1
+        return self.overlap_count - 1
 
     cdef int find_orbit(self) except -1:
         """Close the current insertion under the automorphisms of its overlap."""

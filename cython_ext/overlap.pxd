@@ -25,7 +25,7 @@ cdef class Parent:
     cdef vector[uint8_t] role    # scratch
     cdef vector[Step] waiting    # scratch
 
-    cdef int load(self, int n, bytes code) except -1
+    cdef int open(self) except -1
     cdef int find_levels(self) except -1
     cdef int delete(self, int x, Lattice overlap, Insertion& sides) except -1
 

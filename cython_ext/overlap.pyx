@@ -15,9 +15,9 @@ cdef class Parent:
     def __cinit__(self):
         self.lattice = Lattice()
 
-    cdef int load(self, int n, bytes code) except -1:
+    cdef int open(self) except -1:
+        """Make a parent of a lattice whose steps are in the order of a code."""
         cdef int e, end = 0
-        self.lattice.load(n, code)
         self.first_step.clear()
         for e in range(<int>self.lattice.steps.size()):
             if self.lattice.steps[e].tail == end:  # breadth first: a level's first step opens the next

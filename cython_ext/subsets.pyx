@@ -3,6 +3,7 @@
 from cpython.exc cimport PyErr_CheckSignals
 from libcpp.vector cimport vector
 
+from .lattice cimport Lattice
 from .overlap cimport Insertion, Parent
 
 
@@ -12,7 +13,8 @@ def large_subsets(int n, bytes code, dict least):
     cdef list parents = [Parent() for _ in range(n + 1)]
     cdef list found = []
     cdef Insertion sides
-    (<Parent>parents[n]).load(n, code)
+    (<Parent>parents[n]).lattice = Lattice.from_code(n, code)
+    (<Parent>parents[n]).open()
     descend(parents, n, n, (1ULL << n) - 1, min(least), needed, sides, found)
     return found
 

@@ -6,9 +6,9 @@ alternative to the sets on the right. Every tiling with one more alternative ari
 
 cimport cython
 from libc.stdint cimport int64_t, uint16_t
-from libc.string cimport memcpy
+from libcpp.vector cimport vector
 
-from .bits cimport least
+from .bits cimport count_bits, least
 from .lattice cimport Lattice, Step
 from .pivot cimport Sink
 
@@ -67,6 +67,27 @@ cdef void cut(const Tiling* tiling, Sets* child) noexcept nogil:
         child.count[level] = count
 
 
+cdef bytes write_sets(const Sets* sets):
+    cdef vector[uint16_t] members
+    cdef int level, i
+    for level in range(sets.n + 1):
+        for i in range(sets.count[level]):
+            members.push_back(sets.at[level][i])
+    return (<char*>members.data())[:2 * members.size()]
+
+
+cdef int read_sets(bytes written, Sets* sets) except -1:
+    cdef const uint16_t* members = <const uint16_t*><const char*>written
+    cdef int i
+    for i in range(LEVELS):
+        sets.count[i] = 0
+    for i in range(len(written) // 2):
+        sets.n = count_bits(members[i])
+        sets.at[sets.n][sets.count[sets.n]] = members[i]
+        sets.count[sets.n] += 1
+    return 0
+
+
 @cython.final
 cdef class Tiler:
     """Finds the tilings of n alternatives with at least `smallest` orders.
@@ -96,9 +117,7 @@ cdef class Tiler:
     def grow(self, bytes start=None):
         """From one of the `found` of a smaller n, or else from nothing."""
         cdef Sets sets
-        sets.n, sets.count[0], sets.at[0][0] = 0, 1, 0
-        if start is not None:
-            memcpy(&sets, <const char*>start, sizeof(Sets))
+        read_sets(start or bytes(2), &sets)
         self.tilings[sets.n].sets = sets
         self.descend(&self.tilings[sets.n])
 
@@ -178,7 +197,7 @@ cdef class Tiler:
         cdef int level, i, j, label, start = 0
         self.reached += 1
         if self.sink is None:
-            self.found.append((<char*>sets)[:sizeof(Sets)])
+            self.found.append(write_sets(sets))
             return 0
         find_steps(tiling)
         self.lattice.steps.clear()

@@ -6,6 +6,7 @@ from .lattice cimport Lattice
 
 cpdef Lattice build(int n, bytes allowed)
 cpdef bytes realised(Lattice lattice)
+cpdef bytes select(int n, bytes table, alternatives)
 
 
 cdef inline int triple_index(int n, int a, int b, int c) noexcept nogil:

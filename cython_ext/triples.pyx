@@ -9,7 +9,6 @@ from .bits cimport MAX_N, everything, has, least, order_bit, scramble, set_t, sm
 from .lattice cimport Step
 
 cdef int SET_LIMIT = 1 << 21
-MAX_SETS = SET_LIMIT
 
 
 cdef int check_table(int n, bytes table) except -1:
@@ -161,7 +160,7 @@ cdef int observe(Lattice lattice, uint8_t* table, word full) except -1:
     return 0
 
 
-def select(int n, bytes table, alternatives):
+cpdef bytes select(int n, bytes table, alternatives):
     """The table on the given alternatives, which become 0, 1, ... in the order given."""
     cdef vector[int] old = list(alternatives)
     cdef vector[uint8_t] result

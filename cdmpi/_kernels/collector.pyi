@@ -1,9 +1,20 @@
 from collections.abc import Callable
 
-from ..model.finds import Find
+from .lattice import Lattice
 from .pivot import Sink
+from .pool import Pool
 
 class Collector(Sink):
+    pool: Pool
     def __init__(
-        self, offer: Callable[[Find, int, int], float], floor: float, mirror: bool, born: int
+        self,
+        pool: Pool,
+        tick: Callable[[], None],
+        found_in: int = 0,
+        judge: Callable[[bytes, int, int], bytes | None] | None = None,
+        keeps_given_labels: bool = False,
     ) -> None: ...
+    def pace(self, effort: int = ...) -> int: ...
+    def set_origin(self, how: int, parents: tuple[int, int], deleted: tuple[int, int]) -> None: ...
+    def offer(self, child: Lattice, i: int = 0, j: int = 0) -> None: ...
+    def packed(self, child: Lattice) -> bytes | None: ...

@@ -1,14 +1,16 @@
+import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from math import factorial
 from pathlib import Path
 
 from ..complete.request import CLASSES, Request
-from ..complete.run import Options, enumerate_class
+from ..complete.run import enumerate_class
 from ..engine import signals
 from ..engine.console import Console
-from ..engine.launch import Team, launch
+from ..engine.launch import launch
+from ..engine.run import CHECKPOINT_EVERY, Settings
+from ..engine.team import Team
 from ..model.rules import MAX_ABUNDANCE_K
-from ..search.config import Config
 from . import flags
 
 
@@ -25,20 +27,28 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--min-size", type=flags.count, default=1, metavar="S")
     parser.add_argument("--abundant", type=_abundance, metavar="K,S", help="only (K,S)-abundant domains")
     parser.add_argument("--output", type=Path, required=True, metavar="DIR")
-    parser.add_argument("--force", action="store_true", help="start however large the estimate")
     flags.add_running(parser)
 
 
 def run(arguments: Namespace) -> int:
-    console = Console(arguments.progress)
+    started = time.monotonic()
 
-    def main(team: Team) -> int:
-        request = Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant)
-        every = arguments.checkpoint_every or Config.checkpoint_every
-        options = Options(arguments.output, every, arguments.wall_time, arguments.dry_run, arguments.force)
-        if options.dry_run:
+    def main(team: Team) -> None:
+        request = team.on_first(
+            lambda: Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant)
+        )
+        settings = Settings(
+            arguments.output, arguments.checkpoint_every or CHECKPOINT_EVERY, arguments.wall_time
+        )
+        if arguments.dry_run:
             signals.uninstall()
-        enumerate_class(request, options, team, console)
-        return 0
+        enumerate_class(
+            request,
+            settings,
+            team,
+            Console(team, arguments.progress, started),
+            arguments.dry_run,
+            arguments.force,
+        )
 
     return launch(main)

@@ -1,10 +1,12 @@
+import time
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
 from ..engine import signals
 from ..engine.console import Console
-from ..engine.launch import Team, launch
+from ..engine.launch import launch
+from ..engine.team import Team
 from ..search import config as configs
 from ..search.estimate import dry_run
 from ..search.run import extend
@@ -18,18 +20,20 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    console = Console(arguments.progress)
+    started = time.monotonic()
 
-    def main(team: Team) -> int:
+    def load() -> configs.Config:
         given = {key: getattr(arguments, key) for key in ("output", "wall_time", "checkpoint_every")}
-        config = replace(
+        return replace(
             configs.load(arguments.config), **{key: value for key, value in given.items() if value}
         )
+
+    def main(team: Team) -> None:
+        console, config = Console(team, arguments.progress, started), team.on_first(load)
         if arguments.dry_run:
             signals.uninstall()
             dry_run(config, team, console.say)
         else:
-            extend(config, team, console)
-        return 0
+            extend(config, team, console, arguments.force)
 
     return launch(main)

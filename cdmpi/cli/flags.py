@@ -62,6 +62,7 @@ def hints(arguments: Namespace) -> Hints:
 
 def add_running(parser: ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="check and estimate, but write nothing")
+    parser.add_argument("--force", action="store_true", help="start however large the estimate")
     parser.add_argument(
         "--wall-time", type=duration, metavar="TIME", help="stop, resumably, before this time"
     )

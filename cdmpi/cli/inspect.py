@@ -1,15 +1,16 @@
 import json
 from argparse import ArgumentParser, Namespace
-from collections import Counter
 from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
 from ..formats import is_result
+from ..formats.quantities import show_bytes
 from ..formats.tables import Table
 from ..storage import folder, lock, results
 
-_COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds")
+_COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds", "ranks", "balance")
+_RANKS_SHOWN = 20
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -17,16 +18,39 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def _balance(busy: list[float] | None) -> float | None:
+    """The ranks' mean busy time as a share of the longest."""
+    return round(sum(busy) / len(busy) / max(busy), 2) if busy and max(busy) else None
+
+
+def _show_ranks(level: dict[str, Any]) -> None:
+    lines = sorted(
+        enumerate(zip(level["busy_seconds"], level["bytes_moved"], strict=True)), key=lambda line: line[1]
+    )
+    shown = sorted(
+        lines if len(lines) <= _RANKS_SHOWN else lines[: _RANKS_SHOWN // 2] + lines[-_RANKS_SHOWN // 2 :]
+    )
+    rows = [(rank, f"{busy:.2f}", show_bytes(moved)) for rank, (busy, moved) in shown]
+    print("\n" + Table(("rank", "busy seconds", "moved"), rows).render())
+    if len(shown) < len(lines):
+        print(f"these are the least and the most busy of {len(lines)} ranks (see --json)")
+
+
 def _level(summary: results.Summary) -> dict[str, Any]:
     notes = summary.attributes
+    busy = notes["busy_seconds"].tolist() if "busy_seconds" in notes else None
     return {
         "n": summary.n,
-        "best": summary.best,
+        "best": summary.best or None,
         "ties": summary.ties,
-        "kept": len(summary.sizes),
-        "least": min(summary.sizes, default=None),
+        "kept": summary.count,
+        "least": summary.least or None,
         "merges": notes.get("merges"),
         "seconds": round(notes.get("seconds", 0), 2),
+        "ranks": notes.get("ranks"),
+        "balance": _balance(busy),
+        "busy_seconds": busy and [round(seconds, 4) for seconds in busy],
+        "bytes_moved": notes["bytes_moved"].tolist() if "bytes_moved" in notes else None,
         "complete": bool(notes.get("complete")),
         "class": notes.get("class") or None,
         "scope": notes.get("scope") or None,
@@ -40,7 +64,7 @@ def _of_file(path: Path) -> dict[str, Any]:
     summary = results.summarise(path)
     return {
         "levels": [_level(summary)],
-        "sizes": [{"size": size, "count": count} for size, count in Counter(summary.sizes).items()],
+        "sizes": [{"size": size, "count": count} for size, count in results.count_sizes(path).items()],
         "version": summary.attributes.get("version"),
         "config": json.loads(summary.attributes.get("config", "null")),
     }
@@ -76,6 +100,8 @@ def _describe(facts: dict[str, Any]) -> None:
         )
         if len(facts["sizes"]) > 20:
             print(f"and {len(facts['sizes']) - 20} smaller sizes (see --json)")
+        if len(facts["levels"][0]["busy_seconds"] or ()) > 1:
+            _show_ranks(facts["levels"][0])
     elif job := facts["job"]:
         doing = f": {job['doing']} {job['done']:.0%}" if "doing" in job else ""
         print(f"running on {job['host']} as process {job['pid']}{doing}")

@@ -5,15 +5,24 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 
+import numpy as np
+
 from .._kernels.pool import Pool
 from .._kernels.tilings import Tiler
-from ..engine.team import no_tick
-from ..model.finds import Find
-from ..search.steps import find_bytes
-from . import units
+from .._kernels.triples import build
+from ..engine import memory
+from ..engine.console import Console
+from ..engine.level import Level, Packed
+from ..engine.step import no_tick
+from ..engine.team import Team
+from ..errors import LimitError
+from ..formats.quantities import show_bytes, show_duration
+from . import bases
 from .request import Request
 
 NODE_BUDGET = 300_000  # for one base; the rest of its search is extrapolated
+SAMPLE_BASES = 20_000
+TOO_LONG = 24 * 3600  # seconds on the ranks at hand
 
 
 @dataclass(frozen=True)
@@ -21,11 +30,12 @@ class Cost:
     n: int
     tasks: float
     seconds: float
-    finds: float  # one for each dual pair
+    rows: float  # one for each dual pair
 
-    @property
-    def memory(self) -> float:
-        return self.finds * (find_bytes(self.n) + 700)
+    def list_bytes(self, ranks: int) -> float:
+        """On all ranks together."""
+        made = self.rows * memory.candidate_bytes(bases.layout(self.n), ranks)
+        return made + self.tasks * bases.layout(max(3, self.n - 1)).width
 
 
 def _deep_tilings(level: Request, draw: random.Random) -> tuple[bytes, float]:
@@ -44,32 +54,60 @@ def _tilings(level: Request, seconds: float) -> Cost:
     deadline = time.process_time() + seconds
     while samples < 2000 and time.process_time() < deadline:
         start, weight = _deep_tilings(level, draw)
-        before = time.process_time()
-        large += weight * units.search(level, [start], no_tick).large
+        before, tiler = time.process_time(), bases.tiler(level, Pool(bases.layout(level.n), 0, 0), no_tick)
+        tiler.grow(start)
+        large += weight * tiler.reached
         spent, samples = spent + weight * (time.process_time() - before), samples + 1
-    return Cost(level.n, len(units.bases(level, [])), spent / samples, large / samples / 4)
+    return Cost(level.n, len(bases.smaller_tilings(level)), spent / samples, large / samples / 4)
 
 
-def costs(levels: list[Request], below: list[Find], seconds: float) -> Iterator[Cost]:
-    """For some levels in turn, given the complete level below the first. Each takes about `seconds`."""
+def costs(levels: list[Request], sample: Packed | None, population: float, seconds: float) -> Iterator[Cost]:
+    """For some levels in turn, given a sample of the level below the first. Each takes about `seconds`."""
     if levels[0].kind == "max-width":
         yield _tilings(levels[0], seconds)
         return
-    population = float(max(1, len(below)))
     for level in levels:
-        starts, pool = units.bases(level, below), Pool(units.quota(level))
-        random.Random(0).shuffle(starts)
+        layout, order = (
+            bases.layout(level.n),
+            np.random.default_rng(0).permutation(1 if sample is None else len(sample)),
+        )
+        below, pool, one = bases.layout(max(3, level.n - 1)), Pool(layout, 0, 0), Pool(layout, 0, 0)
+        search = bases.inserter(level, one, no_tick)
         spent = found = 0.0
-        samples, whole, deadline = 0, population == len(starts), time.process_time() + seconds
-        while samples < len(starts) and time.process_time() < deadline:
+        samples, whole, deadline = 0, population == len(order), time.process_time() + seconds
+        while samples < len(order) and time.process_time() < deadline:
             before = time.process_time()
-            result = units.search(level, [starts[samples]], no_tick, NODE_BUDGET)
-            spent += (time.process_time() - before) / result.share
-            found += len(result.finds) / result.share
-            pool.update(result.finds)
-            samples, whole = samples + 1, whole and result.share > 0.999999
-        below, scale = pool.ranked(), population / max(1, samples)
+            search.extend(
+                build(2, b"") if sample is None else below.lattice_of(sample[order[samples]]), NODE_BUDGET
+            )
+            spent += (time.process_time() - before) / search.share
+            found += one.count / search.share
+            pool.add(one.take())
+            samples, whole = samples + 1, whole and search.share > 0.999999
+        sample, scale = pool.take(), population / max(1, samples)
         # A domain is found about once for each alternative that could be the new one.
-        finds = len(below) if whole and samples == len(starts) else max(len(below), found * scale / level.n)
-        yield Cost(level.n, population, spent * scale, finds)
-        population = finds
+        rows = len(sample) if whole and samples == len(order) else max(len(sample), found * scale / level.n)
+        yield Cost(level.n, population, spent * scale, rows)
+        population = rows
+
+
+def forecast(
+    levels: list[Request], below: Level | None, team: Team, console: Console, dry_run: bool, force: bool
+) -> None:
+    """Say what the levels will cost, and refuse them if that is too much."""
+    count = below.count if below else 1
+    rows = np.random.default_rng(0).choice(count, min(count, SAMPLE_BASES), replace=False)
+    sample = below.sample(rows) if below else None
+    found = team.on_first(lambda: list(costs(levels, sample, count, 20 if dry_run else 0.5)))
+    for cost in found if dry_run else ():
+        effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
+        console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
+    seconds, lists = sum(cost.seconds for cost in found), max(cost.list_bytes(team.size) for cost in found)
+    here, each = seconds / len(team.workers), memory.per_rank(lists, team.size)
+    summary = f"{seconds / 3600:.2g} core-hours ({show_duration(here)} here)"
+    summary += f" and {show_bytes(lists)} of domains ({show_bytes(each)} of memory for each rank here)"
+    console.say(f"rough estimate, from a sample: {summary}")
+    if not (force or dry_run) and (each > memory.available(team) or here > TOO_LONG):
+        team.fail(
+            LimitError(f"this would take about {summary}. Raise --min-size, use more ranks, or give --force")
+        )

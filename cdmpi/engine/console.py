@@ -4,29 +4,36 @@ import sys
 import time
 from typing import Any
 
+import numpy as np
+
 from .._version import __version__
-from .launch import Team
+from .team import Team
 
 LOG_EVERY = 60  # seconds between progress lines in a log
 
 
 class Console:
-    def __init__(self, progress: str = "auto") -> None:
-        self.started = self._spoke = time.monotonic()
+    """Only rank 0's speaks."""
+
+    def __init__(self, team: Team, progress: str, started: float) -> None:
+        self.team = team
+        self.started = self._spoke = started
         self._with_bar = progress == "bar" or (progress == "auto" and sys.stderr.isatty())
         self._bar: Any = None
 
     def say(self, line: str) -> None:
-        self.hide()
-        print(line, flush=True)
-        self._spoke = time.monotonic()
+        if self.team.rank == 0:
+            self.hide()
+            print(line, flush=True)
+            self._spoke = time.monotonic()
 
-    def greet(self, team: Team, task: str) -> None:
-        where = f"{team.size} ranks ({team.world.library})" if team.world else "one process"
+    def greet(self, task: str) -> None:
+        where = f"{self.team.size} ranks ({self.team.library})" if self.team.library else "one process"
         self.say(f"cdmpi {__version__} on {where}: {task}")
 
-    def sign_off(self, team: Team) -> None:
-        shares = f"; units by rank: {', '.join(map(str, team.units))}" if 1 < team.size <= 8 else ""
+    def sign_off(self) -> None:
+        units = self.team.gather(np.array([self.team.units])).ravel().tolist()
+        shares = f"; units by rank: {', '.join(map(str, units))}" if 1 < len(units) <= 8 else ""
         self.say(f"done in {time.monotonic() - self.started:.2f} s{shares}")
 
     def show(self, title: str, share: float) -> None:

@@ -1,4 +1,4 @@
-"""Running one job on one process or on many. Rank 0 decides everything; the others only serve."""
+"""Starting a program on one process or on many, and ending it on all when any fails."""
 
 import sys
 import traceback
@@ -6,15 +6,14 @@ from collections.abc import Callable
 
 from ..errors import CdmpiError, complain
 from . import launcher, signals
-from .team import Job, Team, Tick, serve
-
-__all__ = ["Job", "Team", "Tick", "launch"]
+from .team import OUT_OF_MEMORY, Team
 
 
-def launch(main: Callable[[Team], int]) -> int:
-    """Run `main` on rank 0, with the other ranks as its team, and return this rank's exit status."""
+def launch(main: Callable[[Team], None]) -> int:
+    """Run `main` on every rank, and return this rank's exit status."""
     if not launcher.is_present():
-        return main(Team())
+        main(Team())
+        return 0
     from .mpi import World  # late: starting MPI is slow, and can abort
 
     try:
@@ -23,23 +22,22 @@ def launch(main: Callable[[Team], int]) -> int:
     except CdmpiError as error:
         return launcher.refuse(error)
     signals.install()  # again, since MPICH has taken USR1
+    if world.rank:
+        signals.mute()
+    # Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job.
     try:
-        if world.rank:
-            serve(world)
-            return 0
-        team = Team(world)
-        try:
-            status = main(team)
-        except CdmpiError as error:
-            status = complain(error)
-        team.dismiss()
-        return status
+        world.meet_neighbours()
+        main(world)
+        return 0
+    except CdmpiError as error:
+        if error is not world.shared_error:
+            world.abort(complain(error))
+        return 0 if world.rank else complain(error)
+    except MemoryError:
+        world.abort(complain(CdmpiError(OUT_OF_MEMORY)))
     except world.failure as error:
-        cause = str(error).splitlines()[0]
-        complain(
-            CdmpiError(f"rank {world.rank} lost contact with another, which has probably died ({cause})")
-        )
-        world.abort()
-    except BaseException:  # anything that escapes would leave the other ranks waiting for ever
+        cause = f"which has probably died ({str(error).splitlines()[0]})"
+        world.abort(complain(CdmpiError(f"rank {world.rank} lost contact with another, {cause}")))
+    except BaseException:
         print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
         world.abort()

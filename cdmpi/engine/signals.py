@@ -1,19 +1,28 @@
-"""USR1, TERM and INT only raise a flag. A search looks at it between units."""
+"""USR1, TERM and INT only raise a flag. A search looks at it in each round."""
 
 import os
 import signal
 import time
+from contextlib import suppress
 from types import FrameType
 
 _NUMBERS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
-_received: list[tuple[str, float]] = []
+_received: list[tuple[int, float]] = []
+_speaks = [True]
 
 
 def _note(number: int, _frame: FrameType | None) -> None:
     # A second Ctrl-C quits at once. One press can arrive twice: from the terminal and the launcher.
     if number == signal.SIGINT and _received and time.monotonic() > _received[0][1] + 1:
         os._exit(130)
-    _received.append((signal.Signals(number).name, time.monotonic()))
+    if number == signal.SIGINT and not _received and _speaks[0]:
+        with suppress(OSError):  # not print, which may be what was interrupted
+            os.write(2, b"\ncdmpi: saving the work, then stopping. Ctrl-C again quits at once.\n")
+    _received.append((number, time.monotonic()))
+
+
+def mute() -> None:
+    _speaks[0] = False
 
 
 def install() -> None:
@@ -27,5 +36,10 @@ def uninstall() -> None:
         signal.signal(number, signal.SIG_DFL)
 
 
+def number() -> int:
+    """Of the first signal received, or 0."""
+    return _received[0][0] if _received else 0
+
+
 def received() -> str | None:
-    return _received[0][0] if _received else None
+    return signal.Signals(number()).name if _received else None

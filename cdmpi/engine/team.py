@@ -1,177 +1,201 @@
-"""Handing the tasks of a job to ranks as they come free.
+"""The ranks of a job. All run the same program, and call each method here together.
 
-A job is a fixed sequence of tasks. A *unit* is a run of them, cut to last about a set time. How
-the tasks are cut and who does them never affects the result, and a pause leaves a prefix done.
+This class is a team of one process, which needs no MPI. `mpi.World` is the same for many.
 """
 
+import io
 import pickle
 import time
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
-from functools import partial
-from typing import TYPE_CHECKING, Any, TypeVar
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NoReturn, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import CdmpiError
+from ..errors import CdmpiError, Stopped
 from . import signals
 
-if TYPE_CHECKING:
-    from .mpi import World
-
 T = TypeVar("T")
-R = TypeVar("R")
-Tick = Callable[[], None]  # a unit calls this often, so that rank 0 can serve others as it computes
-Unit = Callable[[Tick], Any]
+Array = NDArray[Any]
+Indices = NDArray[np.int64]
+Chore = Iterator[bool]  # work to do on the side, in short steps; each says whether it got anywhere
 
-RANK_0_COMPUTES_UP_TO = 16
-MESSAGE_BYTES = 8 << 20
-
-
-@dataclass(frozen=True)
-class Job:
-    costs: NDArray[np.int64]  # of each task, in any unit
-    bytes_per_cost: float  # at most, in a unit's message
-    unit: Callable[[int, int], Unit]  # a picklable function that does the tasks from start to stop
-    absorb: Callable[[int, int, Any], None]  # takes in what that function returned
+RANK_0_WORKS_UP_TO = 16
+LEAST_BUFFER, BUFFER_PER_RANK = 1 << 19, 1 << 15
+OUT_OF_MEMORY = "a rank ran out of memory; keep fewer domains or ask for more memory"
 
 
-def no_tick() -> None:
-    pass
+def workers_of(ranks: int) -> range:
+    """The ranks that hold lists and compute. In a large team rank 0 only directs, and writes."""
+    return range(int(ranks > RANK_0_WORKS_UP_TO), ranks)
 
 
-def unit_seconds(ranks: int, seconds_left: float) -> float:
-    """Long enough that rank 0 keeps up, and shorter towards the end so that all finish together."""
-    return max(0.001, min(max(0.04, ranks / 1000), seconds_left / (2 * ranks)))
-
-
-def _timed(unit: Unit, tick: Tick) -> tuple[Any, float]:
-    start = time.perf_counter()
-    try:
-        result = unit(tick)
-    except CdmpiError as error:
-        result = error
-    except MemoryError:
-        result = CdmpiError("a rank ran out of memory; keep fewer domains or ask for more memory")
-    return result, time.perf_counter() - start
-
-
-def _map(function: Callable[[T], R], items: Sequence[T], tick: Tick) -> list[R]:
-    results = []
-    for item in items:
-        results.append(function(item))
-        tick()
-    return results
-
-
-def serve(world: "World") -> None:
-    while (unit := pickle.loads(world.receive()[1])) is not None:
-        world.send(0, (*_timed(unit, no_tick), signals.received()))
+def buffer_bytes(ranks: int) -> int:
+    """How much a rank sends or asks for at a time. Its message to each other rank must be worth sending."""
+    return min(max(LEAST_BUFFER, BUFFER_PER_RANK * ranks), 1 << 26)
 
 
 class Team:
-    """Rank 0's view of all ranks. Without a world it is this process alone, and passes on `tick`."""
+    rank, size, library = 0, 1, ""
+    ranks_on_node = 1
 
-    def __init__(self, world: "World | None" = None, tick: Tick = no_tick) -> None:
-        self.world, self.tick = world, tick
-        self.size = world.size if world else 1
-        self.busy: dict[int, tuple[int, int]] = {}  # the tasks that each worker has
-        self.units = [0] * self.size  # done by each rank
-        self.workers_signal: str | None = None
+    def __init__(self) -> None:
+        self.workers, self.buffer = workers_of(self.size), buffer_bytes(self.size)
+        self.clock: Callable[[], float] = time.perf_counter  # by which work is shared out
+        self.chores: deque[Chore] = deque()
+        self.shared_error: CdmpiError | None = None  # one that all ranks have raised
+        self.units = self.bytes_moved = 0
+        self.waited = 0.0  # processor time
 
-    @property
-    def signal(self) -> str | None:
-        """The name of a signal to stop that any rank has received."""
-        return signals.received() or self.workers_signal
+    # What World does with MPI.
 
-    def run(self, job: Job, start: int = 0, go_on: Callable[[float], bool] = lambda _: True) -> int:
-        """Do the tasks from `start` until `go_on(share done)` is false. Returns the first not done."""
-        return _Dispatch(self, job, start, go_on).run() if start < len(job.costs) else start
+    def total(self, array: Array) -> Array:
+        return array
 
-    def map(self, function: Callable[[T], R], items: Sequence[T], lengths: Sequence[int]) -> list[R]:
-        """Apply a picklable function to items that take about so many bytes each."""
-        results: list[Any] = [None] * len(items)
+    def greatest(self, array: Array) -> Array:
+        return array
 
-        def unit(start: int, stop: int) -> Unit:
-            return partial(_map, function, items[start:stop])
+    def gather(self, array: Array) -> Array:
+        """On rank 0, a line from each rank."""
+        return array[None]
 
-        def absorb(start: int, stop: int, values: list[R]) -> None:
-            results[start:stop] = values
+    def scatter(self, lines: Array) -> Array:
+        """This rank's line of rank 0's array. The others give one of the same shape."""
+        return np.asarray(lines[0])
 
-        self.run(Job(np.array(lengths, np.int64), 1, unit, absorb))
-        return results
+    def share(self, array: Array, source: int = 0) -> None:
+        """Overwrite each rank's array with the source's."""
 
-    def dismiss(self) -> None:
-        if self.world:
-            while self.busy:
-                del self.busy[self.world.receive()[0]]
-            for rank in range(1, self.size):
-                self.world.send(rank, None)
+    def concatenate(self, array: Array) -> Array:
+        return array
+
+    def transpose(self, counts: Indices) -> Indices:
+        """Given a number for each rank, the number that each has for this one."""
+        return counts
+
+    def exchange(self, lines: Array, counts: Indices, incoming: Indices | None = None) -> Array:
+        """Send the first counts[0] lines to rank 0, and so on. Returns what arrives, by sender."""
+        return lines
+
+    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | bytearray | None]:
+        """Bring all ranks' pieces, `count` in all, to rank 0. Yields None whenever it would wait."""
+        yield from pieces
+
+    def wait(self, ready: Callable[[], object]) -> None:
+        """Do chores, or else sleep, until something is ready."""
+        while not ready():
+            if not self.tend():
+                time.sleep(0.0001)
+
+    # What follows from those.
+
+    def tend(self) -> bool:
+        """Take the first chore a step further. A rank may call this alone."""
+        while self.chores:
+            if (progressed := next(self.chores[0], None)) is not None:
+                return progressed
+            self.chores.popleft()
+        return False
+
+    def busy_seconds(self) -> float:
+        return time.thread_time() - self.waited
+
+    def count(self, *numbers: int) -> list[int]:
+        """The sum of each number over the ranks."""
+        return list(self.total(np.array(numbers, np.int64)).tolist())
+
+    def broadcast(self, value: T, source: int = 0) -> T:
+        if self.size == 1:
+            return value
+        data = np.frombuffer(bytearray(pickle.dumps(value) if self.rank == source else b""), np.uint8)
+        self.share(length := np.array([len(data)]), source)
+        self.share(data := np.resize(data, length[0]), source)
+        received: T = pickle.loads(data.data)
+        return received
+
+    def collect(self, value: T) -> list[T]:
+        """Each rank's value, on all ranks."""
+        stream = io.BytesIO(self.concatenate(np.frombuffer(pickle.dumps(value), np.uint8)).data)
+        return [pickle.load(stream) for _ in range(self.size)]
+
+    def fail(self, error: CdmpiError) -> NoReturn:
+        """Raise an error that every rank raises at this point."""
+        self.shared_error = error
+        raise error
+
+    def agree(self, error: CdmpiError | None) -> None:
+        """If any rank has an error, raise the lowest such rank's on all."""
+        if highest := int(self.greatest(np.array([self.size - self.rank if error else 0]))[0]):
+            self.fail(self.broadcast(error or CdmpiError(), self.size - highest))
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """For a block that may fail on some ranks only. It may not talk to the others."""
+        error = None
+        try:
+            yield
+        except (CdmpiError, MemoryError) as caught:
+            error = caught if isinstance(caught, CdmpiError) else CdmpiError(OUT_OF_MEMORY)
+        self.agree(error)
+
+    def on_first(self, function: Callable[[], T]) -> T:
+        """Call a function on rank 0 alone. All get its result, or its error."""
+        result: Any = None
+        with self.together():
+            if self.rank == 0:
+                result = function()
+        shared: T = self.broadcast(result)
+        return shared
+
+    def batches(self, count: int, line_bytes: int) -> Iterator[slice]:
+        """Cut this rank's lines into runs that fit the buffer. All ranks get equally many, some empty."""
+        lines = max(1, self.buffer // line_bytes)
+        most = int(self.greatest(np.array([count]))[0])
+        return (slice(start, start + lines) for start in range(0, most, lines))
+
+    def hand_out(self, items: Iterable[T]) -> Iterator[T | None]:
+        """Rank 0 draws the items, one for each worker at a time. Yields this rank's, or None.
+
+        This is for reading, which has nothing to save, so a signal to rank 0 ends it at once.
+        """
+        source = iter(items)
+        drawn: list[T] = []
+
+        def draw() -> int:
+            if name := signals.received():
+                raise Stopped(f"received {name}. The same command resumes the run.")
+            drawn[:] = islice(source, len(self.workers))
+            return len(drawn)
+
+        while count := self.on_first(draw):
+            if self.size == 1:
+                yield drawn[0]
+                continue
+            messages, lengths = list(map(pickle.dumps, drawn)), np.zeros(self.size, np.int64)
+            lengths[self.workers.start :][:count] = list(map(len, messages)) or 0
+            mine = self.exchange(np.frombuffer(b"".join(messages), np.uint8), lengths)
+            yield pickle.loads(mine.data) if len(mine) else None
 
 
-class _Dispatch:
-    def __init__(self, team: Team, job: Job, start: int, go_on: Callable[[float], bool]) -> None:
-        self.team, self.job, self.next, self.go_on = team, job, start, go_on
-        self.spent = np.concatenate([[0], np.cumsum(job.costs)])  # before each task
-        self.end = len(job.costs)
-        self.done = int(self.spent[start])
-        self.idle = list(range(team.size - 1, 0, -1))
-        self.speed = 0.0  # cost per second
-        self.largest = 0  # cost of a unit so far
-        self.polled = 0.0
+class Route:
+    """The way from each of some lines to its own rank, and back."""
 
-    def run(self) -> int:
-        team, world = self.team, self.team.world
-        while self.next < self.end or team.busy:
-            self.feed()
-            if self.next < self.end and team.size <= RANK_0_COMPUTES_UP_TO:
-                tasks = self.cut()
-                self.finish(0, tasks, *_timed(self.job.unit(*tasks), self.tend if world else team.tick))
-            elif world and team.busy:
-                self.collect(*world.receive())
-        return self.next
+    def __init__(self, team: Team, workers: Indices) -> None:
+        """`workers` says for each line which of the team's workers gets it."""
+        self.team = team
+        # Short integers sort in linear time.
+        self.order = np.argsort(workers.astype(np.min_scalar_type(team.size)), kind="stable")
+        self.counts = np.bincount(workers + team.workers.start, minlength=team.size)
+        self.incoming = team.transpose(self.counts)
 
-    def cut(self) -> tuple[int, int]:
-        start = self.next
-        left = (self.spent[-1] - self.spent[start]) / self.speed if self.speed else 0
-        # Growing slowly gets a threshold out before much is built that it would have spared.
-        cost = min(
-            self.speed * unit_seconds(self.team.size, left),
-            2 * self.largest,
-            MESSAGE_BYTES / self.job.bytes_per_cost,
-        )
-        self.next = max(start + 1, int(self.spent.searchsorted(self.spent[start] + int(cost), "right")) - 1)
-        return start, self.next
+    def send(self, lines: Array) -> Array:
+        return self.team.exchange(lines.take(self.order, axis=0), self.counts, self.incoming)
 
-    def feed(self) -> None:
-        while self.team.world and self.idle and self.next < self.end:
-            rank, tasks = self.idle.pop(), self.cut()
-            self.team.world.send(rank, self.job.unit(*tasks))
-            self.team.busy[rank] = tasks
-
-    def tend(self) -> None:
-        if self.team.world and self.team.busy and time.perf_counter() > self.polled + 0.0002:
-            while message := self.team.world.poll():
-                self.collect(*message)
-            self.polled = time.perf_counter()
-
-    def collect(self, rank: int, reply: bytes | bytearray) -> None:
-        tasks = self.team.busy.pop(rank)
-        self.idle.append(rank)
-        self.feed()  # first, so that the worker computes while its last result is absorbed
-        result, seconds, signal = pickle.loads(reply)
-        self.team.workers_signal = self.team.workers_signal or signal
-        self.finish(rank, tasks, result, seconds)
-
-    def finish(self, rank: int, tasks: tuple[int, int], result: Any, seconds: float) -> None:
-        if isinstance(result, CdmpiError):
-            raise result
-        self.job.absorb(*tasks, result)
-        self.team.units[rank] += 1
-        cost = int(self.spent[tasks[1]] - self.spent[tasks[0]])
-        self.done += cost
-        self.largest = max(self.largest, cost)
-        self.speed = cost / max(seconds, 1e-6)
-        if not self.go_on(self.done / max(1, int(self.spent[-1]))):
-            self.end = self.next
+    def reply(self, lines: Array) -> Array:
+        """Given an answer to each line that arrived, the answers to this rank's own lines."""
+        places = np.empty_like(self.order)
+        places[self.order] = np.arange(len(places))
+        return self.team.exchange(lines, self.incoming, self.counts).take(places, axis=0)

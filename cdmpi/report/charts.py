@@ -51,14 +51,12 @@ def growth(bounds: Sequence[Bound]) -> Figure:
 def kept(levels: Sequence[Summary]) -> Figure:
     figure, (spread, count) = _panels("size, in % of the best", "domains kept")
     ns = [level.n for level in levels]
-    middle, least = (
-        [100 * level.sizes[(len(level.sizes) - 1) // part] / level.sizes[0] for level in levels]
-        for part in (2, 1)
-    )
+    middle = [100 * level.median / level.best for level in levels]
+    least = [100 * level.least / level.best for level in levels]
     spread.fill_between(ns, least, 100, color=BLUE, alpha=0.2, label="all kept")
     spread.plot(ns, middle, ".-", color=BLUE, label="median")
     spread.legend(frameon=False, loc="lower right")
-    count.bar(ns, [len(level.sizes) for level in levels], color=BLUE, log=True)
+    count.bar(ns, [level.count for level in levels], color=BLUE, log=True)
     return figure
 
 

@@ -107,7 +107,7 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
     if drawn not in domains:
         raise InputError(f"{run}: holds no domain with n = {drawn}")
     found = bounds.collect(run, domains)
-    levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).sizes]
+    levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).count]
     pictures = _pictures(found, domains[drawn], levels)
     properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
     template = jinja2.Environment(autoescape=True).from_string(

@@ -10,9 +10,10 @@ from math import factorial
 from pathlib import Path
 from typing import Any, TypeVar
 
+from ..engine.quota import Quota
+from ..engine.run import CHECKPOINT_EVERY
 from ..errors import InputError
 from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
-from ..model.finds import Quota
 from ..model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
 from . import config_file
 from .config_file import Value
@@ -44,16 +45,14 @@ class Config:
     sweep_range: tuple[int, int] | None = None
     excursions: Excursions = Excursions()
     seed: int = 0
-    checkpoint_every: float = 600
+    checkpoint_every: float = CHECKPOINT_EVERY
     wall_time: float | None = None
     places: dict[str, str] = field(default_factory=dict, compare=False)  # where each key was set
 
-    def quota(self, n: int, folded: bool = False) -> Quota:
+    def quota(self, n: int) -> Quota:
         keep = self.keep.get(max((low for low in self.keep if low <= n), default=0))
         beta = self.beta.get(n, self.beta.get(EVERY_N, 1))
-        return (
-            Quota(keep, 1, beta, folded) if isinstance(beta, Fraction) else Quota(keep, beta, folded=folded)
-        )
+        return Quota(keep, 1, beta) if isinstance(beta, Fraction) else Quota(keep, beta)
 
     def resolved(self) -> dict[str, Any]:
         """Every setting, in a form that can be read as a config again."""

@@ -1,100 +1,123 @@
 """Excursions: narrow searches, each from one kept domain, up and down and up again.
 
 The main lists converge because near-copies of the best crowd out everything else. An excursion has
-lists of its own, so a lesser domain gets the chance to show what it leads to. It also needs only
-one domain sent to it for seconds of work, which is what lets a hunt use thousands of ranks.
+lists of its own, so a lesser domain gets the chance to show what it leads to.
 """
 
 from collections.abc import Mapping
-from dataclasses import dataclass
-from functools import partial
 from hashlib import blake2b
 from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.pool import Pool
-from ..engine.launch import Job, Team, Tick
-from ..engine.runner import Runner
-from ..model.finds import BORN, CODE, DUAL_LABELS, IDENT, SIZE, Find, How, Quota, origin, reborn
-from ..storage.checkpoint import Progress
+from .._kernels.layout import CHANGED, PENDING, SELF_DUAL
+from ..engine.candidates import Candidates
+from ..engine.level import Level, Packed
+from ..engine.quota import Quota
+from ..engine.rounds import Job
+from ..engine.shards import Shards
+from ..engine.step import Step
+from ..engine.team import Array, Indices, Team
+from ..storage.results import How
+from . import steps
 from .config import Excursions
 from .method import Method
-from .steps import KeyCache, Step
 
-# Finds for each n. A wide excursion finds most of the main lists again, and sending all that back
-# would make rank 0 the limit. The next sweep fills in around whatever is new.
+# Rows for each n. A wide excursion finds most of the main lists again, and the next sweep fills in
+# around whatever is new.
 BROUGHT_BACK = 32
+LOT_BYTES = 6
 
 
-@dataclass(frozen=True)
-class Task:
-    method: Method
-    settings: Excursions
-    least: dict[int, int]  # the size needed at each n of the sweep's range
-    born: int
+def _excursion(
+    main: Step, method: Method, settings: Excursions, n: int, start: Packed, found_in: int
+) -> None:
+    low, high = max(min(main.candidates), n - settings.reach), min(max(main.candidates), n + settings.reach)
+    alone, merges = Team(), 0
+    lists = {n: Level(alone, method.layout(n), 1, start)}
+    lists[n].number_rows()
+    source = lists[n].fields[0].copy()
+    for here, target in pairwise([*range(n, high), *range(high, low, -1), *range(low, high + 1)]):
+        parents = lists.get(here)
+        if parents is None:
+            continue
+        pending = steps.unscanned(parents) if target > here else np.ones(parents.count, bool)
+        if pending.any():
+            parents.set_flag(PENDING, pending)
+            candidates = Candidates(alone, method.layout(target), Quota(settings.keep), lists.get(target))
+            step = Step(alone, {target: candidates}, tick=main.tick)
+            (steps.go_up if target > here else steps.go_down)(step, method, parents, found_in)
+            lists[target], merges = candidates.finish(), merges + step.tally[0]
+
+    for level in lists.values():
+        best = level.local[:BROUGHT_BACK]
+        fields = level.layout.fields(best)
+        fields["flags"] |= CHANGED
+        fields["row"], fields["pass"], fields["origins"] = -1, found_in, (How.EXCURSION, (source["id"], 0), 0)
+        # It is not tracked which of the start and its dual led to which side.
+        if method.up_to_duality and not source["flags"] & SELF_DUAL:
+            fields["origins"]["parents"][:, 1, 0] ^= np.uint64(1)
+        main.candidates[level.n].outbox.add(best)
+    main.tally[0] += merges
 
 
-def _excursion(task: Task, start_n: int, start: Find, tick: Tick) -> tuple[dict[int, list[Find]], int]:
-    method, reach = task.method, task.settings.reach
-    low, high = max(min(task.least), start_n - reach), min(max(task.least), start_n + reach)
-    runner, quota = Runner(Team(tick=tick)), Quota(task.settings.keep, folded=method.folded)
-    lists: dict[int, list[Find]] = {start_n: [start]}
-    caches: dict[int, KeyCache] = {}
-    merges = 0
-    route = [*range(start_n, high), *range(high, low, -1), *range(low, high + 1)]
-    for n, target in pairwise(route):
-        cache = caches.setdefault(n, {}) if target > n else {}
-        fresh = np.array([find[CODE] not in cache for find in lists.get(n, [])], bool)
-        if fresh.any():
-            step = Step(method, n, lists[n], fresh, Pool(quota, lists.get(target, [])), task.born)
-            merges += (step.go_up(runner, cache=cache) if target > n else step.go_down(runner)).merges
-            lists[target] = step.pool.ranked()
-
-    source = origin(How.EXCURSION, (start[IDENT], 0))
-    if method.folded:  # it is not tracked which of the start and its dual led to which side
-        source += origin(How.EXCURSION, (start[IDENT] ^ (not start[DUAL_LABELS]), 0))
-    found = {
-        n: [reborn(find, task.born, source) for find in finds[:BROUGHT_BACK] if find[SIZE] >= task.least[n]]
-        for n, finds in lists.items()
-    }
-    return found, merges
+def _lots(level: Level, seed: int, earlier: list[list[int]]) -> Array:
+    """A line (lot, n, row) for each of this rank's rows that no earlier draw took."""
+    hashes = (
+        blake2b(b"%d %d" % (seed, ident), digest_size=LOT_BYTES) for ident in level.fields["id"].tolist()
+    )
+    lots = np.fromiter((int.from_bytes(value.digest()) for value in hashes), np.int64)
+    lines = np.column_stack([lots, np.full_like(lots, level.n), level.rows])
+    is_free = np.ones(len(lots), bool)
+    for found_in, last in earlier:
+        is_free &= (level.fields["pass"] >= found_in) | (lots > last)
+    return lines[is_free]
 
 
-def _unit(task: Task, starts: list[tuple[int, Find]], tick: Tick) -> list[tuple[dict[int, list[Find]], int]]:
-    return [_excursion(task, n, start, tick) for n, start in starts]
-
-
-def choose_starts(
-    lists: Mapping[int, list[Find]], count: int, seed: int, earlier: list[list[int]]
-) -> tuple[list[tuple[int, Find]], int]:
-    """Draw kept domains that have not started an excursion. Also returns the last lot drawn.
+def draw(
+    team: Team, lists: Mapping[int, Level], count: int, seed: int, earlier: list[list[int]]
+) -> tuple[Array, int]:
+    """The (n, row) of kept domains that have not started an excursion, and the last lot drawn.
 
     Each domain has a fixed lot, and the lowest lots are drawn. So the pass and the last lot of each
     `earlier` draw say which domains it took.
     """
-    lots = sorted(
-        (lot, n, row)
-        for n, finds in lists.items()
-        for row, find in enumerate(finds)
-        for lot in [int.from_bytes(blake2b(b"%d %d" % (seed, find[IDENT]), digest_size=6).digest())]
-        if not any(find[BORN] < born and lot <= last for born, last in earlier)
-    )[:count]
-    longest_first = sorted(lots, key=lambda item: -item[1])
-    return [(n, lists[n][row]) for _, n, row in longest_first], lots[-1][0] if lots else 0
+    mine = np.concatenate(
+        [np.zeros((0, 3), np.int64), *(_lots(level, seed, earlier) for level in lists.values())]
+    )
+    ascending, last = np.sort(mine[:, 0]), 0
+    for bit in reversed(range(8 * LOT_BYTES)):  # the highest lot with fewer than `count` below it
+        if team.count(int(ascending.searchsorted(last | 1 << bit)))[0] < count:
+            last |= 1 << bit
+    drawn = team.concatenate(mine[mine[:, 0] <= last])
+    drawn = drawn[np.lexsort(drawn.T[::-1])][:count]
+    longest_first = drawn[np.argsort(-drawn[:, 1], kind="stable")]
+    return longest_first[:, 1:], int(drawn[-1, 0]) if len(drawn) else 0
 
 
-def job(
-    method: Method, settings: Excursions, starts: list[tuple[int, Find]], progress: Progress, born: int
-) -> Job:
-    def unit(start: int, stop: int) -> partial[list[tuple[dict[int, list[Find]], int]]]:
-        least = {n: pool.least for n, pool in progress.pools.items()}
-        return partial(_unit, Task(method, settings, least, born), starts[start:stop])
+def run(
+    step: Step, method: Method, settings: Excursions, lists: Mapping[int, Level], drawn: Array, found_in: int
+) -> None:
+    """Each start lies in a line as wide as the widest, after a byte with its n."""
+    team, width = step.team, 1 + method.layout(max(step.candidates)).width
+    starts = Shards.zeros(team, len(drawn), width, np.uint8)
+    for n, level in lists.items():
+        places = np.flatnonzero(drawn[starts.rows, 0] == n)
+        for batch in team.batches(len(places), width):
+            starts.local[places[batch], 0] = n
+            packed = level.fetch(drawn[starts.rows[places[batch]], 1])
+            starts.local[places[batch], 1 : 1 + level.layout.width] = packed
 
-    def absorb(_start: int, _stop: int, results: list[tuple[dict[int, list[Find]], int]]) -> None:
-        for found, merges in results:
-            progress.merges += merges
-            for n, finds in found.items():
-                progress.pools[n].update(finds)
+    def fetch(units: Indices) -> Packed:
+        return starts.select(units)
 
-    return Job(np.array([n**3 for n, _ in starts], np.int64), 1, unit, absorb)
+    def work(lines: Packed) -> None:
+        for line in lines:
+            n = int(line[0])
+            _excursion(step, method, settings, n, line[None, 1 : 1 + method.layout(n).width].copy(), found_in)
+
+    def deliver(everything: bool) -> None:
+        if everything:  # there are many levels, and no threshold that would spare an excursion any work
+            step.deliver()
+
+    step.run(Job(f"{len(drawn)} starts", len(drawn), fetch, work, deliver, lambda: 0, width))

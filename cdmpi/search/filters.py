@@ -1,47 +1,46 @@
 """The tests that a child must pass besides its size: its pair, its rules and its abundance."""
 
-from functools import cache
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cache, lru_cache
 
 import numpy as np
 
-from .._kernels.abundance import least_restriction
+from .._kernels.collector import Collector
 from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.triples import build, realised
-from ..model.finds import Find
+from ..engine.step import no_tick
+from ..model.abundance import is_abundant
 from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
 
+Judge = Callable[[bytes, int, int], bytes | None]  # see the Collector
 
-class Filter:
-    """Stands in front of a pool of domains with n alternatives."""
 
-    def __init__(self, method: Method, n: int, pool: Pool, merging: bool) -> None:
-        self.method, self.n, self.pool = method, n, pool
-        self.places = method.places(n - 1) if merging and not method.labelled else None
-        self.verdicts: dict[bytes, bytes | None] = {}
-        self.offer = self._offer if self.places or method.needs_axis or method.abundant else pool.offer
+def judge_for(method: Method, n: int, merging: bool) -> Judge | None:
+    """For domains with n alternatives; None if their size is all that counts."""
+    places = method.places(n - 1) if merging and not method.labelled else None
 
-    def _offer(self, find: Find, i: int = 0, j: int = 0) -> float:
-        size, code, born, labels, origins, ident, dual_labels = find
-        lattice = Lattice.from_code(self.n, code)
-        if self.places and not _fits_places(lattice, {i, j}, self.places):
-            return self.pool.floor
-        if code not in self.verdicts:
-            self.verdicts[code] = self._judge(lattice)
-        if (axis := self.verdicts[code]) is None:
-            return self.pool.floor
-        return self.pool.offer((size, code, born, axis or labels, origins, ident, dual_labels))
-
-    def _judge(self, lattice: Lattice) -> bytes | None:
-        """None to reject; else labels to show the domain with, if it needs any."""
-        if self.method.abundant and not is_abundant(lattice, *self.method.abundant):
+    @lru_cache(maxsize=(1 << 20) // n**2)
+    def verdict(code: bytes) -> bytes | None:
+        lattice = Lattice.from_code(n, code)
+        if method.abundant and not is_abundant(lattice, *method.abundant):
             return None
-        return find_axis(lattice, self.method.rules) if self.method.needs_axis else b""
+        return find_axis(lattice, method.rules) if method.needs_axis else b""
+
+    def judge(code: bytes, i: int, j: int) -> bytes | None:
+        if places and not _fits_places(Lattice.from_code(n, code), {i, j}, places):
+            return None
+        return verdict(code)
+
+    return judge if places or method.needs_axis or method.abundant else None
 
 
-def is_abundant(lattice: Lattice, k: int, s: int) -> bool:
-    return lattice.n < k or least_restriction(lattice, k, s) >= s
+def labeller(method: Method, n: int) -> Collector:
+    """Packs domains that have passed already, with the labels that the search gave them."""
+    judge = judge_for(replace(method, abundant=None), n, merging=False)
+    return Collector(Pool(method.layout(n), 0, 0), no_tick, 0, judge, method.labelled)
 
 
 def _fits_places(child: Lattice, new: set[int], places: list[tuple[int, int]]) -> bool:

@@ -3,7 +3,7 @@
 It has the methods of the compiled Merger, and shares none of that one's assumptions.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
 from hashlib import blake2b
@@ -13,11 +13,15 @@ from numpy.typing import NDArray
 
 from .._kernels.backtrack import complete
 from .._kernels.canonical import Form
+from .._kernels.collector import Collector
+from .._kernels.groups import IS_COLUMN, IS_ROW, MARK_BITS, OPENS_TILE
+from .._kernels.layout import Layout
 from .._kernels.triples import build, glue, select
-from ..engine.launch import Tick
-from ..model.finds import IDENT, Find, How, origin
+from ..engine.level import Packed
+from ..engine.team import Indices
 from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, masks_of
-from .method import Method, shown_table
+from ..storage.results import How
+from .method import Method
 
 
 @dataclass(frozen=True)
@@ -29,67 +33,70 @@ class Entry:
 
 
 class GeneralMerger:
-    def __init__(
-        self, method: Method, n: int, offer: Callable[[Find, int, int], float], floor: float, born: int
-    ) -> None:
-        self.method, self.n, self.offer, self.floor, self.born = method, n, offer, floor, born
+    def __init__(self, method: Method, layout: Layout, collector: Collector) -> None:
+        self.method, self.layout, self.n, self.collector = method, layout, layout.n, collector
         self.options = masks_of(method.options)
-        self.places = method.places(n)
+        self.places = method.places(self.n)
         self.merges = 0
 
     def _without(self, x: int) -> list[int]:
         return [y for y in range(self.n) if y != x]
 
-    def scan(self, parent: Find, keys: NDArray[np.uint64], wanted: NDArray[np.uint8], fresh: bool) -> None:
-        table = shown_table(self.n, parent)
-        for x in range(self.n):
-            if wanted[x]:
+    def _open(self, parents: Packed) -> Iterator[tuple[int, bytes]]:
+        """Each parent's fingerprint and table."""
+        for row, ident in enumerate(self.layout.fields(parents)["id"].tolist()):
+            yield ident, self.layout.tables(parents[row : row + 1])[0]
+            self.collector.pace()
+
+    def scan(self, parents: Packed, keys: NDArray[np.uint64]) -> None:
+        for (_, table), line in zip(self._open(parents), keys, strict=True):
+            for x in np.flatnonzero(line).tolist():
                 overlap = select(self.n, table, self._without(x))
                 name = overlap if self.method.labelled else Form(build(self.n - 1, overlap)).code
-                keys[x] = int.from_bytes(blake2b(name, digest_size=8).digest()) | 1
+                line[x] = int.from_bytes(blake2b(name, digest_size=8).digest()) | 1
 
-    def restrict(self, parent: Find) -> None:
-        table = shown_table(self.n, parent)
-        for x in range(self.n):
-            source = origin(How.RESTRICTION, (parent[IDENT], 0), (x + 1, 0))
-            self._take(self.n - 1, source, 0, 1, select(self.n, table, self._without(x)))
+    def restrict(self, parents: Packed) -> None:
+        for ident, table in self._open(parents):
+            for x in range(self.n):
+                self.collector.set_origin(How.RESTRICTION, (ident, 0), (x + 1, 0))
+                self._take(self.n - 1, 0, 1, select(self.n, table, self._without(x)))
 
-    def merge(
-        self, parents: dict[int, Find], entries: NDArray[np.int64], tiles: NDArray[np.int64], tick: Tick
-    ) -> None:
-        at = 0
-        for rows, first_column, count in tiles.tolist():
-            laid = [self._lay(parents[e // self.n], e % self.n) for e in entries[at : at + count].tolist()]
-            at += count
-            for row, one in enumerate(laid[:rows]):
-                for other in laid[max(row, first_column) :]:
-                    if one.overlap == other.overlap:
-                        self._merge_pair(one, other)
-                    tick()
+    def merge(self, parents: Packed, words: Indices) -> None:
+        rows: list[Entry] = []
+        for (ident, table), word in zip(self._open(parents), words.tolist(), strict=True):
+            entry = self._lay(ident, table, (word >> MARK_BITS) % self.n)
+            if word & OPENS_TILE:
+                rows.clear()
+            if word & IS_ROW:
+                rows.append(entry)
+            for one in rows if word & IS_COLUMN else ():
+                if one.overlap == entry.overlap:
+                    self._merge_pair(one, entry)
+                self.collector.pace()
 
-    def _lay(self, parent: Find, x: int) -> Entry:
+    def _lay(self, parent: int, shown: bytes, x: int) -> Entry:
         n, rest = self.n, self._without(x)
-        table = select(n, shown_table(n, parent), [*rest, x])
+        table = select(n, shown, [*rest, x])
         overlap = select(n, table, range(n - 1))
         if self.method.labelled:
-            return Entry(parent[IDENT], x, overlap, [table])
+            return Entry(parent, x, overlap, [table])
         form = Form(build(n - 1, overlap))
         orbit = [table]
         for known in orbit:
             moved = (select(n, known, [*generator, n - 1]) for generator in form.generators)
             orbit.extend([image for image in dict.fromkeys(moved) if image not in orbit])
         order = [*sorted(range(n - 1), key=form.labels.__getitem__), n - 1]
-        return Entry(parent[IDENT], x, form.code, [select(n, image, order) for image in orbit])
+        return Entry(parent, x, form.code, [select(n, image, order) for image in orbit])
 
     def _merge_pair(self, one: Entry, other: Entry) -> None:
         n = self.n
-        source = origin(How.MERGE, (one.parent, other.parent), (one.deleted + 1, other.deleted + 1))
+        self.collector.set_origin(How.MERGE, (one.parent, other.parent), (one.deleted + 1, other.deleted + 1))
         for image in other.images:
             union = glue(n, one.images[0], image)
             for order, i, j in self._labellings(one.deleted, other.deleted):
                 self.merges += 1
-                accept = partial(self._take, n + 1, source, i, j)
-                complete(n + 1, select(n + 1, union, order), i, j, self.options, self.floor, accept)
+                accept = partial(self._take, n + 1, i, j)
+                complete(n + 1, select(n + 1, union, order), i, j, self.options, self.collector.floor, accept)
 
     def _labellings(self, first: int, second: int) -> Iterator[tuple[Sequence[int], int, int]]:
         """Where the new alternatives n - 1 and n go. With labels, each keeps its place in its parent."""
@@ -101,21 +108,14 @@ class GeneralMerger:
             if i <= gap and (self.places is None or (i, gap + 1) in self.places):
                 yield [*range(i), low, *range(i, gap), high, *range(gap, n - 1)], i, gap + 1
 
-    def _take(self, n: int, source: bytes, i: int, j: int, table: bytes) -> float:
+    def _take(self, n: int, i: int, j: int, table: bytes) -> float:
         lattice = build(n, table)
-        if (size := lattice.size()) >= self.floor and _fits_a_row(n, table, size):
-            form = Form(lattice)
-            find = find_of(size, form, self.born, source, self.method.labelled)
-            self.floor = self.offer(find, form.labels[i], form.labels[j])
-        return self.floor
+        if (size := lattice.size()) >= self.collector.floor and _fits_a_row(n, table, size):
+            self.collector.offer(lattice, i, j)
+        return self.collector.floor
 
 
 def _fits_a_row(n: int, table: bytes, size: int) -> bool:
     """A file has one rule to a triple, which may be too few for a domain that is not copious."""
     stored = table.translate(TABLE_TO_ROW).translate(ROW_TO_TABLE)
     return stored == table or build(n, stored).size() == size
-
-
-def find_of(size: int, form: Form, born: int, source: bytes, keep_labels: bool) -> Find:
-    labels = bytes(sorted(range(len(form.labels)), key=form.labels.__getitem__)) if keep_labels else b""
-    return size, form.code, born, labels, source, form.ident, form.dual_labels

@@ -1,79 +1,91 @@
-"""Grouping entries by their overlaps, and cutting the groups' pairs into tiles.
+"""Grouping a level's entries by their overlaps, and laying the groups' pairs out as a job.
 
-An *entry* is a parent and an alternative to delete from it, numbered `row * n + alternative`.
-Equal keys only suggest equal overlaps: whoever merges a tile compares the overlaps themselves.
+cython_ext/groups.pxd says what entries, groups and tiles are. Equal keys only suggest equal overlaps:
+whoever merges a tile compares the overlaps themselves.
 """
-
-from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
 
-Indices = NDArray[np.int64]
+from .._kernels.groups import USED, find_tiles, tile_words
+from .._kernels.layout import PENDING
+from ..engine.level import Level
+from ..engine.shards import spans
+from ..engine.team import Array, Indices, Route, Team
 
 ENTRY_COST = 6  # laying one entry on its overlap costs about as much as this many merges
+BUCKETS = 64  # on each worker, by how large the parents are
 
 
-@dataclass(frozen=True)
+def _owners(team: Team, keys: NDArray[np.uint64]) -> Indices:
+    """Each worker owns a range of keys, so the groups are in one order on any number of them."""
+    return ((keys >> np.uint64(32)) * np.uint64(len(team.workers)) >> np.uint64(32)).astype(np.int64)
+
+
+def _keyed_entries(level: Level) -> NDArray[np.uint64]:
+    """The (key, entry) pairs that this rank owns."""
+    assert level.keys is not None
+    team, n, keys = level.team, level.n, level.keys.local
+    firsts = (level.rows * n + USED * ~level.has_flag(PENDING)).astype(np.uint64)
+    batches, counts = list(team.batches(len(keys), 16 * n)), np.zeros(team.size, np.int64)
+    for batch in batches:
+        owners = _owners(team, keys[batch][keys[batch] > 0])
+        counts += np.bincount(owners + team.workers.start, minlength=team.size)
+    keyed, filled = np.empty((team.total(counts)[team.rank], 2), np.uint64), 0
+    for batch in batches:
+        used, entries = keys[batch] > 0, firsts[batch, None] + np.arange(n, dtype=np.uint64)
+        lines = np.column_stack([keys[batch][used], entries[used]])
+        if team.size > 1:
+            lines = Route(team, _owners(team, lines[:, 0])).send(lines)
+        keyed[filled : filled + len(lines)], filled = lines, filled + len(lines)
+    return keyed
+
+
+def _lengths(tiles: Array) -> Indices:
+    lengths: Indices = tiles["columns"] + tiles["rows"] * (tiles["first_row"] != tiles["first_column"])
+    return lengths
+
+
+def _costs(tiles: Array) -> Indices:
+    rows = tiles["rows"].astype(np.int64)
+    pairs = rows * tiles["columns"] - (tiles["first_row"] == tiles["first_column"]) * rows * (rows + 1) // 2
+    costs: Indices = pairs + ENTRY_COST * _lengths(tiles)
+    return costs
+
+
+def _enumerate_buckets(costs: Indices) -> Indices:
+    """On rank 0: where each worker's buckets begin on the job's line. Those of large parents come first."""
+    ends = costs.T.cumsum().reshape(costs.T.shape).T
+    starts: Indices = ends - costs
+    return starts
+
+
 class Tiles:
-    """Each tile pairs a run of entries, its rows, with a later run; a diagonal one, also among themselves."""
+    """Every pair of entries with one key and a pending parent. A tile takes as many positions as it costs."""
 
-    entries: Indices  # by group, and in each group the fresh ones first
-    runs: Indices  # a line per tile: first row, rows, first column, columns, is diagonal
+    def __init__(self, level: Level, side: int) -> None:
+        team = self.team = level.team
+        self.entries, tiles = find_tiles(_keyed_entries(level), side)
+        # Large parents give large children, and so a high threshold early.
+        second = tiles["first_column"] + (
+            (tiles["first_row"] == tiles["first_column"]) & (tiles["columns"] > 1)
+        )
+        depth = (self.entries[tiles["first_row"]] + self.entries[second]) / (2 * level.count * level.n)
+        buckets = (np.sqrt(depth) * BUCKETS).astype(np.uint8)
+        order = np.argsort(buckets, kind="stable")
+        self.tiles, buckets = tiles.take(order), buckets[order]
+        costs = _costs(self.tiles)
+        before = np.concatenate([[0], costs.cumsum()])
+        edges = before[buckets.searchsorted(np.arange(BUCKETS + 1))]
+        reported = team.gather(np.diff(edges))
+        starts = team.scatter(reported if team.rank else _enumerate_buckets(reported))
+        self.positions = before[:-1] + (starts - edges[:-1])[buckets]
+        [self.length] = team.count(int(before[-1]))
+        self.heaviest = int(team.greatest(np.array([costs.max(initial=1)]))[0])
 
-    def pairs(self) -> Indices:
-        _, rows, _, columns, diagonal = self.runs.T
-        pairs: Indices = rows * columns + diagonal * (rows * (rows - 1) // 2)
-        return pairs
-
-    def costs(self) -> Indices:
-        return self.pairs() + ENTRY_COST * (self.runs[:, 1] + self.runs[:, 3])
-
-    def pack(self, start: int, stop: int) -> tuple[Indices, Indices]:
-        """Some tiles' entries end to end, and for each: rows, first entry to pair with, entries."""
-        runs = self.runs[start:stop]
-        firsts, lengths = runs[:, [0, 2]].ravel(), runs[:, [1, 3]].ravel()
-        places = np.repeat(firsts - (np.cumsum(lengths) - lengths), lengths) + np.arange(lengths.sum())
-        shapes = np.stack([runs[:, 1], runs[:, 1] * (1 - runs[:, 4]), runs[:, 1] + runs[:, 3]], axis=1)
-        return self.entries[places], shapes
-
-
-def tile(keys: NDArray[np.uint64], fresh: NDArray[np.bool_], side: int) -> Tiles:
-    """Tile every pair of entries with one key and a fresh parent, the largest parents' groups first.
-
-    `keys` has a line per parent. Key 0 leaves an entry out; an odd key pairs it with itself too.
-    """
-    n = keys.shape[1]
-    rows = np.argsort(~fresh, kind="stable")
-    flat = keys[rows].ravel()
-    used = np.flatnonzero(flat).astype(np.uint64)
-    # One plain sort of (key, place) words is many times faster than a stable argsort.
-    bits = np.uint64(len(flat).bit_length())
-    words = np.sort(flat[used] >> bits << bits | used)
-    short_keys = words >> bits
-    places = (words - (short_keys << bits)).astype(np.int64)
-    if not len(places):
-        return Tiles(places, np.zeros((0, 5), np.int64))
-    starts = np.flatnonzero(np.concatenate([[True], short_keys[1:] != short_keys[:-1]]))
-    sizes = np.diff(starts, append=len(places))
-    new = np.add.reduceat(places < np.count_nonzero(fresh) * n, starts, dtype=np.int64)
-    needed = (new > 0) & ((sizes > 1) | (flat[places[starts]] & np.uint64(1) > 0))
-    starts, sizes, new = starts[needed], sizes[needed], new[needed]
-
-    whole = np.stack([starts, new, starts + new, sizes - new, np.ones_like(new)], axis=1)
-    large = sizes > side
-    cut = [_cut(start, count, count + old, side) for start, count, _, old, _ in whole[large].tolist()]
-    runs = np.concatenate([whole[~large], *cut])
-    entries = rows[places // n] * n + places % n
-    runner_up = np.where(runs[:, 4] & (runs[:, 1] > 1), runs[:, 0] + 1, runs[:, 2] - (runs[:, 3] == 0))
-    return Tiles(entries, runs[np.argsort(entries[runs[:, 0]] + entries[runner_up], kind="stable")])
-
-
-def _cut(start: int, new: int, size: int, side: int) -> Indices:
-    runs = []
-    for row in range(0, new, side):
-        rows = min(side, new - row)
-        runs.append((start + row, rows, start + row + rows, min(side, size - row) - rows, 1))
-        for column in range(row + side, size, side):
-            runs.append((start + row, rows, start + column, min(side, size - column), 0))
-    return np.array(runs, np.int64)
+    def words(self, units: Indices) -> Indices:
+        """Given a unit for each rank, the words of the tiles that begin in this rank's."""
+        starts, stops = self.positions.searchsorted(units.T)
+        tiles = self.tiles.take(spans(starts, stops))
+        ends = np.concatenate([[0], _lengths(tiles).cumsum()])[(stops - starts).cumsum()]
+        return self.team.exchange(tile_words(self.entries, tiles), np.diff(ends, prepend=0))

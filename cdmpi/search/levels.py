@@ -1,94 +1,41 @@
-"""Between lists of finds and result files. The ranks do the converting and the compressing."""
+"""The levels of a run: on the ranks while they are needed, and always in their files."""
 
-from collections.abc import Mapping, Sequence
-from functools import lru_cache, partial
-from math import comb
-from pathlib import Path
+import json
+from typing import Any
 
-import numpy as np
-from numpy.typing import NDArray
-
-from .._kernels.canonical import Form
-from .._kernels.triples import build
-from ..engine.launch import Team
-from ..model.finds import BORN, DUAL_LABELS, IDENT, ORIGIN, ORIGINS, SIZE, Find
-from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, triple_array
-from ..storage import hdf5, results
-from .general import find_of
-from .method import shown_table
-from .steps import find_bytes
-
-Row = tuple[Find, int]  # a find, and 1 for its dual
+from ..engine.level import Level
+from ..engine.run import Run
+from ..storage import results
+from .config import Config
+from .filters import labeller
+from .method import Method
 
 
-def unfold(finds: Sequence[Find], folded: bool) -> list[Row]:
-    return [(find, side) for find in finds for side in ((0, 1) if folded and not find[DUAL_LABELS] else (0,))]
+class Levels:
+    def __init__(self, config: Config, method: Method, run: Run, stored: dict[int, results.Summary]) -> None:
+        self.config, self.method, self.run = config, method, run
+        self.best = {n: summary.best for n, summary in stored.items()}  # of each level with a file
+        self.held: dict[int, Level] = {}
+        self._effort = {n: (s.attributes["merges"], s.attributes["seconds"]) for n, s in stored.items()}
 
+    def get(self, n: int) -> Level | None:
+        if n not in self.held and n in self.best:
+            self.held[n] = self.run.read(labeller(self.method, n))
+        return self.held.get(n)
 
-def fold(finds: Sequence[Find]) -> list[Find]:
-    """Keep the lead of each dual pair, with the origins of both."""
-    origins = {find[IDENT]: find[ORIGINS] for find in finds}
-    return [
-        (size, code, born, labels, own + origins.get(ident ^ 1, own), ident, dual_labels)
-        for size, code, born, labels, own, ident, dual_labels in finds
-        if ident % 2 == 0
-    ]
+    def charge(self, n: int, merges: int, seconds: float) -> None:
+        before = self._effort.get(n, (0, 0.0))
+        self._effort[n] = before[0] + merges, before[1] + seconds
 
+    def put(self, level: Level, state: dict[str, Any]) -> None:
+        merges, seconds = self._effort.get(level.n, (0, 0.0))
+        notes = {"config": json.dumps(self.config.resolved()), "complete": 0, "class": ""}
+        self.held[level.n], self.best[level.n] = level, level.best
+        self.run.write(level, {**notes, "merges": merges, "seconds": seconds}, state)
 
-@lru_cache(maxsize=1)
-def _backwards(n: int) -> NDArray[np.intp]:
-    """For each triple, the column that it has when the labels are reversed."""
-    return np.lexsort(triple_array(n).T)[::-1].copy()
-
-
-def _encode(n: int, lines: int, rows: list[Row]) -> bytes:
-    encoded, row = [], b""
-    for find, side in rows:
-        if not (side and row):  # a dual follows its lead
-            row = shown_table(n, find).translate(TABLE_TO_ROW)
-        # The dual's canonical labels are the lead's, backwards: iNj becomes (4 - i)N(4 - j).
-        encoded.append((44 - np.frombuffer(row, np.uint8)[_backwards(n)]).tobytes() if side else row)
-    return hdf5.pack(encoded, lines)
-
-
-def save(
-    team: Team,
-    path: Path,
-    n: int,
-    finds: Sequence[Find],
-    folded: bool,
-    notes: Mapping[str, str | int | float],
-) -> None:
-    rows = unfold(finds, folded)
-    lines = results.chunk_lines(n, len(rows))
-    batches = [rows[start : start + lines] for start in range(0, len(rows), lines)]
-    chunks = team.map(partial(_encode, n, lines), batches, [lines * find_bytes(n)] * len(batches))
-    width = ORIGIN.itemsize
-    lineage = results.Lineage(
-        np.array([find[IDENT] ^ side for find, side in rows], np.uint64),
-        np.frombuffer(
-            b"".join([find[ORIGINS][side * width : (side + 1) * width] for find, side in rows]), ORIGIN
-        ),
-        np.array([find[BORN] for find, _ in rows], np.uint32),
-    )
-    results.write(path, n, chunks, [find[SIZE] for find, _ in rows], lineage, notes)
-
-
-def _decode(n: int, keep_labels: bool, stored: tuple[bytes, int, bytes]) -> Find:
-    row, born, origin = stored
-    lattice = build(n, row.translate(ROW_TO_TABLE))
-    return find_of(lattice.size(), Form(lattice), born, origin, keep_labels)
-
-
-def load(team: Team, path: Path, n: int, folded: bool, keep_labels: bool) -> list[Find]:
-    """The list that `save` wrote."""
-    lineage = results.read_lineage(path)
-    stored = list(results.rows(path))
-    rows = [
-        (row, born, origin.tobytes())
-        for (_, row, _), born, origin in zip(stored, lineage.passes.tolist(), lineage.origins, strict=True)
-    ]
-    finds = team.map(partial(_decode, n, keep_labels), rows, [comb(n, 3) + 50] * len(rows))
-    if [find[SIZE] for find in finds] != [size for _, _, size in stored]:
-        raise hdf5.DamagedFile(f"{path}: damaged: its sizes are not those of its rules")
-    return fold(finds) if folded else finds
+    def describe(self, level: Level, new: int | None) -> str:
+        """A line for the log, on a list that is about to replace the one held."""
+        n, best = level.n, level.best
+        was = f" (was {self.best[n]})" if best > self.best.get(n, best) else ""
+        added = "" if new is None else f"  new={new}"
+        return f"n={n}  best={best}{was}  ties={level.ties}  kept={level.classes}{added}"

@@ -1,11 +1,12 @@
-"""How a search makes and judges children. It travels with every unit."""
+"""How a search makes, judges and holds its domains."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
-from .._kernels.lattice import Lattice
-from .._kernels.triples import realised, select
-from ..model.finds import Find
-from ..model.rules import NAMES, PEAK_PIT
+from .._kernels.layout import Layout
+from .._kernels.packing import StepPacking
+from ..engine import packings
+from ..model.rules import MAX_N, NAMES, PEAK_PIT
 
 SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least this many alternatives
 
@@ -17,7 +18,8 @@ class Method:
     pairs: str | tuple[tuple[int, int], ...] = "all"
     abundant: tuple[int, int] | None = None
     pivot: bool = False  # else the backtracker
-    folded: bool = False  # lists are closed under duality, and hold one find for each dual pair
+    up_to_duality: bool = False  # lists are closed under duality, and hold one row for each dual pair
+    copious: bool = False  # are all its domains? They are if its start domains are
 
     @property
     def options(self) -> tuple[str, ...]:
@@ -43,9 +45,13 @@ class Method:
             return [(n // 2 - 1, n // 2)] if self.pairs == "middle" and n >= SHORTCUT_FROM else None
         return [(i - 1, j - 1) for i, j in self.pairs if j <= n + 1] or None
 
+    def layout(self, n: int) -> Layout:
+        return _layout(self, n)
 
-def shown_table(n: int, find: Find) -> bytes:
-    """The orders on each triple of a find, in the labels that it is shown with."""
-    _, code, _, labels, *_ = find
-    table = realised(Lattice.from_code(n, code))
-    return select(n, table, sorted(range(n), key=labels.__getitem__)) if labels else table
+
+@lru_cache(maxsize=MAX_N)
+def _layout(method: Method, n: int) -> Layout:
+    by_triples = packings.by_rules if method.copious else packings.by_orders
+    return Layout(
+        (StepPacking if method.pivot else by_triples)(n), method.up_to_duality, True, method.keeps_labels
+    )

@@ -2,7 +2,7 @@
 
 A run is an ascent and then sweeps. Each walk over the levels is a numbered *pass*, and each domain
 records the pass that found it. A level records the last pass that extended or restricted it, so
-later passes can tell its fresh domains from those whose work is done.
+later passes can tell its pending domains from those whose work is done.
 """
 
 import json
@@ -11,8 +11,10 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
+from ..engine.quota import Quota
 from ..errors import InputError
-from ..model.finds import Quota
+from ..storage.folder import Survey
+from ..storage.results import Summary
 from .config import Config
 
 PASSES_PER_SWEEP = 3
@@ -21,7 +23,7 @@ PASSES_PER_SWEEP = 3
 class Move(NamedTuple):
     kind: Literal["up", "down", "excursions"]
     n: int  # the level that it improves
-    born: int
+    found_in: int  # its pass
 
     @property
     def source(self) -> int:
@@ -60,12 +62,16 @@ class State:
     finished: bool = False
     extended: dict[str, int] = field(default_factory=dict)  # by n, as text for JSON's sake
     restricted: dict[str, int] = field(default_factory=dict)
-    draws: list[list[int]] = field(default_factory=list)  # see excursions.choose_starts
+    draws: list[list[int]] = field(default_factory=list)  # see excursions.draw
     quotas: dict[str, list[Any]] = field(default_factory=dict)  # of each level that has a file
 
     @classmethod
     def from_dict(cls, stored: dict[str, Any]) -> "State":
         return cls(**{key: value for key, value in stored.items() if key != "format_version"})
+
+    def snapshot(self) -> dict[str, Any]:
+        """A deep copy, as plain data."""
+        return dict(json.loads(json.dumps(vars(self))))
 
     def is_done(self, config: Config) -> bool:
         return self.converged or self.sweep > config.sweeps
@@ -76,23 +82,23 @@ class State:
 
     def note_done(self, move: Move) -> None:
         if move.kind != "excursions":
-            (self.extended if move.kind == "up" else self.restricted)[str(move.source)] = move.born
+            (self.extended if move.kind == "up" else self.restricted)[str(move.source)] = move.found_in
 
     def note_quota(self, n: int, quota: Quota) -> None:
         self.quotas[str(n)] = [quota.keep, quota.least, str(quota.share)]
 
-    def adapt(self, config: Config, sizes: Mapping[int, list[int]]) -> list[str]:
-        """Take up a config that may ask for more, given the sizes in the files. Returns what changed."""
+    def adapt(self, config: Config, files: Mapping[int, Summary]) -> list[str]:
+        """Take up a config that may ask for more, given the files. Returns what changed."""
         reasons = []
-        stored = [n for n in map(int, self.quotas) if n in sizes and n <= config.n_max]
-        wider = [n for n in stored if self._is_wider(config, n, sizes[n])]
+        stored = [n for n in map(int, self.quotas) if n in files and n <= config.n_max]
+        wider = [n for n in stored if self._is_wider(config, n, files[n])]
         if wider:  # what fell below the old thresholds was never built, so those merges must be redone
             self.extended = {n: last for n, last in self.extended.items() if int(n) < min(wider) - 1}
             self.restricted = {}
             reasons.append(f"wider lists from n = {min(wider)}")
         for n in stored:
             self.note_quota(n, config.quota(n))
-        for n in sorted(set(map(int, self.quotas)) - set(sizes)):
+        for n in sorted(set(map(int, self.quotas)) - set(files)):
             self.extended.pop(str(n - 1), None)
             self.restricted.pop(str(n + 1), None)
             del self.quotas[str(n)]
@@ -110,12 +116,12 @@ class State:
         self.plan, self.finished = plan, self.is_done(config)
         return reasons
 
-    def _is_wider(self, config: Config, n: int, sizes: list[int]) -> bool:
+    def _is_wider(self, config: Config, n: int, file: Summary) -> bool:
         """Whether the config could add to a stored list. It may not take anything from it."""
         keep, least, share = self.quotas[str(n)]
         old, new = Quota(keep, least, Fraction(share)), config.quota(n)
-        fewer = new.keep is not None and new.keep < len(sizes) and sizes[new.keep - 1] > sizes[-1]
-        if fewer or sizes[-1] < new.least or sizes[-1] < new.share * sizes[0]:
+        fewer = new.keep is not None and new.keep <= file.above_least
+        if fewer or file.least < new.least or file.least < new.share * file.best:
             raise InputError(
                 f"{config.output}: holds the results of another config, whose `{'keep' if fewer else 'beta'}`"
                 f" kept more at n = {n}. A run can only be widened. Choose another output folder, or delete"
@@ -132,3 +138,9 @@ class State:
             self.converged = self.sweep > 0 and not self.changed
             self.sweep, self.position, self.changed = self.sweep + 1, 0, False
         self.finished = self.is_done(config)
+
+
+def take_up(config: Config, identity: dict[str, Any], found: Survey) -> tuple[State, list[str]]:
+    """The state from which to go on in a folder, and what differs from last time."""
+    state = State.from_dict(found.state) if found.state else State(identity)
+    return state, state.adapt(config, found.levels)

@@ -1,37 +1,37 @@
 """The domains that a search starts from, and the method that suits them."""
 
 import hashlib
-from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, replace
-from functools import partial
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from .._kernels.canonical import Form
-from .._kernels.lattice import Lattice
-from .._kernels.pool import Pool
-from ..engine.launch import Team
+import numpy as np
+
+from .._kernels.triples import build
+from ..engine.candidates import Candidates
+from ..engine.level import Level
+from ..engine.quota import Quota
+from ..engine.team import Team
 from ..errors import InputError
 from ..formats import Entry, files_in, is_result, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.enlarge import enlarge
-from ..model.finds import CODE, DUAL_LABELS, IDENT, Find, How, Quota, origin
-from ..model.rules import CODES, NAMES, PEAK_PIT, meets
+from ..model.rules import CODES, MAX_N, NAMES, PEAK_PIT, ROW_TO_TABLE, meets
 from ..storage import results
-from . import levels
 from .config import Config
-from .filters import Filter
-from .general import find_of
+from .filters import judge_for, labeller
 from .method import Method
 
+BATCH_BYTES = 1 << 15
+_NOT_COPIOUS = "left out, since not copious"
 _OTHER_RULES = "left out, since `rules` does not allow their conditions"
 
 
 @dataclass(frozen=True)
 class Seeds:
     method: Method
-    finds: dict[int, list[Find]]  # by n
+    levels: dict[int, Level]  # by n
 
 
 def _files(config: Config) -> list[Path]:
@@ -66,10 +66,22 @@ def _entries(config: Config, method: Method) -> Iterator[Entry]:
             yield Entry("n = 3", 3, bytes([CODES[rule]]))
 
 
+def _batches(entries: Iterator[Entry]) -> Iterator[list[tuple[int, Entry]]]:
+    batch, length = [], 0
+    for number, entry in enumerate(entries):
+        batch.append((number, entry))
+        length += 100 + len(entry.row) + 3 * entry.n * len(entry.orders or ())
+        if length > BATCH_BYTES:
+            yield batch
+            batch, length = [], 0
+    if batch:
+        yield batch
+
+
 @dataclass(frozen=True)
 class Verdict:
     note: str  # what the user must be told, if anything
-    find: Find | None = None
+    row: bytes | None = None  # of a domain that can be used
     is_copious: bool = False
     has_full_ideal: bool = False
 
@@ -90,59 +102,90 @@ def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
         domain = larger
     if not method.labelled and not meets(domain._realised, method.options):
         return Verdict(_OTHER_RULES)
-    pool = Pool(Quota())
-    find = find_of(domain.size, domain._form, 0, origin(How.START), method.labelled)
-    Filter(method, domain.n, pool, merging=False).offer(find)
-    if not pool.survivors():
+    judge = judge_for(method, domain.n, merging=False)
+    if judge and judge(domain._form.code, 0, 0) is None:
         return Verdict("left out, since `rules` or `abundant` is not met")
-    return Verdict(note, pool.survivors()[0], domain._is_copious, domain._has_full_ideal)
+    return Verdict(note, domain.row, domain._is_copious, domain._has_full_ideal)
 
 
-def _is_closed_under_duality(n: int, finds: list[Find]) -> bool:
-    leads = Counter(
-        find[CODE] if find[IDENT] % 2 == 0 else Form(Lattice.from_code(n, find[CODE]), True).code
-        for find in finds
-        if not find[DUAL_LABELS]
-    )
-    return all(count == 2 for count in leads.values())
+@dataclass
+class Intake:
+    """This rank's share of the start domains. Those that are not copious are used only if no other is."""
+
+    rows: dict[tuple[bool, int], list[bytes]] = field(default_factory=dict)  # by being copious, and n
+    all_have_full_ideals: dict[bool, bool] = field(default_factory=lambda: {False: True, True: True})
+    # By note, and whether it is on a usable domain that is not copious: how many, and the first.
+    notes: dict[tuple[str, bool], tuple[int, tuple[int, str]]] = field(default_factory=dict)
+
+    def add(self, number: int, entry: Entry, verdict: Verdict) -> None:
+        key = verdict.note, verdict.row is not None and not verdict.is_copious
+        count, first = self.notes.get(key, (0, (number, entry.place)))
+        self.notes[key] = count + 1, first
+        if verdict.row is not None:
+            self.rows.setdefault((verdict.is_copious, entry.n), []).append(verdict.row)
+            self.all_have_full_ideals[verdict.is_copious] &= verdict.has_full_ideal
+
+
+def _notes(team: Team, intake: Intake, copious: bool) -> dict[str, tuple[int, str]]:
+    """For each note, in the order of the files: on how many domains it is, and the place of the first."""
+    lines = [
+        (first, count, key) for notes in team.collect(intake.notes) for key, (count, first) in notes.items()
+    ]
+    merged: dict[str, tuple[int, str]] = {}
+    for (_, place), count, (own, is_second_best) in sorted(lines):
+        if note := _NOT_COPIOUS if copious and is_second_best else own:
+            before, first = merged.get(note, (0, place))
+            merged[note] = before + count, first
+    return merged
+
+
+def _level(team: Team, method: Method, n: int, rows: list[bytes]) -> Level:
+    layout, collector = method.layout(n), labeller(method, n)
+    candidates = Candidates(team, layout, Quota())
+    for batch in team.batches(len(rows), layout.width):
+        lines = b"".join(
+            collector.packed(build(n, row.translate(ROW_TO_TABLE))) or b"" for row in rows[batch]
+        )
+        candidates.add(np.frombuffer(lines, np.uint8).reshape(-1, layout.width))
+    return candidates.finish()
 
 
 def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     method = Method(config.rules, config.overlaps == "labelled", config.pairs, config.abundant)
     if method.labelled and config.rules in (PEAK_PIT, NAMES):  # Algorithm 1 keeps 12...n in the domain
         method = replace(method, rules=tuple(rule for rule in config.rules if rule[0] != rule[2]))
-    entries = list(_entries(config, method))
-    costs = [100 + len(entry.row) + 3 * entry.n * len(entry.orders or ()) for entry in entries]
-    verdicts = team.map(partial(_judge, method, config.n_max), entries, costs)
+    intake = Intake()
+    for batch in team.hand_out(_batches(_entries(config, method))):
+        with team.together():
+            for number, entry in batch or ():
+                intake.add(number, entry, _judge(method, config.n_max, entry))
 
-    if any(verdict.is_copious for verdict in verdicts):
-        refusal = Verdict("left out, since not copious")
-        verdicts = [refusal if verdict.find and not verdict.is_copious else verdict for verdict in verdicts]
-
-    pools: dict[int, Pool] = {}
-    noted: dict[str, list[str]] = {}
-    pivot = not method.labelled and config.completion == "auto" and set(method.options) <= set(PEAK_PIT)
-    for entry, verdict in zip(entries, verdicts, strict=True):
-        if verdict.note:
-            noted.setdefault(verdict.note, []).append(entry.place)
-        if verdict.find:
-            pools.setdefault(entry.n, Pool(Quota())).offer(verdict.find)
-            pivot &= verdict.has_full_ideal
-    if not pools and _OTHER_RULES in noted and "rules" not in config.places:
+    held = np.array(
+        [[(kind, n) in intake.rows for n in range(MAX_N + 1)] for kind in (False, True)], np.int64
+    )
+    held = team.greatest(held)
+    copious = bool(held[1].any())
+    ns, notes = np.flatnonzero(held[int(copious)]).tolist(), _notes(team, intake, copious)
+    if not ns and _OTHER_RULES in notes and "rules" not in config.places:
         say("start: every domain needs a never-middle condition, so `rules` is all")
         return prepare(replace(config, rules=NAMES), team, say)
-    if not pools:
+    if not ns:
         where = config.places.get("start") or config.places.get("abundant", "start")
-        why = next((f": {places[0]}: {note}" for note, places in noted.items()), "")
-        raise InputError(f"{where}: no start domain can be used{why}")
-    for note, places in noted.items():
-        say(f"start: {len(places)} domains {note} (the first: {places[0]})")
+        why = next((f": {place}: {note}" for note, (_, place) in notes.items()), "")
+        team.fail(InputError(f"{where}: no start domain can be used{why}"))
+    for note, (count, place) in notes.items():
+        say(f"start: {count} domains {note} (the first: {place})")
 
-    finds = {n: pools[n].ranked() for n in sorted(pools)}
-    folded = (
-        pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT)
-    )
-    folded = folded and all(_is_closed_under_duality(n, found) for n, found in finds.items())
-    if folded:
-        finds = {n: levels.fold(found) for n, found in finds.items()}
-    return Seeds(replace(method, pivot=pivot, folded=folded), finds)
+    pivot = not method.labelled and config.completion == "auto" and set(method.options) <= set(PEAK_PIT)
+    pivot = pivot and team.count(not intake.all_have_full_ideals[copious]) == [0]
+    method = replace(method, pivot=pivot, copious=copious)
+
+    def levels(chosen: Method) -> dict[int, Level]:
+        return {n: _level(team, chosen, n, intake.rows.get((copious, n), [])) for n in ns}
+
+    plain = levels(method)
+    if pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT):
+        halved = levels(dual_method := replace(method, up_to_duality=True))
+        if all(halved[n].classes == plain[n].classes for n in ns):  # then every dual was there already
+            return Seeds(dual_method, halved)
+    return Seeds(method, plain)

@@ -1,109 +1,140 @@
-"""One level from the next: up by merging, or down by restriction. This is rank 0's part."""
+"""One level from the next: up by merging, or down by restriction.
+
+Only *pending* parents bring work: those that no earlier step of this kind has used, under the same quota.
+"""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
-from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.pool import Pool
-from ..engine.launch import Job, Tick
-from ..engine.runner import Runner
-from ..model.finds import CODE, Find
-from ..storage.checkpoint import Progress
-from . import groups, units
-from .groups import Indices
+from .._kernels.collector import Collector
+from .._kernels.groups import MARK_BITS
+from .._kernels.layout import PENDING, Layout
+from .._kernels.merge import Merger
+from ..engine.level import Level, Packed
+from ..engine.rounds import Job
+from ..engine.shards import Shards
+from ..engine.step import Step
+from ..engine.team import Indices
+from . import groups
+from .filters import judge_for
+from .general import GeneralMerger
 from .method import Method
 
-KeyCache = dict[bytes, NDArray[np.uint64]]  # by a parent's code
+
+def keys_of(parents: Level) -> Shards:
+    if parents.keys is None:
+        parents.keys = Shards.zeros(parents.team, parents.count, parents.n, np.uint64)
+    return parents.keys
 
 
-def find_bytes(n: int) -> int:
-    """About the length of a pickled find."""
-    return 4 * n * n + 100
+def unscanned(parents: Level) -> NDArray[np.bool_]:
+    return np.asarray(~keys_of(parents).local.any(axis=1))
 
 
-@dataclass
-class Step:
-    """Offers the children of `parents`, which have n alternatives, to a pool.
+def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -> Merger | GeneralMerger:
+    judge = judge_for(method, n, merging=n > parents.n)
+    collector = Collector(step.candidates[n].outbox, step.tick, found_in, judge, method.labelled)
+    if method.pivot:
+        return Merger(parents.layout, collector)
+    return GeneralMerger(method, parents.layout, collector)
 
-    A parent is *fresh* unless an earlier step of this kind had it, under the same quota.
-    """
 
-    method: Method
-    n: int
-    parents: list[Find]
-    fresh: NDArray[np.bool_]
-    pool: Pool
-    born: int
+def _wanted(method: Method, layout: Layout, parents: Packed) -> NDArray[np.uint64]:
+    """1 for the alternatives of each parent that can stand at one of the pairs' places."""
+    places = method.places(layout.n)
+    # The two methods number a relabelled parent differently, so that case is left to the filter.
+    if not places or method.needs_axis:
+        return np.ones((len(parents), layout.n), np.uint64)
+    depths = {place for i, j in places for place in (i, j - 1)}
+    wanted = np.zeros((len(parents), layout.n), np.uint64)
+    if method.labelled:
+        wanted[:, list(depths)] = 1
+        return wanted
+    for line, parent in zip(wanted, parents, strict=True):
+        depth = {0: 0}
+        for tail, head, label in layout.lattice_of(parent).step_list():
+            depth[head] = depth[tail] + 1
+            if depth[tail] in depths:
+                line[label] = 1
+    return wanted
 
-    def brief(self) -> units.Brief:
-        return units.Brief(self.method, self.n, replace(self.pool.quota, least=self.pool.least), self.born)
 
-    def go_up(self, runner: Runner, stamp: str = "", cache: KeyCache | None = None) -> Progress:
-        """Do every merge that has a fresh parent. `cache` spares old parents a second scan."""
-        keys = np.zeros((len(self.parents), self.n), np.uint64)
-        progress = runner.begin(Progress(stamp, {self.n + 1: self.pool}, arrays={"keys": keys}))
-        needed = np.ones(len(keys), bool)
-        if cache:
-            for row in np.flatnonzero(~self.fresh).tolist():
-                if (known := cache.get(self.parents[row][CODE])) is not None:
-                    keys[row], needed[row] = known, False
-        runner.run(0, "scan", self._scan(progress, needed))
-        if cache is not None:
-            cache.clear()
-            cache.update(zip((parent[CODE] for parent in self.parents), keys, strict=True))
-        runner.run(1, "merge", self._merge(progress, groups.tile(keys, self.fresh, self._tile_side())))
-        return progress
+def _tile_side(method: Method, n: int, keep: int | None) -> int:
+    """A tile is the least that can be handed out, so it should take a small part of a second."""
+    if not method.pivot:
+        return 32
+    return 128 if n <= 24 and keep else 64
 
-    def go_down(self, runner: Runner, stamp: str = "") -> Progress:
-        """Restrict every fresh parent in every way."""
-        progress = runner.begin(Progress(stamp, {self.n - 1: self.pool}))
-        parents = [self.parents[row] for row in np.flatnonzero(self.fresh).tolist()]
-        job = Job(
-            np.ones(len(parents), np.int64),
-            find_bytes(self.n),
-            lambda start, stop: partial(units.restrict, self.brief(), parents[start:stop]),
-            lambda _start, _stop, result: self.pool.update(result.finds),
+
+def _counting(
+    step: Step, merger: Merger | GeneralMerger, work: Callable[[Any], None]
+) -> Callable[[Any], None]:
+    def counted(data: Any) -> None:
+        before = merger.merges
+        work(data)
+        step.tally[0] += merger.merges - before
+
+    return counted
+
+
+def _scan(step: Step, method: Method, parents: Level, merger: Merger | GeneralMerger) -> None:
+    """Key the entries by their overlaps. The pivot method merges each with itself on the way."""
+    layout, needed = parents.layout, parents.has_flag(PENDING) | unscanned(parents)
+    rows, keys = [np.zeros(0, np.int64)], [np.zeros((0, parents.n), np.uint64)]
+
+    def work(packed: Packed) -> None:
+        merger.scan(packed, found := _wanted(method, layout, packed))
+        rows.append(layout.fields(packed)["row"].copy())
+        keys.append(found)
+
+    def deliver(everything: bool) -> None:
+        step.deliver()
+        if everything:
+            whole = np.concatenate(rows), np.concatenate(keys)
+            del rows[1:], keys[1:]
+            keys_of(parents).store(*whole)
+
+    def fetch(units: Indices) -> Packed:
+        return parents.select(units, needed)
+
+    step.run(
+        Job(
+            "scan",
+            parents.count,
+            fetch,
+            _counting(step, merger, work),
+            deliver,
+            step.unsent_bytes,
+            layout.width,
         )
-        runner.run(0, "restrict", job)
-        return progress
+    )
 
-    def _tile_side(self) -> int:
-        """A tile is the least that can be handed out, so it should take well under a second."""
-        if not self.method.pivot:
-            return 32
-        return 256 if self.n <= 24 and self.pool.quota.keep else 64
 
-    def _scan(self, progress: Progress, needed: NDArray[np.bool_]) -> Job:
-        def rows(start: int, stop: int) -> Indices:
-            return start + np.flatnonzero(needed[start:stop])
+def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
+    """Do every merge that has a pending parent. Parents that have keys are spared a second scan."""
+    n, merger = parents.n, _merger(step, method, parents, parents.n + 1, found_in)
+    _scan(step, method, parents, merger)
+    tiles = groups.Tiles(parents, _tile_side(method, n, step.candidates[n + 1].quota.keep))
 
-        def unit(start: int, stop: int) -> Callable[[Tick], units.Yield]:
-            chosen = rows(start, stop)
-            parents = [self.parents[row] for row in chosen.tolist()]
-            return partial(units.scan, self.brief(), parents, self.fresh[chosen].tolist())
+    def fetch(units: Indices) -> tuple[Packed, Indices]:
+        words = tiles.words(units)
+        return parents.fetch((words >> MARK_BITS) // n), words
 
-        def absorb(start: int, stop: int, result: units.Yield) -> None:
-            progress.arrays["keys"][rows(start, stop)] = result.keys
-            self._absorb(progress, result)
+    work = _counting(step, merger, lambda data: merger.merge(*data))
+    density = parents.layout.width / groups.ENTRY_COST
+    least = max(1, min(tiles.heaviest, tiles.length // (16 * step.team.size)))
+    step.run(Job("merge", tiles.length, fetch, work, step.deliver, step.unsent_bytes, density, least))
 
-        return Job(needed.astype(np.int64), find_bytes(self.n), unit, absorb)
 
-    def _merge(self, progress: Progress, tiles: groups.Tiles) -> Job:
-        def unit(start: int, stop: int) -> Callable[[Tick], units.Yield]:
-            entries, shapes = tiles.pack(start, stop)
-            parents = {row: self.parents[row] for row in (entries // self.n).tolist()}
-            return partial(units.merge, self.brief(), parents, entries, shapes)
+def go_down(step: Step, method: Method, parents: Level, found_in: int) -> None:
+    """Restrict every pending parent in every way."""
+    merger, pending = _merger(step, method, parents, parents.n - 1, found_in), parents.has_flag(PENDING)
 
-        return Job(
-            tiles.costs(),
-            find_bytes(self.n) / groups.ENTRY_COST,
-            unit,
-            lambda _start, _stop, result: self._absorb(progress, result),
-        )
+    def fetch(units: Indices) -> Packed:
+        return parents.select(units, pending)
 
-    def _absorb(self, progress: Progress, result: units.Yield) -> None:
-        self.pool.update(result.finds)
-        progress.merges += result.merges
+    width = parents.layout.width
+    step.run(Job("restrict", parents.count, fetch, merger.restrict, step.deliver, step.unsent_bytes, width))

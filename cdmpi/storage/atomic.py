@@ -15,26 +15,51 @@ class WriteError(CdmpiError):
     pass
 
 
+class Draft:
+    """A temporary file that `commit` puts in the place of another. Leaving the block drops it."""
+
+    def __init__(self, path: Path) -> None:
+        self.path, self._temporary = path, path.with_name(f".{path.name}.{os.getpid()}{SUFFIX}")
+        try:
+            self.stream: BinaryIO = self._temporary.open("w+b")
+        except OSError as error:
+            raise self._failure(error) from None
+
+    def _failure(self, error: OSError) -> WriteError:
+        return WriteError(f"{self.path}: cannot write: {error.strerror}. Earlier files are intact.")
+
+    def __enter__(self) -> "Draft":
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _trace: object) -> None:
+        with suppress(OSError):
+            self.stream.close()
+        with suppress(OSError):
+            self._temporary.unlink()
+        if isinstance(error, OSError):
+            raise self._failure(error) from None
+
+    def commit(self) -> None:
+        try:
+            self.stream.flush()
+            os.fsync(self.stream.fileno())
+            self.stream.close()
+            self._temporary.replace(self.path)
+        except OSError as error:
+            raise self._failure(error) from None
+        with suppress(OSError):  # some file systems cannot sync a folder
+            folder = os.open(self.path.parent, os.O_RDONLY)
+            try:
+                os.fsync(folder)
+            finally:
+                os.close(folder)
+
+
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
-    temporary = path.with_name(f".{path.name}.{os.getpid()}{SUFFIX}")
-    try:
-        with temporary.open("wb") as stream:
-            yield stream
-            stream.flush()
-            os.fsync(stream.fileno())
-        temporary.replace(path)
-    except OSError as error:
-        raise WriteError(f"{path}: cannot write: {error.strerror}. Earlier files are intact.") from None
-    finally:
-        with suppress(OSError):
-            temporary.unlink()
-    with suppress(OSError):  # some file systems cannot sync a folder
-        folder = os.open(path.parent, os.O_RDONLY)
-        try:
-            os.fsync(folder)
-        finally:
-            os.close(folder)
+    with Draft(path) as draft:
+        yield draft.stream
+        draft.commit()
 
 
 def write_bytes(path: Path, data: bytes | memoryview) -> None:

@@ -1,71 +1,62 @@
-"""The work done so far inside one step."""
+"""The checkpoint file: how far a step has come, and what it has found. docs/files.md has its form."""
 
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
-from itertools import pairwise
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.pool import Pool
-from ..model.finds import BORN, CODE, DUAL_LABELS, IDENT, LABELS, ORIGINS, SIZE, Find
 from . import hdf5
-from .results import FORMAT_VERSION, check_version, size_array
+from .results import check_version
 
-_TEXTS = {"code": CODE, "labels": LABELS, "origins": ORIGINS, "dual_labels": DUAL_LABELS}
+FORMAT_VERSION = 2
+Piece = tuple[str, NDArray[Any]]  # some lines of a matrix, with its name
 
 
 @dataclass
-class Progress:
-    """A step is a few jobs in turn. The first `done` tasks of job `phase` are in the pools."""
-
+class Place:
     stamp: str  # names the step and all that it depends on
-    pools: dict[int, Pool]  # by n
-    phase: int = 0
-    done: int = 0
-    merges: int = 0
+    job: int = 0  # how many of the step's jobs are done
+    length: int | None = None  # of the next job, if known
+    undone: list[tuple[int, int]] | None = None  # its positions that are still to do; None for all
+    tally: list[int] = field(default_factory=lambda: [0, 0])
     seconds: float = 0
-    arrays: dict[str, NDArray[Any]] = field(default_factory=dict)  # other results, such as keys
 
 
-def save(path: Path, progress: Progress) -> None:
-    arrays = {f"arrays/{name}": array for name, array in progress.arrays.items()}
-    for n, pool in progress.pools.items():
-        columns: list[Any] = list(zip(*pool.survivors(), strict=True)) or [()] * 7
-        arrays[f"{n}/size"] = size_array(columns[SIZE])
-        arrays[f"{n}/pass"] = np.array(columns[BORN], np.uint32)
-        arrays[f"{n}/id"] = np.array(columns[IDENT], np.uint64)
-        for name, column in _TEXTS.items():
-            arrays[f"{n}/{name}"] = np.frombuffer(b"".join(columns[column]), np.uint8)
-            arrays[f"{n}/{name}_ends"] = np.cumsum([0, *map(len, columns[column])])
-    names = ("stamp", "phase", "done", "merges", "seconds")
-    attributes = {name: getattr(progress, name) for name in names}
-    hdf5.write(path, arrays, {**attributes, "format_version": FORMAT_VERSION})
+@contextmanager
+def writing(place: Place, stream: BinaryIO) -> Iterator[Callable[[Piece], None]]:
+    attributes = {name: getattr(place, name) for name in ("stamp", "job", "tally", "seconds")}
+    with hdf5.writing(stream, {**attributes, "format_version": FORMAT_VERSION}) as writer:
+        if place.undone is not None:
+            writer.append("undone", np.array([*place.undone, (place.length, place.length)], np.int64))
+        yield lambda piece: writer.append(f"lines/{piece[0]}", piece[1])
 
 
-def restore(path: Path, progress: Progress) -> bool:
-    """Bring a new step to where the checkpoint left it. False, with no change, if it is another's."""
+def read_place(path: Path) -> tuple[int, Place]:
+    """With the file's format version."""
     with hdf5.reading(path) as reader:
-        check_version(path, reader)
-        if reader.attributes["stamp"] != progress.stamp:
-            return False
-        finds = {n: _finds(reader, n) for n in progress.pools}
-        arrays = {name: reader.array(f"arrays/{name}") for name in progress.arrays}
-        counts = [reader.attributes[name] for name in ("phase", "done", "merges", "seconds")]
-    for n, pool in progress.pools.items():
-        pool.update(finds[n])
-    for name, array in arrays.items():
-        progress.arrays[name][...] = array
-    progress.phase, progress.done, progress.merges, progress.seconds = counts
-    return True
+        check_version(path, reader, FORMAT_VERSION)
+        notes = reader.attributes
+        if notes["format_version"] == 1:
+            tally = (
+                reader.array("arrays/tally").tolist() if "arrays/tally" in reader else [notes["merges"], 0]
+            )
+            if "arrays/last_lot" in reader:
+                tally[1] = int(reader.array("arrays/last_lot")[0])
+            undone = [(notes["done"], 1 << 62)]
+            return 1, Place(notes["stamp"], notes["phase"], None, undone, tally, notes["seconds"])
+        place = Place(notes["stamp"], notes["job"], tally=notes["tally"].tolist(), seconds=notes["seconds"])
+        if "undone" in reader:
+            *place.undone, (place.length, _) = map(tuple, reader.array("undone").tolist())
+        return FORMAT_VERSION, place
 
 
-def _finds(reader: hdf5.Reader, n: int) -> list[Find]:
-    def texts(name: str) -> list[bytes]:
-        data = reader.array(f"{n}/{name}").tobytes()
-        return [data[start:stop] for start, stop in pairwise(reader.array(f"{n}/{name}_ends").tolist())]
-
-    sizes, passes, idents = (reader.array(f"{n}/{name}").tolist() for name in ("size", "pass", "id"))
-    code, labels, origins, dual_labels = map(texts, _TEXTS)
-    return list(zip(map(int, sizes), code, passes, labels, origins, idents, dual_labels, strict=True))
+def read_pieces(path: Path, piece_bytes: int) -> Iterator[Piece]:
+    with hdf5.reading(path) as reader:
+        for name in reader.names("lines"):
+            lines = max(1, piece_bytes // reader.array(f"lines/{name}", 0, 1).nbytes)
+            for start in range(0, reader.shape(f"lines/{name}")[0], lines):
+                yield name, reader.array(f"lines/{name}", start, start + lines)

@@ -90,14 +90,12 @@ class Folder:
 
     def __init__(self, path: Path, lock: Lock) -> None:
         self.path, self.lock = path, lock
-        self.checkpoint = path / CHECKPOINT
 
     def save_state(self, state: dict[str, Any]) -> None:
         self.lock.confirm()
         atomic.write_bytes(self.path / STATE, state_text(state).encode())
 
-    def set_aside(self, n: int) -> Path:
-        path = results.level_path(self.path, n)
+    def set_aside(self, path: Path) -> Path:
         return path.replace(path.with_name(path.name + ".damaged"))
 
 

@@ -1,8 +1,10 @@
 """Result files: one level's domains. docs/files.md describes the format."""
 
 import re
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Iterator
 from dataclasses import dataclass
+from enum import IntEnum
 from math import comb
 from pathlib import Path
 from typing import Any
@@ -10,14 +12,20 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._version import __version__
 from ..errors import InputError
-from ..model.finds import ORIGIN
 from ..model.rules import MAX_N, NAME_OF, only, triple_array
 from . import hdf5
 
 FORMAT_VERSION = 1
 _CODES = bytes(NAME_OF)
+
+
+class How(IntEnum):
+    START = 0
+    MERGE = 1
+    RESTRICTION = 2
+    EXCURSION = 3
+    ENUMERATION = 4
 
 
 def level_path(folder: Path, n: int) -> Path:
@@ -32,105 +40,85 @@ def level_paths(folder: Path) -> dict[int, Path]:
     return dict(sorted(found.items()))
 
 
-def chunk_lines(n: int, count: int) -> int:
-    return max(1, min(count, (1 << 17) // comb(n, 3)))
-
-
-def size_array(sizes: Sequence[int]) -> NDArray[Any]:
-    if max(sizes, default=0) < 1 << 64:
-        return np.array(sizes, np.uint64)
-    return np.array([str(size).encode() for size in sizes])
-
-
-@dataclass(frozen=True)
-class Lineage:
-    """For each row: its fingerprint, its ORIGIN record, and the pass that found it."""
-
-    idents: NDArray[np.uint64]
-    origins: NDArray[np.void]
-    passes: NDArray[np.uint32]
-
-
-def write(
-    path: Path,
-    n: int,
-    chunks: Sequence[bytes],
-    sizes: Sequence[int],
-    lineage: Lineage,
-    attributes: Mapping[str, str | int | float],
-) -> None:
-    count, columns = len(sizes), comb(n, 3)
-    rules = hdf5.Packed((count, columns), chunk_lines(n, count), chunks)
-    arrays: dict[str, NDArray[Any] | hdf5.Packed] = {
-        "rules": rules if count else np.zeros((0, columns), np.uint8),
-        "size": size_array(sizes),
-        "triples": triple_array(n),
-        "id": lineage.idents,
-        "origin/how": lineage.origins["how"],
-        "origin/parents": lineage.origins["parents"],
-        "origin/deleted": lineage.origins["deleted"],
-        "origin/pass": lineage.passes,
-    }
-    header = {"format_version": FORMAT_VERSION, "n": n, "version": __version__, "count": count}
-    hdf5.write(path, arrays, {**attributes, **header})  # type: ignore[dict-item]
-
-
-def check_version(path: Path, reader: hdf5.Reader) -> None:
+def check_version(path: Path, reader: hdf5.Reader, latest: int = FORMAT_VERSION) -> None:
     version = reader.attributes["format_version"]
-    if version > FORMAT_VERSION:
+    if version > latest:
         raise InputError(f"{path}: its format version is {version}; upgrade cdmpi to read it")
+
+
+def _stated_n(path: Path, reader: hdf5.Reader) -> int:
+    check_version(path, reader)
+    n, [count] = int(reader.attributes["n"]), reader.shape("size")
+    is_whole = reader.array("size", 0, 1).dtype.kind != "f"
+    if not (3 <= n <= MAX_N and is_whole and reader.shape("rules") == (count, comb(n, 3))):
+        raise ValueError("/rules, /size and n do not agree")
+    return n
+
+
+def checked_n(path: Path, reader: hdf5.Reader) -> int:
+    """The file's n, if its rules can be read."""
+    n = _stated_n(path, reader)
+    if not np.array_equal(reader.array("triples"), triple_array(n)):
+        raise ValueError("/triples is not in lexicographic order")
+    return n
+
+
+def check_rules(lines: NDArray[Any], first_row: int) -> None:
+    if lines.itemsize != 1 or not only(lines.tobytes(), _CODES):
+        row = first_row + int(np.isin(lines, list(_CODES)).all(axis=1).argmin())
+        raise ValueError(f"row {row} of /rules holds something that is no never condition")
 
 
 @dataclass(frozen=True)
 class Summary:
+    """Of a file's rows. If it has none, the sizes are 0."""
+
     path: Path
     n: int
-    sizes: list[int]
+    count: int
+    best: int
+    median: int
+    least: int
+    ties: int  # rows with the best size
+    above_least: int  # rows that are larger than the least
     attributes: dict[str, Any]
-
-    @property
-    def best(self) -> int | None:
-        return self.sizes[0] if self.sizes else None
-
-    @property
-    def ties(self) -> int:
-        """How many domains have the best size."""
-        return self.sizes.count(self.sizes[0]) if self.sizes else 0
-
-
-def _summary(path: Path, reader: hdf5.Reader) -> Summary:
-    check_version(path, reader)
-    n, sizes = int(reader.attributes["n"]), reader.array("size")
-    if not 3 <= n <= MAX_N or sizes.dtype.kind == "f" or reader.shape("rules") != (len(sizes), comb(n, 3)):
-        raise ValueError("/rules, /size and n do not agree")
-    return Summary(path, n, [int(size) for size in sizes.tolist()], reader.attributes)
 
 
 def summarise(path: Path) -> Summary:
     with hdf5.reading(path) as reader:
-        return _summary(path, reader)
+        n, [count] = _stated_n(path, reader), reader.shape("size")
+        places = (0, (count - 1) // 2, count - 1)
+        best, median, least = (reader.array("size", at, at + 1)[0] if count else 0 for at in places)
+        ties = above_least = 0
+        for sizes in reader.batches("size"):
+            ties += int(np.count_nonzero(sizes == best))
+            above_least += int(np.count_nonzero(sizes != least))
+        return Summary(
+            path, n, count, int(best), int(median), int(least), ties, above_least, reader.attributes
+        )
+
+
+def count_sizes(path: Path) -> Counter[int]:
+    """How many rows have each size, largest first."""
+    with hdf5.reading(path) as reader:
+        return Counter(int(size) for sizes in reader.batches("size") for size in sizes.tolist())
 
 
 def rows(path: Path, top: int | None = None) -> Iterator[tuple[int, bytes, int]]:
     """n, the row of rules and the stated size of each domain, a few megabytes at a time."""
     with hdf5.reading(path) as reader:
-        summary = _summary(path, reader)
-        n, sizes = summary.n, summary.sizes[:top]
-        if not np.array_equal(reader.array("triples"), triple_array(n)):
-            raise ValueError("/triples is not in lexicographic order")
-        batch = 16 * chunk_lines(n, len(sizes))
-        for start in range(0, len(sizes), batch):
-            for index, line in enumerate(reader.array("rules", start, min(start + batch, len(sizes))), start):
-                row = line.tobytes()
-                if len(row) != len(line) or not only(row, _CODES):
-                    raise ValueError(f"row {index} of /rules holds something that is no never condition")
-                yield n, row, sizes[index]
+        n, [count] = checked_n(path, reader), reader.shape("size")
+        count, batch = count if top is None else min(top, count), 16 * hdf5.CHUNK_BYTES // comb(n, 3)
+        for start in range(0, count, batch):
+            lines, sizes = (
+                reader.array(name, start, min(start + batch, count)) for name in ("rules", "size")
+            )
+            check_rules(lines, start)
+            for line, size in zip(lines, sizes.tolist(), strict=True):
+                yield n, line.tobytes(), int(size)
 
 
-def read_lineage(path: Path) -> Lineage:
+def first_origin(path: Path) -> tuple[How, int]:
+    """How the largest domain was found, and in which pass."""
     with hdf5.reading(path) as reader:
-        idents = reader.array("id")
-        origins = np.zeros(len(idents), ORIGIN)
-        for field in ("how", "parents", "deleted"):
-            origins[field] = reader.array(f"origin/{field}")
-        return Lineage(idents, origins, reader.array("origin/pass"))
+        return How(reader.array("origin/how", 0, 1)[0]), int(reader.array("origin/pass", 0, 1)[0])

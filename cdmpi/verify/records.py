@@ -11,7 +11,6 @@ from ..errors import CdmpiError, InputError
 from ..formats import Entry, files_in, is_result, read, rules_text
 from ..formats.tables import Table
 from ..formats.text import decode, read_bytes, whole_number
-from ..model.finds import How
 from ..model.rules import MAX_N
 from ..storage import atomic, results
 from .claims import check
@@ -56,9 +55,8 @@ def read_index(folder: Path) -> dict[int, Record]:
 def _provenance(path: Path) -> str:
     if not is_result(path):
         return f"taken from {path.name}"
-    lineage = results.read_lineage(path)
-    how = How(lineage.origins["how"][0]).name.lower()
-    return f"{how} in pass {lineage.passes[0]} of {path.resolve().parent.name}"
+    how, found_in = results.first_origin(path)
+    return f"{how.name.lower()} in pass {found_in} of {path.resolve().parent.name}"
 
 
 def _improves_growth(n: int, size: int, sizes: dict[int, int]) -> bool:

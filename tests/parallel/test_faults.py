@@ -74,3 +74,16 @@ def test_a_running_job_shows_progress_and_refuses_a_second(command, tmp_path):
     assert finish(job)[0] == 75
     assert "running on" in shown and "%" in shown
     assert second[0] == 2 and "another job is running" in second[1]
+
+
+@pytest.mark.parametrize("ranks", [0, 2])
+def test_ctrl_c_does_not_wait_for_a_long_task(tmp_path, ranks):
+    """One of these excursions would take hours."""
+    settings = "n_max: 40\nkeep: 30\nsweeps: 1\nexcursions: {count: 4, reach: 40, keep: 10000}"
+    job = start(ranks, "extend", write_config(tmp_path / "run", settings))
+    wait_until(lambda: "excursions" in (lock.holder(tmp_path / "run") or {}).get("doing", ""), job)
+    for process in ranks_of(job):
+        os.kill(process, signal.SIGINT)
+    status, output = finish(job)
+    assert status == 75 and output.count("saving the work") == 1, output
+    assert (tmp_path / "run/checkpoint.hdf").exists()

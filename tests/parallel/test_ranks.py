@@ -1,9 +1,10 @@
 """Real launchers: the same results from any number of ranks, and failures that end the job."""
 
+import json
 import re
 
 import pytest
-from helpers import BUSY, datasets, write_config
+from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_config
 from launching import finish, run, start
 
 
@@ -17,23 +18,52 @@ def test_any_number_of_ranks_gives_the_same_datasets(ranks, busy_run, tmp_path):
         assert "0" not in re.search("units by rank: (.*)", output)[1].split(", ")
 
 
-def test_backtracking_and_enumeration_in_parallel(command, search, tmp_path):
-    settings = "n_max: 7\nkeep: 40\nrules: all\noverlaps: labelled"
-    assert run(3, "extend", write_config(tmp_path / "a", settings))[0] == 0
-    assert datasets(tmp_path / "a") == datasets(search(settings))
-    request = ("enumerate", "--n", 6, "--class", "peak-pit", "--min-size", 35, "--output")
-    assert run(3, *request, tmp_path / "b")[0] == command(*request, tmp_path / "c").status == 0
-    assert datasets(tmp_path / "b") == datasets(tmp_path / "c")
-
-
 def patched(patch):
     return "-c", f"import os, sys\nfrom cdmpi import cli, errors\n{patch}\nsys.exit(cli.main())"
 
 
-def test_long_messages_go_in_pieces(busy_run, tmp_path):
-    program = patched("from cdmpi.engine import mpi; mpi.PIECE = 3000")
-    assert run(3, "extend", write_config(tmp_path / "run", BUSY), program=program)[0] == 0
-    assert datasets(tmp_path / "run") == datasets(busy_run)
+# As in a large job: rank 0 only directs, and every exchange takes several buffers.
+LARGE_JOB = patched(
+    "from cdmpi.engine import team; team.RANK_0_WORKS_UP_TO = 2; team.buffer_bytes = lambda _: 6000"
+)
+
+
+@pytest.mark.parametrize(
+    "name", ["excursions", "share", "labelled-all", "coherent", "maximal-6", "tilings-7"]
+)
+def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
+    status, output = run(3, *arguments_for(name, tmp_path / "run"), program=LARGE_JOB)
+    assert status == 0 and "units by rank: 0," in output, output
+    assert digests(tmp_path / "run") == RELEASED[name]["digests"]
+
+
+@pytest.mark.parametrize("name", ["all", "peak-pit-6"])
+def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
+    stop = "from cdmpi.engine.run import Run; calls = iter(range(99))\n"
+    stop += "Run.reason_to_stop = lambda _: 'asked' if next(calls) > 8 else None"
+    arguments, resumed = arguments_for(name, tmp_path / "run"), 0
+    for ranks in [3, 2, 0, 3, 2, 3]:
+        status, output = run(ranks, *arguments, program=patched(stop))
+        resumed += "resuming from the checkpoint" in output
+        assert status in (0, 75) and "warning" not in output, output
+    assert run(3, *arguments, program=LARGE_JOB)[0] == 0 and resumed
+    assert digests(tmp_path / "run") == RELEASED[name]["digests"]
+
+
+def test_a_start_is_read_by_all_ranks(search, whole_run, tmp_path):
+    settings = f"n_max: 7\nkeep: {{7: 20}}\nbeta: {{6: 40}}\nstart: {whole_run / 'n06.h5'}"
+    assert run(3, "extend", write_config(tmp_path / "a", settings))[0] == 0
+    assert datasets(tmp_path / "a") == datasets(search(settings))
+
+
+def test_each_level_records_the_balance(command, tmp_path):
+    assert run(2, "extend", write_config(tmp_path / "run", "n_max: 9\nkeep: 1000"))[0] == 0
+    level = json.loads(command("inspect", tmp_path / "run", "--json").out)["levels"][-1]
+    assert level["ranks"] == len(level["busy_seconds"]) == len(level["bytes_moved"]) == 2
+    assert (
+        min(level["busy_seconds"]) > 0 and min(level["bytes_moved"]) > 10_000 and 0.5 <= level["balance"] <= 1
+    )
+    assert "busy seconds" in command("inspect", tmp_path / "run/n09.h5").out
 
 
 def test_bad_input_is_reported_once(tmp_path):
@@ -52,10 +82,10 @@ def test_bad_input_is_reported_once(tmp_path):
 )
 def test_a_failure_on_any_rank_ends_the_job(tmp_path, rank, failure, expected, said):
     patch = (
-        "from cdmpi.search import units\n"
+        "from cdmpi.search import steps\n"
         f"def fail(*_, **__): raise {failure}\n"
         "rank = os.environ.get('PMI_RANK') or os.environ['OMPI_COMM_WORLD_RANK']\n"
-        f"if rank == '{rank}': units._prepare = fail"
+        f"if rank == '{rank}': steps._wanted = fail"
     )
     status, output = run(3, "extend", write_config(tmp_path / "run", BUSY), program=patched(patch))
     assert said in output

@@ -6,7 +6,8 @@ from fractions import Fraction
 import pytest
 from helpers import ROOT, datasets, write_config
 
-from cdmpi.model.finds import Quota
+from cdmpi.engine import memory
+from cdmpi.engine.quota import Quota
 from cdmpi.search import config
 
 
@@ -130,5 +131,25 @@ def test_a_dry_run_estimates_and_writes_nothing(search, command, tmp_path):
     run = search("n_max: 9")
     before = datasets(run)
     outcome = command("extend", write_config(run, "n_max: 12"), "--dry-run")
-    assert all(word in outcome.out for word in ("next level: n=10", "units", "core-hours", "memory"))
+    assert all(word in outcome.out for word in ("next level: n=10", "ranks", "core-hours", "memory"))
     assert datasets(run) == before
+
+
+def test_a_level_that_will_not_fit_is_refused_before_it_starts(command, tmp_path, monkeypatch):
+    monkeypatch.setattr(memory, "available", lambda _: memory.per_rank(20 << 20, 1))
+    config = write_config(tmp_path / "run", "n_max: 7\nkeep: all")
+    outcome = command("extend", config)
+    assert outcome.status == 2 and "n = 7 would have about" in outcome.err and "--force" in outcome.err
+    assert sorted(path.stem for path in (tmp_path / "run").glob("*.h5"))[-1] == "n06"
+    assert command("extend", write_config(tmp_path / "run", "n_max: 7\nkeep: all\nbeta: {7: 90}")).status == 0
+
+    monkeypatch.setattr(memory, "available", lambda _: 1)
+    config = write_config(tmp_path / "small", "n_max: 5")
+    assert [command("extend", config, *flags).status for flags in ((), ("--force",))] == [2, 0]
+
+
+def test_the_length_of_an_uncut_list_is_estimated(search, command):
+    outcome = command(
+        "extend", write_config(search("n_max: 5\nkeep: all"), "n_max: 6\nkeep: all"), "--dry-run"
+    )
+    assert 9864 / 2 < float(outcome.out.split("domains     ")[1].split()[0]) < 9864 * 2

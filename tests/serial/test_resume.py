@@ -12,7 +12,7 @@ import pytest
 from helpers import BUSY, DATA, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi.engine import runner
+from cdmpi.engine.run import Run
 from cdmpi.errors import CdmpiError, InputError
 from cdmpi.storage import atomic, lock
 
@@ -25,7 +25,7 @@ def stop_after(monkeypatch, calls):
         left[0] -= 1
         return "a test asked" if left[0] < 0 else None
 
-    monkeypatch.setattr(runner.ResumableRunner, "reason_to_stop", reason)
+    monkeypatch.setattr(Run, "reason_to_stop", reason)
 
 
 def run_in_pieces(command, monkeypatch, calls, *arguments):
@@ -41,13 +41,14 @@ def run_in_pieces(command, monkeypatch, calls, *arguments):
 
 
 def test_a_run_in_many_pieces_equals_an_unbroken_one(command, busy_run, tmp_path, monkeypatch):
-    assert run_in_pieces(command, monkeypatch, 7, "extend", write_config(tmp_path / "run", BUSY)) > 10
+    assert run_in_pieces(command, monkeypatch, 3, "extend", write_config(tmp_path / "run", BUSY)) > 10
     assert datasets(tmp_path / "run") == datasets(busy_run)
     assert not (tmp_path / "run/checkpoint.hdf").exists()
 
 
-def test_a_labelled_run_resumes(command, search, tmp_path, monkeypatch):
-    settings = "n_max: 8\nkeep: 20\noverlaps: labelled\nsweeps: 1"
+@pytest.mark.parametrize("labels", ["overlaps: labelled", "rules: [1N3, 3N1]"])
+def test_a_run_with_labels_of_its_own_resumes(command, search, tmp_path, monkeypatch, labels):
+    settings = f"n_max: 8\nkeep: 20\n{labels}\nsweeps: 1"
     expected = datasets(search(settings, "whole"))
     assert run_in_pieces(command, monkeypatch, 3, "extend", write_config(tmp_path / "run", settings))
     assert datasets(tmp_path / "run") == expected
@@ -109,15 +110,51 @@ def test_a_truncated_or_lost_file_is_made_again(search, command, paper_run, tmp_
     assert datasets(search("n_max: 20\nkeep: {4: 200, 9: 1, 20: 16}")) == datasets(paper_run)
 
 
-def test_a_flipped_bit_never_passes(search, command):
-    path = search("n_max: 9") / "n09.h5"
+def flip_in_rules(path):
     with h5py.File(path) as file:
-        offset = file["rules"].id.get_chunk_info(0).byte_offset + 100
+        chunk = file["rules"].id.get_chunk_info(0)
     data = bytearray(path.read_bytes())
-    data[offset] ^= 4
+    data[chunk.byte_offset + chunk.size // 2] ^= 4
     path.write_bytes(data)
+
+
+def test_a_flipped_bit_never_passes(search, command):
+    flip_in_rules(path := search("n_max: 9") / "n09.h5")
     assert command("verify", path).status == 2
     assert datasets(search("n_max: 10")) == datasets(search("n_max: 10", "whole"))
+
+
+def test_an_enumeration_remakes_a_damaged_level(command, tmp_path):
+    request = ("enumerate", "--n", 5, "--class", "maximal", "--output", tmp_path / "run")
+    command(*request)
+    expected = datasets(tmp_path / "run")
+    (tmp_path / "run/n05.h5").unlink()
+    flip_in_rules(tmp_path / "run/n04.h5")
+    outcome = command(*request)
+    assert outcome.status == 0 and "It is now n04.h5.damaged" in outcome.out
+    assert datasets(tmp_path / "run") == expected
+
+
+def test_a_file_that_another_tool_has_repacked_is_read(search):
+    with h5py.File(search("n_max: 9") / "n09.h5", "r+") as file:
+        file["rules"] = file.pop("rules")[:]
+    run = search("n_max: 10")
+    assert not list(run.glob("*.damaged"))
+    assert datasets(run) == datasets(search("n_max: 10", "whole"))
+
+
+def test_a_disk_that_fills_inside_a_file_leaves_no_part_of_it(command, tmp_path, monkeypatch):
+    pwrite = os.pwrite
+
+    def failing(descriptor, data, offset):
+        if "n07.h5" in os.readlink(f"/proc/self/fd/{descriptor}") and offset > 3000:
+            raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
+        return pwrite(descriptor, data, offset)
+
+    monkeypatch.setattr(os, "pwrite", failing)
+    outcome = command("extend", write_config(tmp_path / "run", "n_max: 9"))
+    assert outcome.status == 1 and "n07.h5: cannot write: No space left" in outcome.err
+    assert sorted(path.name for path in (tmp_path / "run").glob("*n0*"))[-1] == "n06.h5"
 
 
 def test_a_damaged_checkpoint_is_passed_over(command, search, tmp_path, monkeypatch):

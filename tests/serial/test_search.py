@@ -1,7 +1,6 @@
 """The inductive search, against the paper and against brute force."""
 
 import json
-from collections import Counter
 from itertools import permutations
 from pathlib import Path
 
@@ -12,9 +11,10 @@ import pytest
 from helpers import PAPER_RUN, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi.engine.launch import Team
-from cdmpi.model.finds import Quota
-from cdmpi.search import groups, levels, steps, units
+from cdmpi.engine import level_files, team
+from cdmpi.engine.quota import Quota
+from cdmpi.search import footprint, groups
+from cdmpi.search.filters import labeller
 from cdmpi.search.method import Method
 
 LISTS = ("rules", "size", "id")
@@ -126,29 +126,18 @@ def test_abundance_filter(search, whole_run):
     assert classes(run, 5) == {c for c in classes(whole_run, 5) if brute.abundance(c, 4) >= 8}
 
 
-def test_tile_size_and_key_collisions_change_nothing(search, monkeypatch):
-    settings = "n_max: 9\nkeep: 40"
-    expected = datasets(search(settings, "plain"), LISTS)
-    tile = groups.tile
-    monkeypatch.setattr(groups, "tile", lambda keys, *rest: tile(keys & np.uint64(3 << 62 | 3), *rest))
-    monkeypatch.setattr(steps.Step, "_tile_side", lambda _: 7)
-    assert datasets(search(settings), LISTS) == expected
+def test_tiles_buffers_and_key_collisions_change_nothing(search, monkeypatch):
+    settings = "n_max: 9\nkeep: 40\nsweeps: 1"
+    expected = datasets(search(settings, "plain"))
+    find_tiles = groups.find_tiles
 
+    def colliding(keyed, _side):
+        keyed[:, 0] &= np.uint64(3 << 62 | 3)
+        return find_tiles(keyed, 7)
 
-def test_tiles_hold_each_pair_with_a_fresh_parent_once():
-    rng = np.random.default_rng(5)
-    keys, fresh = rng.integers(0, 4, (20, 3)).astype(np.uint64) << np.uint64(50), rng.random(20) < 0.4
-    tiles = groups.tile(keys, fresh, 4)
-    pairs = Counter()
-    for index in range(len(tiles.runs)):
-        entries, [(rows, first_column, _)] = tiles.pack(index, index + 1)
-        pairs.update(
-            frozenset((entries[a], b)) for a in range(rows) for b in entries[max(a + 1, first_column) :]
-        )
-    flat = keys.ravel()
-    wanted = [(a, b) for a in range(60) for b in range(a) if 0 != flat[a] == flat[b]]
-    assert pairs == Counter(frozenset((a, b)) for a, b in wanted if fresh[a // 3] or fresh[b // 3])
-    assert tiles.pairs().sum() == pairs.total()
+    monkeypatch.setattr(groups, "find_tiles", colliding)
+    monkeypatch.setattr(team, "buffer_bytes", lambda _: 1000)
+    assert datasets(search(settings)) == expected
 
 
 def test_file_layout(paper_run):
@@ -209,15 +198,15 @@ def test_progress_is_a_bar_only_on_request(command, tmp_path):
     )
 
 
-def test_units_give_their_memory_back(paper_run):
+def test_steps_give_their_memory_back(paper_run):
     def resident():
         return int(Path("/proc/self/statm").read_text().split()[1]) * 4096
 
     method = Method(pivot=True)
-    parents = levels.load(Team(), paper_run / "n20.h5", 20, False, False)[:1]
+    parents = level_files.read(team.Team(), paper_run / "n20.h5", labeller(method, 20)).local[:1]
     marks = []
     for _ in range(3):
-        for _ in range(700):
-            units.scan(units.Brief(method, 20, Quota(1), 0), parents, [True], lambda: None)
+        for _ in range(300):
+            footprint.extend_alone(method, 20, parents, Quota(1))
         marks.append(resident())
-    assert marks[2] - marks[1] < 2 << 20
+    assert marks[2] - marks[1] < 1 << 20

@@ -7,7 +7,11 @@ import h5py
 from helpers import BUSY, datasets, sizes, write_config
 
 import cdmpi
+from cdmpi.engine import level_files
+from cdmpi.engine.team import Team
 from cdmpi.search import excursions, plan
+from cdmpi.search.filters import labeller
+from cdmpi.search.method import Method
 
 LISTS = ("rules", "size")
 SMALL = "n_max: 18\nkeep: 40\nsweep_range: [11, 18]\n"
@@ -81,8 +85,11 @@ def test_excursions_add_domains_and_follow_the_seed(search, command):
     assert command("verify", runs[0]).status == 0
 
 
-def test_no_domain_starts_two_excursions():
-    lists = {9: [(1, b"", 0, b"", b"", ident, b"") for ident in range(10)]}
-    first, last = excursions.choose_starts(lists, 6, 0, [])
-    second, _ = excursions.choose_starts(lists, 6, 0, [[2, last]])
-    assert sorted(find for _, find in first + second) == lists[9]
+def test_no_domain_starts_two_excursions(busy_run):
+    team, method = Team(), Method(pivot=True)
+    lists = {n: level_files.read(team, busy_run / f"n{n:02d}.h5", labeller(method, n)) for n in (4, 5)}
+    first, last = excursions.draw(team, lists, 100, 0, [])
+    second, _ = excursions.draw(team, lists, 1000, 0, [[2, last]])
+    assert len(first) == 100
+    expected = [[n, row] for n, level in lists.items() for row in range(level.count)]
+    assert sorted(first.tolist() + second.tolist()) == expected

@@ -1,0 +1,88 @@
+"""The tasks of a complete search: each takes one base, and finds all that it leads to."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+from .._kernels.collector import Collector
+from .._kernels.insertions import Inserter
+from .._kernels.lattice import Lattice
+from .._kernels.layout import Layout
+from .._kernels.pool import Pool
+from .._kernels.tilings import Tiler
+from .._kernels.triples import build
+from ..engine import packings
+from ..engine.level import Level, Packed
+from ..engine.rounds import Job
+from ..engine.step import Step, no_tick
+from ..engine.team import Indices
+from ..model.abundance import is_abundant
+from ..model.rules import NAMES, PEAK_PIT, addable, masks_of
+from .request import Request
+
+TILING_BASE_N = 7  # its 24698 tilings are the tasks
+
+
+def layout(n: int) -> Layout:
+    return Layout(packings.by_rules(n), up_to_duality=True, has_history=False)
+
+
+def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector:
+    @lru_cache(maxsize=1024)
+    def verdict(code: bytes) -> bytes | None:
+        return b"" if is_abundant(Lattice.from_code(level.n, code), *level.abundant or (1, 1)) else None
+
+    return Collector(pool, tick, judge=(lambda code, _i, _j: verdict(code)) if level.abundant else None)
+
+
+def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
+    rules, sink = NAMES if level.kind == "maximal" else PEAK_PIT, collector(level, pool, tick)
+    return Inserter(
+        level.n, min(level.min_size, 1 << 30), masks_of(rules), addable(rules), level.abundant, sink, tick
+    )
+
+
+def tiler(level: Request, pool: Pool, tick: Callable[[], None]) -> Tiler:
+    return Tiler(level.n, min(level.min_size, 1 << 30), collector(level, pool, tick), tick)
+
+
+def smaller_tilings(level: Request) -> list[bytes]:
+    lister = Tiler(min(level.n - 1, TILING_BASE_N), 1, None, no_tick)
+    lister.grow()
+    return lister.found
+
+
+def _insertions(step: Step, level: Request, below: Level | None) -> Job:
+    search = inserter(level, step.candidates[level.n].outbox, step.tick)
+
+    def fetch(units: Indices) -> Packed | None:
+        return below.select(units) if below else None
+
+    def work(packed: Packed | None) -> None:
+        before = search.nodes
+        for base in map(below.layout.lattice_of, packed) if below and packed is not None else [build(2, b"")]:
+            search.extend(base)
+            step.tick()
+        step.tally[0] += search.nodes - before
+
+    count, width = (below.count, below.layout.width) if below else (1, 1)
+    return Job("search", count, fetch, work, step.deliver, step.unsent_bytes, width)
+
+
+def _tilings(step: Step, level: Request) -> Job:
+    search, starts = tiler(level, step.candidates[level.n].outbox, step.tick), smaller_tilings(level)
+
+    def work(unit: Indices) -> None:
+        total, reached = search.total, search.reached
+        for start in starts[unit[0] : unit[1]]:
+            search.grow(start)
+            step.tick()
+        step.tally += search.total - total, search.reached - reached
+
+    return Job(
+        "search", len(starts), lambda units: units[step.team.rank], work, step.deliver, step.unsent_bytes, 1
+    )
+
+
+def job(step: Step, level: Request, below: Level | None) -> Job:
+    """It tallies the nodes of the search; for max-width, the labelled tilings and the large ones."""
+    return _tilings(step, level) if level.kind == "max-width" else _insertions(step, level, below)

@@ -1,0 +1,9 @@
+"""Abundance, as both searches require it."""
+
+from .._kernels.abundance import least_restriction
+from .._kernels.lattice import Lattice
+
+
+def is_abundant(lattice: Lattice, k: int, s: int) -> bool:
+    """Whether the domain shows at least s orders on every k alternatives."""
+    return lattice.n < k or least_restriction(lattice, k, s) >= s

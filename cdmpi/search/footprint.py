@@ -1,0 +1,114 @@
+"""The memory that a level will take, known before it starts."""
+
+import time
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from math import prod
+
+import numpy as np
+
+from .._kernels.canonical import Form
+from .._kernels.layout import PENDING
+from .._kernels.triples import build, realised, select
+from ..engine import memory
+from ..engine.candidates import Candidates
+from ..engine.level import Level, Packed
+from ..engine.quota import Quota
+from ..engine.step import Step
+from ..engine.team import Team
+from ..errors import LimitError
+from ..formats.quantities import show_bytes
+from . import steps
+from .method import Method
+
+MOST_GROWTH = 1000  # of a list from one level to the next, for sparing small lists the sample
+SAMPLE_SECONDS, SAMPLE_PARENTS, SAMPLE_CHILDREN = 0.4, 4096, 300
+ENTRY_BYTES = 40  # its key beside the parent and again in its group, and its share of the tiles
+
+
+def extend_alone(method: Method, n: int, parents: Packed, quota: Quota) -> tuple[Level, int]:
+    """The children of some parents and the number of merges, on this process."""
+    alone = Team()
+    level = Level(alone, method.layout(n), len(parents), parents.copy())
+    level.number_rows()
+    level.set_flag(PENDING, True)
+    step = Step(alone, {n + 1: Candidates(alone, method.layout(n + 1), quota)})
+    steps.go_up(step, method, level, 0)
+    return step.candidates[n + 1].finish(), int(step.tally[0])
+
+
+def _chance(method: Method, children: Level, row: int, least_parent: int, share: float) -> float:
+    """That a sample with this share of the parents gives a child: it needs two of the child's deletions."""
+    n, table = children.n, realised(children.layout.lattice_of(children.local[row]))
+    deletions = (build(n - 1, select(n, table, [*range(x), *range(x + 1, n)])) for x in range(n))
+    times = Counter(
+        Form(rest, method.up_to_duality).code for rest in deletions if rest.size() >= least_parent
+    )
+    single = sum(count == 1 for count in times.values())
+    missed = prod([1 - share] * len(times)) + single * share * prod([1 - share] * (len(times) - 1))
+    return max(1 - missed, share * share)
+
+
+def _sampled_rows(
+    method: Method, n: int, top: Packed, sample: Packed, count: int, least: int, quota: Quota
+) -> float:
+    if quota.share:
+        best = extend_alone(method, n, top, Quota(1))[0].best
+        quota = replace(quota, least=max(quota.least, int(quota.share * best)))
+    taken = 2
+    while True:
+        start, taken = time.process_time(), min(taken, len(sample))
+        children, _ = extend_alone(method, n, sample[:taken], quota)
+        if taken == len(sample) or time.process_time() > start + SAMPLE_SECONDS / 4:
+            break
+        taken *= 2
+    rows = np.unique(np.arange(SAMPLE_CHILDREN) * children.count // SAMPLE_CHILDREN)[
+        : children.count
+    ].tolist()
+    weights = [1 / _chance(method, children, row, least, taken / count) for row in rows]
+    return children.count * sum(weights) / max(1, len(weights))
+
+
+def expected_rows(method: Method, parents: Level, quota: Quota) -> float:
+    """Of the next level, from the children of a random sample of the parents."""
+    rows = np.random.default_rng(0).choice(parents.count, min(parents.count, SAMPLE_PARENTS), replace=False)
+    top, sample = parents.sample(np.arange(min(16, parents.count))), parents.sample(rows)
+    least, uncut = parents.size_at(parents.count - 1), replace(quota, keep=None)
+    found = parents.team.on_first(
+        lambda: _sampled_rows(method, parents.n, top, sample, parents.count, least, uncut)
+    )
+    return min(found, rows_kept(method, quota))
+
+
+def rows_kept(method: Method, quota: Quota) -> float:
+    """Ties aside."""
+    return min(quota.keep or 1 << 200, 1 << 200) / (1 + method.up_to_duality)
+
+
+def step_bytes(method: Method, n: int, parents: float, children: float, ranks: int) -> float:
+    """On all ranks together, to go up from n: besides the lists that are held already."""
+    return parents * n * ENTRY_BYTES + children * memory.candidate_bytes(method.layout(n + 1), ranks)
+
+
+def check(method: Method, parents: Level, quota: Quota, held: Iterable[Level], available: int) -> None:
+    """Refuse the step up from these parents if the ranks could not hold it."""
+    team = parents.team
+    lists = sum(level.count * (level.layout.width + 8 * level.n * bool(level.keys)) for level in held)
+
+    def needed(children: float) -> float:
+        return memory.per_rank(
+            lists + step_bytes(method, parents.n, parents.count, children, team.size), team.size
+        )
+
+    if needed(min(rows_kept(method, quota), parents.count * MOST_GROWTH)) <= available:
+        return
+    if needed(rows := expected_rows(method, parents, quota)) > available:
+        size = f"n = {parents.n + 1} would have about {rows * (1 + method.up_to_duality):.2g} domains"
+        team.fail(
+            LimitError(
+                f"{size} and take {show_bytes(needed(rows))} on each rank, which has"
+                f" {show_bytes(available)}. The files up to n = {parents.n} are kept."
+                " Set `keep` or `beta`, use more nodes, or give --force"
+            )
+        )
