@@ -14,7 +14,8 @@ CHECKED = os.environ.get("CDMPI_CHECKED") == "1"
 SANITISE = ["-fsanitize=undefined", "-fno-sanitize-recover"] if CHECKED else []
 # No -march: a cluster's oldest node must run this. No fused multiply-add: seeded walks must repeat.
 FLAGS = [
-    "-O2",
+    "-O3",
+    "-funroll-loops",
     "-g0",
     "-fno-wrapv",
     "-ffp-contract=off",

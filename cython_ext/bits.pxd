@@ -39,10 +39,18 @@ cdef inline set_t everything(int n) noexcept nogil:
     return (~<set_t>0) >> (MAX_N - n) if n else 0
 
 
-cdef inline uint64_t scramble(uint64_t value) noexcept nogil:
+cdef inline uint64_t start_scramble(uint64_t value) noexcept nogil:
     value *= 0x9E3779B97F4A7C15ULL
-    value ^= value >> 32
+    return value ^ value >> 32
+
+
+cdef inline uint64_t finish_scramble(uint64_t value) noexcept nogil:
+    # Linear, so a sum needs it only once.
     return value * 0xD6E8FEB86659FD93ULL
+
+
+cdef inline uint64_t scramble(uint64_t value) noexcept nogil:
+    return finish_scramble(start_scramble(value))
 
 
 cdef inline int order_bit(int a, int b, int c) noexcept nogil:

@@ -7,18 +7,15 @@
 from libc.stdint cimport int32_t, uint8_t, uint32_t, uint64_t
 from libcpp.vector cimport vector
 
+from .bits cimport set_t
 from .lattice cimport Lattice
 
 
 cdef cppclass Labelling:
     vector[uint32_t] code
+    uint64_t digest         # of the code
     vector[int32_t] label   # the new name of each alternative
     vector[int32_t] number  # the new number of each node
-
-
-cdef struct Arc:
-    int32_t to
-    int32_t label
 
 
 cdef class Canoniser:
@@ -39,8 +36,9 @@ cdef class Canoniser:
 
     # The search in one direction.
     cdef int direction
-    cdef vector[int32_t] first_arc, queue, walk
-    cdef vector[Arc] arcs
+    cdef vector[int32_t] leads_to  # by node and label, where there is such a step
+    cdef vector[set_t] leaving, renamed  # by node, the labels of its steps: as given, and as relabelled
+    cdef vector[int32_t] queue, walk
     cdef vector[uint64_t] marks  # of the alternatives that the walk chose at a tie; else 0
     cdef vector[vector[uint64_t]] marked_ways
     cdef Labelling leaf, first

@@ -1,10 +1,10 @@
 """Canonical forms and automorphisms, without listing orders."""
 
 from cpython.exc cimport PyErr_CheckSignals
+from libc.string cimport memset
 
-from .bits cimport MAX_N, scramble
+from .bits cimport MAX_N, finish_scramble, least, scramble, small_set_t, start_scramble, word
 from .lattice cimport Step, code_word
-
 
 cdef inline int compare(vector[uint32_t]& one, vector[uint32_t]& other) noexcept nogil:
     cdef size_t e
@@ -35,7 +35,8 @@ cdef class Canoniser:
         self.best.resize(2)
 
     cdef int colour(self, Lattice lattice) except -1:
-        cdef const Step* steps = lattice.steps.data()
+        cdef Step* steps = lattice.steps.data()
+        cdef Step step
         cdef int count = lattice.steps.size(), e, x
         self.lattice = lattice
         self.ways[0].assign(lattice.nodes, 0)
@@ -44,19 +45,22 @@ cdef class Canoniser:
         cdef uint64_t* up = self.ways[0].data()
         cdef uint64_t* down = self.ways[1].data()
         cdef uint64_t* colours = self.colours.data()
-        cdef uint64_t shared = 0, below = 0, above = 0
+        cdef uint64_t shared = 0, below = 0, above = 0, onward
         up[lattice.bottom] = down[lattice.top] = 1
-        for e in range(count):
-            up[steps[e].head] += up[steps[e].tail]
-            down[steps[count - 1 - e].tail] += down[steps[count - 1 - e].head]
-        for e in range(count):
-            colours[steps[e].label] += step_colour(steps[e], up, down)
+        for step in lattice.steps:
+            up[step.head] += up[step.tail]
+        for e in reversed(range(count)):  # sums of scrambled values, each finished once
+            step = steps[e]
+            onward = down[step.head]
+            down[step.tail] += onward
+            colours[step.label] += start_scramble((2 * up[step.tail] + 1) * (2 * onward + 1))
         for x in range(lattice.n):
+            colours[x] = finish_scramble(colours[x])
             shared += scramble(colours[x])
         for x in range(lattice.nodes):
-            below += scramble(up[x])
-            above += scramble(down[x])
-        self.invariant[0], self.invariant[1] = shared + below, shared + above
+            below += start_scramble(up[x])
+            above += start_scramble(down[x])
+        self.invariant[0], self.invariant[1] = shared + finish_scramble(below), shared + finish_scramble(above)
         return 0
 
     cdef bint may_be_symmetric(self, bint mirror) noexcept:
@@ -71,7 +75,6 @@ cdef class Canoniser:
     cdef int run(self, Lattice lattice, bint mirror) except -1:
         """Label a non-empty lattice; with mirror, label the lead of it and its dual."""
         cdef int lead, x, order
-        cdef uint32_t word
         self.colour(lattice)
         self.self_dual = False
         if self.invariant[0] == self.invariant[1]:
@@ -82,10 +85,7 @@ cdef class Canoniser:
         else:
             lead = self.invariant[1] < self.invariant[0]
             self.search(lead)
-        self.ident = 0
-        for word in self.best[lead].code:
-            self.ident = (self.ident << 7 | self.ident >> 57) * 0x9E3779B97F4A7C15ULL + word
-        self.ident = scramble(self.ident) | 2  # never 0, which stands for no domain
+        self.ident = scramble(self.best[lead].digest) | 2  # never 0, which stands for no domain
         self.side = lead if mirror else 0
         self.is_lead = self.side == lead
         self.ident = self.ident >> 1 << 1 | (not self.is_lead)
@@ -130,22 +130,21 @@ cdef class Canoniser:
         return image[:self.lattice.n]
 
     cdef int face(self, int direction) except -1:
-        """List the steps that leave each node, upwards (0) or downwards (1)."""
-        cdef int nodes = self.lattice.nodes, v
+        """Tabulate where each node's steps lead: upwards (0), or downwards (1)."""
+        cdef size_t n = self.lattice.n, nodes = self.lattice.nodes
         cdef Step step
         self.direction = direction
-        self.first_arc.assign(nodes + 2, 0)
-        self.arcs.resize(self.lattice.steps.size())
-        cdef int32_t* first = self.first_arc.data()
-        cdef Arc* arcs = self.arcs.data()
-        for step in self.lattice.steps:
-            first[(step.head if direction else step.tail) + 2] += 1
-        for v in range(2, nodes + 2):
-            first[v] += first[v - 1]
-        for step in self.lattice.steps:
-            v = (step.head if direction else step.tail) + 1
-            arcs[first[v]] = Arc(step.tail if direction else step.head, step.label)
-            first[v] += 1
+        if self.leads_to.size() < n * nodes:
+            self.leads_to.resize(n * nodes)
+        cdef int32_t* leads_to = self.leads_to.data()
+        if direction:
+            for step in self.lattice.steps:
+                leads_to[step.head * n + step.label] = step.tail
+        else:
+            for step in self.lattice.steps:
+                leads_to[step.tail * n + step.label] = step.head
+        self.leaving.resize(nodes)
+        self.queue.resize(nodes + 1)
         return 0
 
     cdef int search(self, int direction) except -1:
@@ -158,6 +157,10 @@ cdef class Canoniser:
         self.walk.resize(self.lattice.n)
         self.marks.assign(self.lattice.n, 0)
         self.orbit.assign(self.lattice.n, 1)
+        if self.lattice.n <= 64:
+            note_labels(self, NULL, <small_set_t*>self.leaving.data())
+        else:
+            note_labels(self, NULL, self.leaving.data())
         self.descend(self.lattice.top if direction else self.lattice.bottom, 0, self.colours.data())
         self.core = 1
         for count in self.orbit:
@@ -170,24 +173,29 @@ cdef class Canoniser:
         cdef const uint64_t* ahead = self.ways[1 - self.direction].data()
         cdef uint64_t lowest = ~0ULL, shade
         cdef vector[uint64_t] refined
-        cdef int a, resume, ties = 0, chosen = 0
-        cdef Arc arc
+        cdef const int32_t* leads_to = &self.leads_to[<size_t>node * self.lattice.n]
+        cdef int x, resume, ties = 0, chosen = 0
+        cdef set_t labels
+        cdef Step step
         if depth == self.lattice.n:
             return self.judge()
-        for a in range(self.first_arc[node], self.first_arc[node + 1]):
-            shade = colours[self.arcs[a].label] + ahead[self.arcs[a].to]
-            if shade <= lowest:
-                lowest, chosen, ties = shade, a, 1 + ties * (shade == lowest)
+        labels = self.leaving[node] if self.lattice.n > 64 else (<small_set_t*>self.leaving.data())[node]
+        while labels:
+            x = least(labels)
+            labels &= labels - 1
+            shade = colours[x] + ahead[leads_to[x]]
+            ties = (shade < lowest) + (ties + (shade == lowest)) * (shade >= lowest)
+            chosen, lowest = chosen + (x - chosen) * (shade <= lowest), min(lowest, shade)
         if ties == 1:
-            self.walk[depth] = self.arcs[chosen].label
-            return self.descend(self.arcs[chosen].to, depth + 1, colours)
-        for a in range(self.first_arc[node], self.first_arc[node + 1]):
-            arc = self.arcs[a]
-            if colours[arc.label] + ahead[arc.to] == lowest:
-                self.walk[depth], self.marks[arc.label] = arc.label, scramble(depth + 1)
+            self.walk[depth] = chosen
+            return self.descend(leads_to[chosen], depth + 1, colours)
+        for step in self.lattice.steps:  # their order decides which of equal labellings is found
+            x = step.label
+            if (step.head if self.direction else step.tail) == node and colours[x] + ahead[leads_to[x]] == lowest:
+                self.walk[depth], self.marks[x] = x, scramble(depth + 1)
                 self.refine(refined)
-                resume = self.descend(arc.to, depth + 1, refined.data())
-                self.marks[arc.label] = 0
+                resume = self.descend(leads_to[x], depth + 1, refined.data())
+                self.marks[x] = 0
                 if resume < depth:
                     return resume
         return depth
@@ -256,36 +264,60 @@ cdef class Canoniser:
         return depth
 
     cdef int encode(self, Labelling& into) except -1:
-        """Write the code under `into.label`, numbering the nodes breadth first."""
-        cdef int nodes = self.lattice.nodes, reached = 1, done = 0, at, a, k, start, to, new
-        cdef uint32_t entry
-        into.code.resize(self.arcs.size())
-        into.number.assign(nodes, 0)
-        self.queue.resize(nodes + 1)
-        cdef uint32_t* code = into.code.data()
-        cdef int32_t* number = into.number.data()
-        cdef int32_t* queue = self.queue.data()
-        cdef const int32_t* label = into.label.data()
-        cdef const int32_t* first = self.first_arc.data()
-        cdef const Arc* arcs = self.arcs.data()
-        queue[0] = self.lattice.top if self.direction else self.lattice.bottom
-        for at in range(nodes - 1):
-            start = done
-            for a in range(first[queue[at]], first[queue[at] + 1]):  # a branch-free insertion sort
-                entry = <uint32_t>label[arcs[a].label] << 24 | arcs[a].to
-                for k in range(start, done):
-                    code[k], entry = min(code[k], entry), max(code[k], entry)
-                code[done] = entry
-                done += 1
-            for k in range(start, done):
-                to = code[k] & 0xFFFFFF
-                new = number[to] == 0
-                number[to] |= reached & -new
-                queue[reached] = to
-                reached += new
-                code[k] = code_word(number[to], code[k] >> 24)
-            code[done - 1] |= 1
+        into.code.resize(self.lattice.steps.size())
+        into.number.assign(self.lattice.nodes, 0)
+        self.renamed.resize(self.lattice.nodes)
+        if self.lattice.n <= 64:
+            write_code(self, into, <small_set_t*>self.renamed.data())
+        else:
+            write_code(self, into, self.renamed.data())
         return 0
+
+
+cdef void note_labels(Canoniser form, const int32_t* name, word* leaving) noexcept:
+    """For each node, the set of the names of the labels on the steps that leave it."""
+    cdef word bit[MAX_N]
+    cdef Step step
+    cdef int x
+    for x in range(form.lattice.n):
+        bit[x] = <word>1 << (name[x] if name else x)
+    memset(leaving, 0, form.lattice.nodes * sizeof(word))
+    if form.direction:
+        for step in form.lattice.steps:
+            leaving[step.head] |= bit[step.label]
+    else:
+        for step in form.lattice.steps:
+            leaving[step.tail] |= bit[step.label]
+
+
+cdef void write_code(Canoniser form, Labelling& into, word* leaving) noexcept:
+    """The code under `into.label`, with the nodes numbered breadth first. No jump depends on the steps."""
+    cdef uint32_t* code = into.code.data()
+    cdef int32_t* number = into.number.data()
+    cdef int32_t* queue = form.queue.data()
+    cdef const int32_t* leads_to = form.leads_to.data()
+    cdef uint8_t old[MAX_N]
+    cdef size_t n = form.lattice.n, reached = 1, at = 0, node, to, k, x, known, last
+    cdef uint64_t digest = 0
+    cdef word labels
+    for x in range(n):
+        old[into.label[x]] = x
+    note_labels(form, into.label.data(), leaving)
+    node = queue[0] = form.lattice.top if form.direction else form.lattice.bottom
+    labels = leaving[node]
+    for k in range(into.code.size()):
+        x = least(labels)
+        labels &= labels - 1
+        to = queue[reached] = leads_to[node * n + old[x]]
+        known, last = number[to], labels == 0
+        number[to] = known | reached & -<size_t>(known == 0)
+        reached += known == 0
+        code[k] = code_word(number[to], x) | last
+        digest = (digest << 7 | digest >> 57) * 0x9E3779B97F4A7C15ULL + code[k]
+        labels |= leaving[queue[at + 1]] & -<word>last
+        at += last
+        node = queue[at]
+    into.digest = digest
 
 
 cdef class Form:

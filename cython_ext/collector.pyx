@@ -5,7 +5,7 @@ from libc.string cimport memcpy, memset
 from .layout cimport CHANGED, SELF_DUAL, SYMMETRIC, Origin, write_word
 
 cdef enum:
-    EFFORT_PER_TICK = 64
+    STEPS_PER_TICK = 1 << 15  # of the lattices merged: some hundred microseconds
 
 
 cdef class Collector(Sink):
@@ -26,10 +26,10 @@ cdef class Collector(Sink):
             for at, byte in enumerate(found_in.to_bytes(4), self.layout.pass_at):
                 self.line[at] = byte
 
-    cpdef int pace(self, int effort=EFFORT_PER_TICK) except -1:
+    cpdef int pace(self, int effort=STEPS_PER_TICK) except -1:
         """Note some work, counted in merges. A tick may run a round, which can raise the floor."""
-        self.effort += effort
-        if self.effort >= EFFORT_PER_TICK:
+        self.effort += effort * self.layout.n * self.layout.n
+        if self.effort >= STEPS_PER_TICK:
             self.effort = 0
             self.tick()
             self.floor = self.pool.floor

@@ -8,11 +8,12 @@ from ..errors import LimitError
 
 from .canonical cimport Canoniser
 from .collector cimport MERGE, RESTRICTION, Collector, Source, dual_of
+from .corners cimport LANES, Seconds, find_tree, put_in_lane
 from .groups cimport IS_COLUMN, IS_ROW, MARK_BITS, OPENS_TILE
 from .lattice cimport Lattice
 from .layout cimport PENDING, SELF_DUAL, SYMMETRIC, Layout, read_word
 from .overlap cimport Insertion, Parent
-from .pivot cimport Completer, find_tree
+from .pivot cimport Completer
 
 cdef size_t MAX_IMAGES = 1 << 14
 
@@ -24,6 +25,18 @@ cdef cppclass Image:  # an entry, laid on the canonical overlap in one of the wa
     int overlap     # equal keys need not mean equal overlaps
     bint is_row     # of a row's images only the first is, since the columns take every way
     bint is_column
+
+
+cdef int renumber(Insertion& sides, vector[int32_t]& number, bint upside_down, Insertion& image) except -1:
+    cdef uint8_t[2][4] seen_from = [[0, 1, 2, 3], [0, 2, 1, 3]]
+    cdef size_t v
+    image.resize(sides.size())
+    cdef const uint8_t* old = sides.data()
+    cdef const int32_t* new = number.data()
+    cdef uint8_t* out = image.data()
+    for v in range(sides.size()):
+        out[new[v]] = seen_from[upside_down][old[v]]
+    return 0
 
 
 @cython.final
@@ -40,12 +53,14 @@ cdef class Merger:
     cdef bytes dual_labels    # of that parent, if it is self-dual and stands for its dual
     cdef Lattice overlap
     cdef Insertion sides
-    cdef vector[int32_t] tree
+    cdef Seconds itself
     cdef vector[Insertion] orbit
     # Of the tile. These grow but never shrink, so that their members keep their storage.
     cdef vector[Image] images
     cdef vector[vector[uint32_t]] overlaps
+    cdef vector[Seconds] seconds
     cdef size_t image_count, overlap_count
+    cdef vector[size_t] columns
 
     def __init__(self, Layout layout not None, Collector collector not None):
         self.n, self.layout, self.collector = layout.n, layout, collector
@@ -114,13 +129,18 @@ cdef class Merger:
                 found[x] = key << 2 | 2 | form.may_be_symmetric(mirror)
                 if self.line[self.layout.flags_at] & PENDING:
                     self.collector.sources[0] = self.collector.sources[1] = self.source(x)
-                    find_tree(self.sides, self.tree)
-                    self.completer.use_overlap(self.overlap)
-                    self.completer.use_first(self.sides, self.tree)
-                    self.completer.merge(self.sides, self.tree)
+                    self.merge_with_itself()
                 self.collector.pace(2)
             for x in range(self.n):
                 keys[row, x] = found[x]
+
+    cdef int merge_with_itself(self) except -1:
+        self.completer.use_overlap(self.overlap)
+        self.completer.counts.use_first(self.overlap, self.sides)
+        self.itself.lanes = 1
+        put_in_lane(self.itself, 0, self.sides)
+        self.completer.counts.count(self.itself)
+        return self.completer.complete(0, self.sides, self.completer.counts.first_tree)
 
     def restrict(self, const uint8_t[:, ::1] parents):
         """Offer every large enough restriction to one alternative fewer."""
@@ -152,23 +172,41 @@ cdef class Merger:
                 for overlap in range(self.overlap_count if self.image_count > 1 else 0):
                     self.merge_images(overlap)
 
+    cdef size_t fill_lanes(self, int overlap) except 0:
+        """List an overlap's columns, the last first, and lay them side by side. Returns how many abreast."""
+        cdef size_t b, c, lanes
+        self.columns.clear()
+        for b in reversed(range(1, self.image_count)):
+            if self.images[b].is_column and self.images[b].overlap == overlap:
+                self.columns.push_back(b)
+        lanes = LANES if self.columns.size() > 1 else 1
+        if self.seconds.size() * lanes < self.columns.size():
+            self.seconds.resize(self.columns.size() // lanes + 1)
+        for c in range(self.columns.size()):
+            self.seconds[c // lanes].lanes = lanes
+            put_in_lane(self.seconds[c // lanes], c % lanes, self.images[self.columns[c]].sides)
+        return lanes
+
     cdef int merge_images(self, int overlap) except -1:
         cdef Image* one
         cdef Image* other
-        cdef size_t a, b
+        cdef size_t lanes = self.fill_lanes(overlap), later = self.columns.size(), a, batch, lane
         self.overlap.load(self.n - 1, self.overlaps[overlap].data(), self.overlaps[overlap].size())
         self.completer.use_overlap(self.overlap)
-        for a in range(self.image_count - 1):
+        for a in range(self.image_count):
             one = &self.images[a]
-            if one.is_row and one.overlap == overlap:
-                self.completer.use_first(one.sides, one.tree)
+            while later and self.columns[later - 1] <= a:  # scan() has merged a with a
+                later -= 1
+            if later and one.is_row and one.overlap == overlap:
+                self.completer.counts.use_first(self.overlap, one.sides)
                 self.collector.sources[0] = one.source
-                for b in range(a + 1, self.image_count):  # scan() has merged a with a
-                    other = &self.images[b]
-                    if other.is_column and other.overlap == overlap:
+                for batch in range((later + lanes - 1) // lanes):
+                    self.completer.counts.count(self.seconds[batch])
+                    for lane in range(min(lanes, later - batch * lanes)):
+                        other = &self.images[self.columns[batch * lanes + lane]]
                         self.collector.sources[1] = other.source
-                        self.completer.merge(other.sides, other.tree)
-                        self.collector.pace(1)
+                        self.completer.complete(lane, other.sides, other.tree)
+                self.collector.pace(later)
         return 0
 
     cdef int lay(self, int64_t word) except -1:
@@ -176,9 +214,8 @@ cdef class Merger:
         cdef Canoniser form = self.canoniser
         cdef int x = (word >> MARK_BITS) % self.n, side, overlap
         cdef Source source = self.source(x)
-        cdef size_t start = self.image_count, k, v
+        cdef size_t start = self.image_count, k
         cdef Image* image
-        cdef uint8_t[2][4] seen_from = [[0, 1, 2, 3], [0, 2, 1, 3]]
         self.parent.delete(x, self.overlap, self.sides)
         form.run(self.overlap, self.layout.up_to_duality)
         overlap = self.number_overlap(form.best[form.side].code)
@@ -188,9 +225,7 @@ cdef class Merger:
                 if self.image_count == self.images.size():
                     self.images.resize(self.image_count + 64)
                 image = &self.images[self.image_count]
-                image.sides.resize(self.sides.size())
-                for v in range(self.sides.size()):
-                    image.sides[form.best[side].number[v]] = seen_from[side][self.orbit[k][v]]
+                renumber(self.orbit[k], form.best[side].number, side, image.sides)
                 find_tree(image.sides, image.tree)
                 image.source, image.overlap = dual_of(source) if side else source, overlap
                 image.is_row, image.is_column = word & IS_ROW and self.image_count == start, word & IS_COLUMN

@@ -53,13 +53,12 @@ cdef class Parent:
         cdef const Step* steps = parent.steps.data()
         cdef Step* waiting = self.waiting.data()
         cdef Step* out = overlap.steps.data()
+        cdef const int32_t* first_step = self.first_step.data()
 
-        for e in range(<int>parent.steps.size()):
-            role[steps[e].head] |= role[steps[e].tail] & HOLDS
-            if steps[e].label == x:
-                role[steps[e].head] = HOLDS | DOUBLE
-                waiting[doubles] = steps[e]
-                doubles += 1
+        for step in parent.steps:
+            role[step.head] |= role[step.tail] & HOLDS | (HOLDS | DOUBLE) * (step.label == x)
+            waiting[doubles].tail, waiting[doubles].head = step.tail, step.head
+            doubles += step.label == x
         for v in range(parent.nodes):
             merged[v], side[nodes] = nodes, WITHOUT + (role[v] & HOLDS)
             nodes += not role[v] & DOUBLE
@@ -68,7 +67,7 @@ cdef class Parent:
             side[merged[waiting[e].tail]] = BOTH
         for level in range(parent.n):
             late = 0  # sets that lose x drop a level, so the others' steps wait for theirs
-            for e in range(self.first_step[level], self.first_step[level + 1]):
+            for e in range(first_step[level], first_step[level + 1]):
                 step = steps[e]
                 wanted = (step.label != x) & ((role[step.tail] & role[step.head] & DOUBLE) == 0)
                 holds = role[step.tail] & HOLDS

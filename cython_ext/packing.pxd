@@ -1,9 +1,10 @@
 # A domain in a fixed number of bytes. Two domains in canonical labels pack alike exactly when they
 # are equal, and unpacking gives the lattice that their code gives.
 
-from libc.stdint cimport int32_t, uint8_t, uint32_t
+from libc.stdint cimport uint8_t, uint32_t
 from libcpp.vector cimport vector
 
+from .bits cimport set_t
 from .lattice cimport Lattice
 
 
@@ -17,8 +18,10 @@ cdef class Packing:
 
 cdef class StepPacking(Packing):
     # One byte for each of a full ideal's n^2 steps: its word of the code without the head.
-    cdef vector[uint32_t] label_hash, set_hash
-    cdef vector[int32_t] slots  # nodes by the hash of their sets; those of other levels count as free
+    cdef vector[set_t] sets
+    # Nodes by the hash of their sets. Numbers go on from one domain to the next, so old ones count as free.
+    cdef vector[uint32_t] slots
+    cdef int slot_bits, numbered
 
 
 cdef class TriplePacking(Packing):

@@ -1,13 +1,11 @@
 """The two ways to hold a domain compactly: by its steps, or by its triples."""
 
 cimport cython
+from libc.stdint cimport uint64_t
 
-from .bits cimport scramble, set_t, singleton
+from .bits cimport small_set_t, start_scramble, word
 from .lattice cimport Step
 from .triples cimport build, realised
-
-cdef enum:
-    SLOTS = 1 << 13  # a full ideal has fewer sets than this in two levels
 
 
 cdef class Packing:
@@ -29,9 +27,9 @@ cdef class StepPacking(Packing):
 
     def __init__(self, int n):
         self.n, self.width = n, n * n
-        self.label_hash = [scramble(x + 1) >> 32 for x in range(n)]
-        self.set_hash.resize(self.width + 2)
-        self.slots.resize(SLOTS)
+        self.sets.resize(self.width + 2)
+        self.slot_bits = (64 * n).bit_length()
+        self.slots.resize((1 << self.slot_bits) + self.width)  # a search for a free slot never wraps
 
     cdef int pack(self, vector[uint32_t]& code, uint8_t* out) except -1:
         cdef const uint32_t* words = code.data()
@@ -43,35 +41,43 @@ cdef class StepPacking(Packing):
         return 0
 
     cdef int unpack(self, const uint8_t* packed, Lattice lattice) except -1:
-        cdef int count = self.width, tail = 0, reached = 1, level_end = 1, e, label, head, known
-        cdef uint32_t slot
-        cdef set_t members
-        lattice.steps.resize(count)
-        lattice.sets.resize(count + 2)
-        cdef Step* steps = lattice.steps.data()
-        cdef set_t* sets = lattice.sets.data()
-        cdef const uint32_t* label_hash = self.label_hash.data()
-        cdef uint32_t* set_hash = self.set_hash.data()
-        cdef int32_t* slots = self.slots.data()
-        sets[0] = 0
-        for e in range(count):
-            label = packed[e] >> 1
-            members = sets[tail] | singleton(label)
-            slot = set_hash[reached] = set_hash[tail] + label_hash[label]
-            while True:
-                head = slots[slot % SLOTS]
-                known = (head >= level_end) & (head < reached)
-                if not known & (sets[head] != members):
-                    break
-                slot += 1
-            sets[reached] = members
-            head = slots[slot % SLOTS] = reached + ((head - reached) & -known)
-            reached += 1 - known
-            steps[e] = Step(tail, head, label)
-            tail += packed[e] & 1
-            level_end = reached if tail == level_end else level_end
-        lattice.n, lattice.nodes, lattice.bottom, lattice.top = self.n, reached, 0, tail
+        lattice.steps.resize(self.width)
+        if self.numbered > 1 << 30:
+            self.numbered = 0
+            self.slots.assign(self.slots.size(), 0)
+        if self.n <= 64:
+            find_heads(self, packed, lattice, <small_set_t*>self.sets.data())
+        else:
+            find_heads(self, packed, lattice, self.sets.data())
+        self.numbered += lattice.nodes
         return 0
+
+
+cdef void find_heads(StepPacking packing, const uint8_t* packed, Lattice lattice, word* sets) noexcept:
+    """Number the sets as they are first reached. Whether a set is new follows no pattern, so no jump asks."""
+    cdef uint32_t tail = 0, reached = 1, level_end = 1, before = packing.numbered, e, head, known
+    cdef int shift = 64 - packing.slot_bits
+    cdef uint64_t slot
+    cdef word members
+    cdef uint32_t* slots = packing.slots.data()
+    cdef Step* steps = lattice.steps.data()
+    sets[0] = 0
+    for e in range(<uint32_t>packing.width):
+        members = sets[tail] | <word>1 << (packed[e] >> 1)
+        slot = start_scramble(<uint64_t>members + 3 * <uint64_t>(members >> 32 >> 32)) >> shift
+        while True:
+            known = -<uint32_t>(slots[slot] >= before + level_end)
+            head = reached + ((slots[slot] - before - reached) & known)
+            sets[reached] = members
+            if sets[head] == members:
+                break
+            slot += 1
+        slots[slot] = before + head
+        reached += 1 + known
+        steps[e] = Step(tail, head, packed[e] >> 1)
+        tail += packed[e] & 1
+        level_end += (reached - level_end) & -<uint32_t>(tail == level_end)
+    lattice.n, lattice.nodes, lattice.bottom, lattice.top = packing.n, reached, 0, tail
 
 
 @cython.final
