@@ -18,7 +18,7 @@ from . import signals
 from .dealer import REPORT, Dealer, Span
 from .team import OUT_OF_MEMORY, Array, Indices, Team
 
-LOOK_EVERY = 0.0005  # seconds between looks at the chores and at the round's end
+LOOK_EVERY = 0.002  # seconds between looks at the chores and at the round's end
 LONGEST_SILENCE = 3.0  # of a rank, in seconds on the wall, however little of a core it gets
 OVERFLOW = 4  # buffers full of results, at which a rank stops to wait for the round
 
@@ -32,10 +32,10 @@ class Job:
     deliver: Callable[[bool], None]  # all together: results to their owners; if told so, every last one
     unsent_bytes: Callable[[], int]
     bytes_per_position: float  # fetched, at most
-    least_unit: int = 1
+    first_unit: int = 1  # before any speed is known; it should take milliseconds
 
     def most_unit(self, team: Team) -> int:
-        return max(self.least_unit, int(team.buffer / self.bytes_per_position))
+        return max(1, int(team.buffer / self.bytes_per_position))
 
 
 class Verdict(IntEnum):
@@ -61,14 +61,14 @@ class _Leave(Exception):
 class Rounds:
     def __init__(self, team: Team, job: Job, todo: list[Span], supervisor: Supervisor) -> None:
         self.team, self.job, self.supervisor = team, job, supervisor
-        self.dealer = Dealer(todo, team.workers, job.least_unit, job.most_unit(team))
+        self.dealer = Dealer(todo, team.workers, job.first_unit, job.most_unit(team))
         self.reports = np.zeros(1, REPORT)
         self.report = self.reports[0]  # a view
         self.queued: Any = None
         self.undone: list[Span] = []
         self.error: CdmpiError | None = None
         self.has_begun = self.in_round = False
-        self.look_at = self.end_at = self.silent_until = self.in_rounds = 0.0
+        self.look_at = self.end_at = self.silent_until = self.in_rounds = self.began = 0.0
 
     def run(self) -> list[Span]:
         """Returns, on all ranks, what was left undone."""
@@ -80,10 +80,14 @@ class Rounds:
         except _Leave:
             return self.team.broadcast(self.undone)
 
+    def working_time(self) -> float:
+        """A clock that stands still during rounds and chores."""
+        return self.team.clock() - self.in_rounds
+
     def work(self) -> None:
         report, (data,), self.queued = self.report, self.queued, None
         report["current"], report["queued"] = report["queued"], 0
-        start = self.team.clock() - self.in_rounds
+        self.began = self.working_time()
         try:
             self.job.work(data)
         except (CdmpiError, MemoryError) as error:
@@ -92,7 +96,7 @@ class Rounds:
             self.error = error if isinstance(error, CdmpiError) else CdmpiError(OUT_OF_MEMORY)
             self.queued = None
         report["finished"] += report["current"][1] - report["current"][0]
-        report["seconds"] += self.team.clock() - self.in_rounds - start
+        report["seconds"] += self.working_time() - self.began
         report["current"] = 0
         self.team.units += 1
 
@@ -108,14 +112,14 @@ class Rounds:
             or self.job.unsent_bytes() > OVERFLOW * team.buffer
         ):
             self.round()
-        self.in_rounds += team.clock() - before
-        self.look_at, self.in_round = time.perf_counter() + LOOK_EVERY, False
+        self.in_rounds += (after := team.clock()) - before
+        self.look_at, self.in_round = time.perf_counter() + min(LOOK_EVERY, self.end_at - after), False
 
     def round(self) -> None:
         team, job, report = self.team, self.job, self.report
         self.in_round = True
         report["filled"], report["signal"] = job.unsent_bytes() / team.buffer, signals.number()
-        report["failed"] = self.error is not None
+        report["failed"], report["elapsed"] = self.error is not None, self.working_time() - self.began
         reports = team.gather(self.reports.view(np.uint8))
         # A line for each rank: its new unit, and whether to drop the queued one. Then one for all.
         orders = (

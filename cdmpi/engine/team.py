@@ -24,7 +24,6 @@ Indices = NDArray[np.int64]
 Chore = Iterator[bool]  # work to do on the side, in short steps; each says whether it got anywhere
 
 RANK_0_WORKS_UP_TO = 16
-LEAST_BUFFER, BUFFER_PER_RANK = 1 << 19, 1 << 15
 OUT_OF_MEMORY = "a rank ran out of memory; keep fewer domains or ask for more memory"
 
 
@@ -35,7 +34,7 @@ def workers_of(ranks: int) -> range:
 
 def buffer_bytes(ranks: int) -> int:
     """How much a rank sends or asks for at a time. Its message to each other rank must be worth sending."""
-    return min(max(LEAST_BUFFER, BUFFER_PER_RANK * ranks), 1 << 26)
+    return min(max((4 << 20) // ranks, 1 << 19, ranks << 15), 1 << 26)
 
 
 class Team:

@@ -81,7 +81,6 @@ class Tiles:
         starts = team.scatter(reported if team.rank else _enumerate_buckets(reported))
         self.positions = before[:-1] + (starts - edges[:-1])[buckets]
         [self.length] = team.count(int(before[-1]))
-        self.heaviest = int(team.greatest(np.array([costs.max(initial=1)]))[0])
 
     def words(self, units: Indices) -> Indices:
         """Given a unit for each rank, the words of the tiles that begin in this rank's."""

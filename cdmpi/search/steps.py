@@ -69,6 +69,12 @@ def _tile_side(method: Method, n: int, keep: int | None) -> int:
     return 128 if n <= 24 and keep else 64
 
 
+def _first_unit(step: Step, method: Method, n: int, length: int, merges_each: int) -> int:
+    """Some milliseconds of a job whose positions each cost about so many merges."""
+    merges = 1_000_000 // n**2 if method.pivot else 20
+    return max(1, min(merges // merges_each, length // (2 * len(step.team.workers))))
+
+
 def _counting(
     step: Step, merger: Merger | GeneralMerger, work: Callable[[Any], None]
 ) -> Callable[[Any], None]:
@@ -100,17 +106,11 @@ def _scan(step: Step, method: Method, parents: Level, merger: Merger | GeneralMe
     def fetch(units: Indices) -> Packed:
         return parents.select(units, needed)
 
-    step.run(
-        Job(
-            "scan",
-            parents.count,
-            fetch,
-            _counting(step, merger, work),
-            deliver,
-            step.unsent_bytes,
-            layout.width,
-        )
+    first, counted = (
+        _first_unit(step, method, parents.n, parents.count, 16 * parents.n),
+        _counting(step, merger, work),
     )
+    step.run(Job("scan", parents.count, fetch, counted, deliver, step.unsent_bytes, layout.width, first))
 
 
 def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
@@ -125,8 +125,8 @@ def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
 
     work = _counting(step, merger, lambda data: merger.merge(*data))
     density = parents.layout.width / groups.ENTRY_COST
-    least = max(1, min(tiles.heaviest, tiles.length // (16 * step.team.size)))
-    step.run(Job("merge", tiles.length, fetch, work, step.deliver, step.unsent_bytes, density, least))
+    first = _first_unit(step, method, n, tiles.length, 1)
+    step.run(Job("merge", tiles.length, fetch, work, step.deliver, step.unsent_bytes, density, first))
 
 
 def go_down(step: Step, method: Method, parents: Level, found_in: int) -> None:
@@ -136,5 +136,7 @@ def go_down(step: Step, method: Method, parents: Level, found_in: int) -> None:
     def fetch(units: Indices) -> Packed:
         return parents.select(units, pending)
 
-    width = parents.layout.width
-    step.run(Job("restrict", parents.count, fetch, merger.restrict, step.deliver, step.unsent_bytes, width))
+    width, first = parents.layout.width, _first_unit(step, method, parents.n, parents.count, parents.n)
+    step.run(
+        Job("restrict", parents.count, fetch, merger.restrict, step.deliver, step.unsent_bytes, width, first)
+    )

@@ -108,7 +108,11 @@ def test_the_dealer_hands_out_every_position_once(seed):
         for report, unit, withdrawn in zip(reports, deal.units, deal.withdrawn, strict=True):
             assert not (unit.any() and report["queued"].any())
             report["queued"] = unit if unit.any() or withdrawn else report["queued"]
-            report["finished"], report["seconds"] = 0, rng.random() / 100
+            report["finished"], report["seconds"], report["elapsed"] = (
+                0,
+                rng.random() / 100,
+                rng.random() / 100,
+            )
             for _ in range(rng.randrange(3)):
                 done.update(range(*report["current"]))
                 report["finished"] += report["current"][1] - report["current"][0]
