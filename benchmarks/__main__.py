@@ -2,17 +2,18 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import growth, scale, search, versus_cdl
+from . import growth, memory, scale, search, versus_cdl
 
 PARTS = {
     "cdl": versus_cdl.run,
     "search": search.run,
+    "wide": search.run_wide,
     "growth": growth.run,
-    "memory": growth.run_memory,
+    "memory": memory.run,
     "scale": scale.run,
 }
 
-parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about fifteen minutes.")
+parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about half an hour.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
 names = parser.parse_args().parts or list(PARTS)
 if unknown := set(names) - set(PARTS):

@@ -4,18 +4,26 @@ import os
 import statistics
 import subprocess
 import sys
+import tempfile
+import time
 import timeit
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-ENVIRONMENT = os.environ | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
-# A process inherits its parent's peak memory, so a small one starts the search.
-_WATCH = """
-import resource, subprocess, sys, time
-start = time.perf_counter()
-subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
-print(time.perf_counter() - start, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss)
+from . import release
+
+# An installed package has its bytecode, so start-up should not compile any.
+ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
+ENVIRONMENT["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+_RANK = """
+import os, sys, time
+from cdmpi.cli import main
+status = main(sys.argv[2:])
+[peak] = (line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM"))
+with open(f"{sys.argv[1]}/{os.getpid()}", "w") as file:
+    print(time.process_time(), peak, file=file)
+sys.exit(status)
 """
 
 
@@ -29,8 +37,15 @@ def seconds_per_call(function: Callable[[], object]) -> float:
 @dataclass(frozen=True)
 class Usage:
     output: Path
-    seconds: float  # of the whole process
-    peak_bytes: int  # of its largest process
+    seconds: float  # of the whole job
+    cpu_seconds: list[float]  # of each rank, in the order in which they started
+    peak_bytes: list[int]
+
+    def above(self, idle: "Usage") -> "Usage":
+        """Less what each rank uses in a job that only starts."""
+        cpu = [mine - base for mine, base in zip(self.cpu_seconds, idle.cpu_seconds, strict=True)]
+        peaks = [mine - base for mine, base in zip(self.peak_bytes, idle.peak_bytes, strict=True)]
+        return Usage(self.output, self.seconds - idle.seconds, cpu, peaks)
 
 
 def launcher(ranks: int) -> list[str]:
@@ -43,9 +58,22 @@ def write_config(output: Path, settings: str) -> Path:
     return config
 
 
-def extend(output: Path, settings: str, ranks: int = 1) -> Usage:
-    command = [*launcher(ranks), sys.executable, "-m", "cdmpi.extend", str(write_config(output, settings))]
-    seconds, kibibytes = subprocess.check_output(
-        [sys.executable, "-S", "-c", _WATCH, *command], env=ENVIRONMENT
-    ).split()
-    return Usage(output, float(seconds), int(kibibytes) * 1024)
+def command(output: Path, arguments: Sequence[object], ranks: int = 1, released: bool = False) -> Usage:
+    environment = ENVIRONMENT | ({"PYTHONPATH": str(release.installed())} if released else {})
+    with tempfile.TemporaryDirectory() as reports:
+        words = [*launcher(ranks), sys.executable, "-c", _RANK, reports, *map(str, arguments)]
+        start = time.perf_counter()
+        subprocess.run(words, check=True, stdout=subprocess.DEVNULL, env=environment, cwd=reports)
+        seconds = time.perf_counter() - start
+        lines = [
+            path.read_text().split() for path in sorted(Path(reports).iterdir(), key=lambda p: int(p.name))
+        ]
+    return Usage(output, seconds, [float(cpu) for cpu, _ in lines], [int(peak) << 10 for _, peak in lines])
+
+
+def extend(output: Path, settings: str, ranks: int = 1, released: bool = False) -> Usage:
+    return command(output, ["extend", write_config(output, settings)], ranks, released)
+
+
+def idle(scratch: Path, ranks: int = 1, released: bool = False) -> Usage:
+    return extend(Path(tempfile.mkdtemp(dir=scratch)) / "idle", "n_max: 4", ranks, released)

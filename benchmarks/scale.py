@@ -1,102 +1,119 @@
-"""A projection to many ranks: measured times of real tasks, replayed in a simulation.
+"""A projection to many ranks, from one wide level traced under mpirun on 17 and on 65.
 
-Rank 0 does one thing at a time, and pays the measured cost of each message. Workers are as fast as
-this machine's core. A cluster's network and file system are not modelled.
+The ranks share this machine's cores, so only processor time counts. Every joint operation is taken to
+wait for its slowest rank, and then to cost what it would on the network below.
 """
 
-import contextlib
-import heapq
-import io
+import shutil
 import subprocess
 import sys
-from dataclasses import replace
+from dataclasses import dataclass
+from math import log2
 from pathlib import Path
 
 import numpy as np
 
-from cdmpi.engine.console import Console
-from cdmpi.engine.launch import Job
-from cdmpi.engine.team import no_tick, unit_seconds
 from cdmpi.formats.tables import Table
-from cdmpi.search import config as configs
-from cdmpi.search.run import extend
+from cdmpi.storage import results
 
-from .measure import ENVIRONMENT, launcher, write_config
-from .trace import Recording, Trace, TracingTeam, time_tasks
+from .measure import ENVIRONMENT, extend, launcher, write_config
+from .release import ROOT
 
-RANKS = (16, 64, 1024, 4096)
-SAMPLED_EXCURSIONS = 3
-CLUSTER = Path(__file__).parent.parent / "configs/cluster.yaml"
-
-
-class SamplingTeam(TracingTeam):
-    """The excursions would take days here, so a few are run, and the rest are scaled by their costs."""
-
-    def __init__(self, excursions: int) -> None:
-        super().__init__()
-        self.excursions = excursions
-
-    def measure(self, job: Job, trace: Trace) -> None:
-        if len(job.costs) != self.excursions:
-            return super().measure(job, trace)
-        chosen = ((np.arange(SAMPLED_EXCURSIONS)[::-1] + 0.5) * self.excursions / SAMPLED_EXCURSIONS).astype(
-            int
-        )
-        samples = [time_tasks(job, task, task + 1, no_tick) for task in chosen.tolist()]
-        rates = np.array([[*seconds, out, back] for seconds, out, back in samples]) / job.costs[chosen, None]
-        scaled = np.stack(
-            [np.interp(job.costs, job.costs[chosen], rate) * job.costs for rate in rates.T], axis=1
-        )
-        trace.seconds, trace.bytes_out, trace.bytes_back = scaled[:, :3], scaled[:, 3], scaled[:, 4]
-        trace.units = self.excursions
+N, KEPT_PER_RANK = 16, 10_000
+LATENCY = 5e-6  # seconds for one message
+PER_MESSAGE = 1e-6  # of a rank's time, to send or to receive one
+BANDWIDTH = 4e8  # bytes a second for each rank, in and out together: 100 Gbit/s each way for 64 ranks
+FILE_SYSTEM = 1e9  # bytes a second, for rank 0
 
 
-def replay(trace: Trace, ranks: int, message: float, byte: float) -> float:
-    """The wall time of one job. Units are cut by the same rule as in a real run."""
-    send, work, absorb = np.concatenate([np.zeros((1, 3)), trace.seconds.cumsum(axis=0)]).T
-    out, back = (
-        np.concatenate([[0], sizes.cumsum()]) * byte for sizes in (trace.bytes_out, trace.bytes_back)
+@dataclass(frozen=True)
+class Measured:
+    """Seconds are for the one level."""
+
+    workers: int
+    alone: float  # in one process, shared out evenly
+    mean: float  # of the workers
+    slowest: float  # the sum, over the operations, of the longest that a worker took to get there
+    director: float  # rank 0, writing aside
+    writing: float  # rank 0, with the file system's time
+    operations: int
+    all_to_all: int
+    moved: float  # bytes; the sum over the operations of the most that a worker moved
+
+
+def measure(scratch: Path, workers: int) -> Measured:
+    kept, below = workers * KEPT_PER_RANK, scratch / f"below-{workers}"
+    keep = f"keep: {{4: 2000, {N - 3}: {kept // 32}, {N - 2}: {kept // 6}, {N - 1}: {kept}}}"
+    extend(below, f"n_max: {N - 1}\n{keep}", 2)
+    jobs = []
+    for ranks in (1, workers + 1):  # at the same time, so that both have the same machine
+        output = shutil.copytree(below, scratch / f"{workers}-{ranks}")
+        words = ["-m", "benchmarks.trace", output, "extend", write_config(output, f"n_max: {N}\n{keep}")]
+        command = [*launcher(ranks), sys.executable, *map(str, words)]
+        jobs.append(subprocess.Popen(command, env=ENVIRONMENT, cwd=ROOT, stdout=subprocess.DEVNULL))
+    if any([job.wait() for job in jobs]):  # noqa: C419, since both must be waited for
+        raise RuntimeError("a traced search failed")
+    alone = np.load(scratch / f"{workers}-1/0.npy")[:, 0].sum()
+    seconds, moved, all_to_all = np.stack(
+        [np.load(output / f"{rank}.npy") for rank in range(workers + 1)]
+    ).transpose(2, 0, 1)
+    writing = (
+        float((output / "writing").read_text()) + results.level_path(output, N).stat().st_size / FILE_SYSTEM
     )
-    now, start, idle, end = 0.0, 0, ranks - 1, len(work) - 1
-    running: list[tuple[float, int, int]] = []
-    while start < end or running:
-        if idle and start < end:
-            span = unit_seconds(ranks, work[-1] - work[start])
-            stop = max(start + 1, int(work.searchsorted(work[start] + span, "right")) - 1)
-            now += message + send[stop] - send[start] + out[stop] - out[start]
-            heapq.heappush(running, (now + work[stop] - work[start], start, stop))
-            start, idle = stop, idle - 1
-        else:
-            ready, first, stop = heapq.heappop(running)
-            now = max(now, ready) + message + absorb[stop] - absorb[first] + back[stop] - back[first]
-            idle += 1
-    return now
+    return Measured(
+        *(
+            workers,
+            alone / workers,
+            seconds[1:].sum() / workers,
+            seconds[1:].max(axis=0).sum(),
+            seconds[0].sum(),
+        ),
+        *(writing, seconds.shape[1], int(all_to_all[0].sum()), moved[1:].max(axis=0).sum()),
+    )
 
 
-def summarise(name: str, recording: Recording, levels: int, message: float, byte: float) -> list[str]:
-    jobs = recording.jobs
-    work, units = sum(job.seconds[:, 1].sum() for job in jobs), sum(job.units for job in jobs)
-    handling = sum(job.seconds[:, ::2].sum() + (job.bytes_out + job.bytes_back).sum() * byte for job in jobs)
-    handling += 2 * message * units
-    walls = [recording.alone + sum(replay(job, ranks, message, byte) for job in jobs) for ranks in RANKS]
-    return [
-        *(name, f"{work:.0f}", f"{1000 * handling / units:.2f}", f"{recording.alone / levels:.3f}"),
-        f"{(handling + recording.alone) / work:.3%}",
-        *(f"{work / wall / ranks:.1%}" for wall, ranks in zip(walls, RANKS, strict=True)),
-    ]
+def project(small: Measured, large: Measured, ranks: int) -> tuple[float, float, float]:
+    """With as many kept for each rank: the seconds of a level and of its file, and the efficiency.
+
+    Rank 0's time grows in line with the ranks. The workers' time beyond an even share grows with
+    the logarithm. Neither is let fall below the larger measurement.
+    """
+    workers = ranks - 1
+    further = max(0, (workers - large.workers) / (large.workers - small.workers))
+    doublings = max(0, log2(workers / large.workers) / log2(large.workers / small.workers))
+    before, after = (one.slowest / one.alone for one in (small, large))
+    seconds = large.alone * (after + doublings * max(0, after - before))
+    seconds += large.director + further * max(0, large.director - small.director)
+    seconds += large.operations * 2 * log2(ranks) * LATENCY + large.all_to_all * 2 * ranks * PER_MESSAGE
+    seconds += large.moved / BANDWIDTH
+    writing = large.writing * workers / large.workers  # while the next level runs
+    return seconds, writing, large.alone * workers / ranks / max(seconds, writing)
 
 
 def run(scratch: Path) -> None:
-    command = [*launcher(2), sys.executable, "-m", "benchmarks.link"]
-    message, byte = map(float, subprocess.check_output(command, env=ENVIRONMENT).split())
-    print(f"a message costs {message * 1e6:.0f} us, and moves {1e-9 / byte:.1f} GB/s")
-    wide = configs.load(write_config(scratch / "wide", "n_max: 16\nkeep: {4: 4000, 12: 20000}"))
-    cluster = replace(configs.load(CLUSTER), output=scratch / "cluster", sweeps=1)
-    rows = []
-    for name, config in (("keep 20000, to n=16", wide), ("cluster.yaml, one sweep", cluster)):
-        team = SamplingTeam(config.excursions.count) if config.excursions.count else TracingTeam()
-        with contextlib.redirect_stdout(io.StringIO()):
-            extend(config, team, Console("lines"))
-        rows.append(summarise(name, team.recording, config.n_max - 3, message, byte))
-    header = ("", "work, s", "rank 0, ms/unit", "rank 0 alone, s/level", "rank 0's share")
-    print(Table((*header, *(f"projected at {ranks}" for ranks in RANKS)), rows).render())
+    small, large = measure(scratch, 16), measure(scratch, 64)
+    header = (
+        "ranks",
+        "kept",
+        "even share, s",
+        "mean worker",
+        "slowest, summed",
+        "rank 0",
+        "its file",
+        "operations",
+        "MB",
+    )
+    rows = [
+        (
+            *(one.workers + 1, one.workers * KEPT_PER_RANK),
+            *(f"{s:.3f}" for s in (one.alone, one.mean, one.slowest, one.director, one.writing)),
+            *(f"{one.operations} ({one.all_to_all} all-to-all)", f"{one.moved / 1e6:.0f}"),
+        )
+        for one in (small, large)
+    ]
+    print(f"measured, at n={N}:\n{Table(header, rows).render()}")
+    projected = {ranks: project(small, large, ranks) for ranks in (64, 256, 1024, 4096)}
+    rows = [
+        (r, (r - 1) * KEPT_PER_RANK, f"{s:.2f}", f"{w:.2f}", f"{e:.0%}") for r, (s, w, e) in projected.items()
+    ]
+    print(f"projected:\n{Table(('ranks', 'kept', 'level, s', 'its file, s', 'efficiency'), rows).render()}")

@@ -1,68 +1,75 @@
-"""Running a search in one process while noting what rank 0 and a worker would each spend on it."""
+"""`python -m benchmarks.trace FOLDER ARGUMENTS` runs cdmpi, and notes what this rank does in its last level.
 
-import pickle
+There is a line for each operation that the ranks do together: the processor time since the one before,
+the bytes moved, and whether every rank sends to every other. Writing files is timed apart.
+"""
+
+import sys
 import time
-from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from pathlib import Path
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cdmpi.engine.launch import Job, Team, Tick
-from cdmpi.engine.mpi import pack
+from cdmpi import cli
+from cdmpi.engine.mpi import World
+from cdmpi.engine.run import Run
+from cdmpi.engine.saved_step import SavedStep
+from cdmpi.engine.team import Team
 
-
-@dataclass
-class Trace:
-    """One job. For each task: rank 0's time to send it, the worker's time, rank 0's time to absorb it."""
-
-    seconds: NDArray[np.float64]
-    bytes_out: NDArray[np.float64]
-    bytes_back: NDArray[np.float64]
-    units: int = 0
+ALL_TO_ALL = ("transpose", "exchange", "concatenate")
 
 
-@dataclass
-class Recording:
-    jobs: list[Trace] = field(default_factory=list)
-    alone: float = 0  # rank 0's time between jobs: grouping, sorting, writing
+def trace(folder: Path, arguments: list[str]) -> int:
+    lines: list[tuple[float, int, bool]] = []
+    since = writing = 0.0
+    finish, tend, begin, write, sign_off = (
+        World._finish,
+        Team.tend,
+        SavedStep.__init__,
+        Run.write,
+        Run.sign_off,
+    )
+
+    def timed_finish(world: World, request: Any, moved: int) -> None:
+        nonlocal since
+        lines.append(
+            (time.thread_time() - writing - since, moved, sys._getframe(1).f_code.co_name in ALL_TO_ALL)
+        )
+        finish(world, request, moved)
+        since = time.thread_time() - writing
+
+    def timed_tend(team: Team) -> bool:
+        nonlocal writing
+        start, progressed = time.thread_time(), tend(team)
+        writing += (time.thread_time() - start) * progressed
+        return progressed
+
+    def restart(*given: Any) -> None:
+        nonlocal since, writing
+        lines.clear()
+        since, writing = time.thread_time(), 0.0
+        begin(*given)
+
+    def end(*given: Any) -> None:
+        write(*given)
+        lines.append((time.thread_time() - writing - since, 0, False))
+        np.save(folder / f"{given[0].team.rank}.npy", lines)
+
+    def report(run: Run) -> None:
+        sign_off(run)
+        if run.team.rank == 0:
+            (folder / "writing").write_text(str(writing))
+
+    World._finish, Team.tend, SavedStep.__init__, Run.write, Run.sign_off = (
+        timed_finish,
+        timed_tend,
+        restart,
+        end,
+        report,
+    )
+    return cli.main(arguments)
 
 
-def time_tasks(job: Job, start: int, stop: int, tick: Tick) -> tuple[list[float], int, int]:
-    clock = [time.perf_counter()]
-    message = pack(job.unit(start, stop))
-    clock.append(time.perf_counter())
-    reply = pack(pickle.loads(message)(tick))
-    clock.append(time.perf_counter())
-    job.absorb(start, stop, pickle.loads(reply))
-    return np.diff([*clock, time.perf_counter()]).tolist(), len(message), len(reply)
-
-
-class TracingTeam(Team):
-    def __init__(self) -> None:
-        super().__init__()
-        self.recording = Recording()
-        self._since = time.perf_counter()
-
-    def run(self, job: Job, start: int = 0, go_on: Callable[[float], bool] = lambda _: True) -> int:
-        self.recording.alone += time.perf_counter() - self._since
-        count = len(job.costs)
-        trace = Trace(np.zeros((count, 3)), np.zeros(count), np.zeros(count))
-        self.measure(job, trace)
-        self.recording.jobs.append(trace)
-        self._since = time.perf_counter()
-        return count
-
-    def measure(self, job: Job, trace: Trace) -> None:
-        def unit(start: int, stop: int) -> Callable[[Tick], Any]:
-            def timed(tick: Tick) -> None:
-                seconds, out, back = time_tasks(job, start, stop, tick)
-                shares = (job.costs[start:stop] + 1e-9) / (job.costs[start:stop] + 1e-9).sum()
-                trace.seconds[start:stop] = np.outer(shares, seconds)
-                trace.bytes_out[start:stop], trace.bytes_back[start:stop] = shares * out, shares * back
-                trace.units += 1
-
-            return timed
-
-        super().run(replace(job, unit=unit, absorb=lambda *_: None))
+if __name__ == "__main__":
+    sys.exit(trace(Path(sys.argv[1]), sys.argv[2:]))
