@@ -9,7 +9,7 @@ from ..errors import InputError
 from ..formats import files_in, is_result
 from ..formats.loading import largest_by_n
 from ..report.published import PAPER
-from ..storage import folder, results
+from ..storage import folder
 from . import flags, selection
 
 _PLAIN = {
@@ -43,13 +43,16 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
-def _records(path: Path, given: Path | None) -> dict[int, int]:
+def _records(files: list[Path], given: Path | None) -> dict[int, int]:
+    """For the files of one folder, or for one file."""
     if given:
         return {n: domain.size for n, domain in largest_by_n(given).items()}
-    if not is_result(path) or results.summarise(path).attributes.get("complete"):
+    if not any(map(is_result, files)):
         return PAPER
-    siblings = folder.survey(path.parent).levels.values()
-    return PAPER | {summary.n: summary.best for summary in siblings if summary.best}
+    levels = folder.survey(files[0].parent).levels.values()
+    return PAPER | {
+        level.n: level.best for level in levels if level.best and not level.attributes.get("complete")
+    }
 
 
 def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
@@ -90,9 +93,9 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
 
 
 def run(arguments: Namespace) -> int:
-    reports = []
-    for path in files_in(arguments.path):
-        records = _records(path, arguments.records)
+    reports, files = [], files_in(arguments.path)
+    records = _records(files, arguments.records)
+    for path in files:
         for place, domain in selection.chosen(path, arguments):
             try:
                 facts = analyse(

@@ -1,19 +1,17 @@
 """Writing domains in any format. Orders are streamed, never held."""
 
-import gzip
 import pickle
 import sys
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import nullcontext
 from itertools import islice
 from pathlib import Path
 
 from ..errors import InputError, LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList
-from ..storage import atomic
 from . import cdl, orders, preflib, rules_text
 from .quantities import show_bytes
+from .text import write_bytes
 
 HUGE = 1_000_000  # orders, from which an export is announced
 MAX_FILE_ORDERS = 10**10  # beyond this, only a pipe may take them
@@ -96,9 +94,5 @@ def write(
         pieces = _batches(_orders(domains, path.name if path else "domain.soc", format))
     if path is None:
         sys.stdout.buffer.writelines(pieces)
-        return
-    with (
-        atomic.replacing(path) as stream,
-        gzip.GzipFile("", "wb", 6, stream, 0) if path.suffix == ".gz" else nullcontext(stream) as sink,
-    ):
-        sink.writelines(pieces)
+    else:
+        write_bytes(path, pieces)

@@ -35,11 +35,11 @@ def _has_size(domain: Domain, size: int) -> bool:
         return False
 
 
-def largest_by_n(path: Path, hints: Hints | None = None) -> dict[int, Domain | OrderList]:
+def largest_by_n(path: Path) -> dict[int, Domain | OrderList]:
     """The largest domain for each n in a file, a run or a records folder."""
     largest: dict[int, Domain | OrderList] = {}
     for file in files_in(path):
-        for domain in map(domain_of, read(file, hints, 1 if is_result(file) else None)):
+        for domain in map(domain_of, read(file, top=1 if is_result(file) else None)):
             if domain.n not in largest or domain.size > largest[domain.n].size:
                 largest[domain.n] = domain
     return dict(sorted(largest.items()))

@@ -79,6 +79,12 @@ def _entry(document: Document, lines: list[Line], first: int, hints: Hints) -> E
     return Entry(document.place(lines[0].number), n, bytes(row), size=size)
 
 
+def size_in_header(beginning: bytes) -> int | None:
+    """Of a file that `write` wrote."""
+    match = re.match(rb"# n: \d+\n# size: (\d+)\n", beginning)
+    return int(match[1]) if match else None
+
+
 def write(n: int, row: bytes, size: int) -> Iterator[str]:
     yield f"# n: {n}\n# size: {size}\n"
     for (a, b, c), code in zip(triples(n), row, strict=True):

@@ -5,11 +5,13 @@ import gzip
 import re
 import unicodedata
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError, LimitError
+from ..storage import atomic
 from .quantities import parse_whole
 
 MAX_BYTES = 256 << 20
@@ -25,12 +27,21 @@ _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0x2018: "'", 0x2019: "'", 0x201C: '"',
 _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xAD])
 
 
-def read_bytes(path: Path) -> bytes:
-    """The file's contents, unzipped if they are gzip."""
+def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
+    """Atomically, and gzipped if the name ends in .gz."""
+    with (
+        atomic.replacing(path) as stream,
+        gzip.GzipFile("", "wb", 6, stream, 0) if path.suffix == ".gz" else nullcontext(stream) as sink,
+    ):
+        sink.writelines(pieces)
+
+
+def read_bytes(path: Path, most: int = MAX_BYTES + 1) -> bytes:
+    """The file's contents or their beginning, unzipped if they are gzip."""
     try:
         with path.open("rb") as stream:
             zipped = stream.peek(2)[:2] == b"\x1f\x8b"
-            data = (gzip.GzipFile(fileobj=stream) if zipped else stream).read(MAX_BYTES + 1)
+            data = (gzip.GzipFile(fileobj=stream) if zipped else stream).read(most)
     except (EOFError, zlib.error, gzip.BadGzipFile) as error:
         raise InputError(f"{path}: a damaged or cut-off gzip file ({error})") from None
     except OSError as error:

@@ -1,7 +1,6 @@
 """A records folder: the largest domain found for each n as rules text, and an index."""
 
 import csv
-import gzip
 import io
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
@@ -10,7 +9,7 @@ from pathlib import Path
 from ..errors import CdmpiError, InputError
 from ..formats import Entry, files_in, is_result, read, rules_text
 from ..formats.tables import Table
-from ..formats.text import decode, read_bytes, whole_number
+from ..formats.text import decode, read_bytes, whole_number, write_bytes
 from ..model.rules import MAX_N
 from ..storage import atomic, results
 from .claims import check
@@ -75,8 +74,8 @@ def _held(folder: Path) -> dict[int, Record]:
     index, held = read_index(folder), {}
     for n in range(3, MAX_N + 1):
         if (folder / file_name(n)).exists():
-            entry = next(read(folder / file_name(n)))
-            size = entry.size or _verified(entry)
+            path = folder / file_name(n)
+            size = rules_text.size_in_header(read_bytes(path, 200)) or _verified(next(read(path)))
             held[n] = (
                 index[n] if n in index and index[n].size == size else Record(n, size, file_name(n), "unknown")
             )
@@ -108,8 +107,7 @@ def fold(
     folder.mkdir(parents=True, exist_ok=True)
     for n in wanted:
         record, entry = best[n]
-        text = "".join(rules_text.write(n, entry.row, record.size)).encode()
-        atomic.write_bytes(folder / record.file, gzip.compress(text, mtime=0) if n > PLAIN_UP_TO else text)
+        write_bytes(folder / record.file, ["".join(rules_text.write(n, entry.row, record.size)).encode()])
         before, held[n] = held[n].size if n in held else None, record
         _write_index(folder, held)
         yield record, before

@@ -186,5 +186,5 @@ def test_rules_that_cdl_lacks_need_relabelling(load, command, tmp_path):
 def test_a_huge_export_says_its_size_first(command, tmp_path, monkeypatch):
     outcome = command("construct", "black", "--n", 60, "--to", "orders", "-o", tmp_path / "huge.txt")
     assert outcome.status == 2 and f"{2**59} orders" in outcome.err
-    monkeypatch.setattr("cdmpi.export.HUGE", 16)
+    monkeypatch.setattr("cdmpi.formats.export.HUGE", 16)
     assert "writing 16 orders" in command("construct", "black", "--n", 5, "--to", "orders").err
