@@ -1,5 +1,5 @@
-# For a thousand cores or more. Nearly all of the work is in excursions, which need little from
-# rank 0. `cdmpi extend configs/cluster.yaml --dry-run` estimates the cost.
+# A hunt for a thousand cores or more. Nearly all of its work is in excursions.
+# `cdmpi extend configs/cluster.yaml --dry-run` estimates the cost.
 output: runs/cluster
 n_max: 64
 keep: 600

@@ -1,6 +1,6 @@
 #!/bin/bash
-# A search on a thousand cores or more:  sbatch jobs/cluster.sbatch configs/cluster.yaml
-# Rank 0 holds the lists, so the job asks for all the memory of its nodes.
+# A search on a thousand cores or more:  sbatch jobs/cluster.sbatch configs/cluster-wide.yaml
+# The lists are spread over all ranks, and may take all the memory of their nodes.
 #SBATCH --job-name=cdmpi-cluster
 #SBATCH --ntasks=1024
 #SBATCH --exclusive

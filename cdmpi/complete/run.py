@@ -8,7 +8,6 @@ from typing import Any
 
 from .._kernels.collector import Collector
 from .._kernels.pool import Pool
-from .._version import __version__
 from ..engine import level_files
 from ..engine.candidates import Candidates
 from ..engine.checkpoints_1 import describe_enumerate
@@ -74,7 +73,7 @@ def _search(request: Request, identity: dict[str, Any], run: Run, found: Survey)
 
 def _find(level: Request, below: Level | None, run: Run) -> SavedStep:
     candidates = Candidates(run.team, bases.layout(level.n), Quota(least=level.min_size))
-    facts = __version__, level, below and below.checksum()
+    facts = level.n, level.kind, level.min_size, level.abundant, below and below.checksum()
     earlier = describe_enumerate(level.n, level.kind, level.min_size, level.abundant, below)
     step = SavedStep(run, f"n={level.n}", facts, earlier, {level.n: candidates})
     step.run(bases.job(step, level, below))

@@ -1,6 +1,7 @@
 """A step on all ranks that can stop and resume."""
 
 import hashlib
+import json
 import signal
 import time
 
@@ -33,10 +34,10 @@ class SavedStep(Step):
         candidates: dict[int, Candidates],
         keys: Shards | None = None,
     ) -> None:
-        """`facts` are all that the step's tasks depend on, so that no other takes up its checkpoint."""
+        """`facts` are all that the tasks depend on, as plain data. No other step takes up the checkpoint."""
         super().__init__(run.team, candidates, keys)
         self._run, self._title = run, title
-        self.place = Place(hashlib.sha256(repr(facts).encode()).hexdigest())
+        self.place = Place(hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest())
         self._jobs = 0
         self._reason: str | None = None
         self._saved = self._clock = time.monotonic()

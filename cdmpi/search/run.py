@@ -1,11 +1,10 @@
 """A whole run of `extend`: its steps in order, each ending in a file."""
 
-from dataclasses import replace
+from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
 from .._kernels.layout import CHANGED, PENDING
-from .._version import __version__
 from ..engine import memory
 from ..engine.candidates import Candidates
 from ..engine.checkpoints_1 import describe_extend
@@ -123,10 +122,9 @@ class Search:
     def _begin(
         self, move: Move, title: str, candidates: dict[int, Candidates], parents: Level | None
     ) -> SavedStep:
-        state, quotas = self.state, [self.config.quota(n) for n in candidates]
+        state, quotas = self.state, [astuple(self.config.quota(n)) for n in candidates]
         done, keys = state.last_pass(move), steps.keys_of(parents) if parents and move.kind == "up" else None
         facts = (
-            __version__,
             state.steps,
             state.plan,
             tuple(move),

@@ -23,6 +23,27 @@ def test_one_module_knows_each_library(library, home):
     assert users == [ROOT / "cdmpi" / home]
 
 
+LAYERS = [
+    {"model"},
+    {"formats", "storage"},
+    {"engine", "verify"},
+    {"search", "complete", "analysis", "constructions", "report"},
+    {"cli"},
+]
+
+
+def imported_folders(folder):
+    texts = (path.read_text() for path in (ROOT / "cdmpi" / folder).glob("*.py"))
+    return {name for text in texts for name in re.findall(r"from \.\.(\w+)", text)}
+
+
+def test_no_folder_imports_a_higher_layer():
+    for level, layer in enumerate(LAYERS):
+        higher = set().union(*LAYERS[level + 1 :])
+        assert [imported_folders(folder) & higher for folder in layer] == [set()] * len(layer)
+    assert "complete" not in imported_folders("search") and "search" not in imported_folders("complete")
+
+
 def test_searches_need_neither_mpi_nor_published_figures(tmp_path):
     extend = ["extend", str(write_config(tmp_path / "run", "n_max: 6"))]
     complete = ["enumerate", "--n", "4", "--class", "maximal", "--output", str(tmp_path / "all")]

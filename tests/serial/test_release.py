@@ -40,3 +40,11 @@ def test_a_released_enumeration_resumes_from_its_checkpoint(command, stopped, fo
     if folder == "tilings":
         with h5py.File(stopped / "tilings/n07.h5") as file:
             assert file.attrs["tilings"] == 24698
+
+
+@pytest.mark.parametrize("name", ["coherent", "maximal-5"])
+def test_checkpoints_of_format_2_resume(command, tmp_path, name):
+    with tarfile.open(DATA / "format-2/stopped.tar.xz") as archive:
+        archive.extractall(tmp_path, filter="data")
+    assert "resuming from the checkpoint" in command(*arguments_for(name, tmp_path / name)).out
+    assert digests(tmp_path / name) == RELEASED[name]["digests"]
