@@ -4,6 +4,7 @@ The ranks share this machine's cores, so only processor time counts. Every joint
 wait for its slowest rank, and then to cost what it would on the network below.
 """
 
+import os
 import shutil
 import subprocess
 import sys
@@ -46,10 +47,11 @@ def measure(scratch: Path, workers: int) -> Measured:
     keep = f"keep: {{4: 2000, {N - 3}: {kept // 32}, {N - 2}: {kept // 6}, {N - 1}: {kept}}}"
     extend(below, f"n_max: {N - 1}\n{keep}", 2)
     jobs = []
-    for ranks in (1, workers + 1):  # at the same time, so that both have the same machine
+    # At the same time, on a core each, so that both have the same machine.
+    for ranks, core in zip((1, workers + 1), sorted(os.sched_getaffinity(0)), strict=False):
         output = shutil.copytree(below, scratch / f"{workers}-{ranks}")
         words = ["-m", "benchmarks.trace", output, "extend", write_config(output, f"n_max: {N}\n{keep}")]
-        command = [*launcher(ranks), sys.executable, *map(str, words)]
+        command = ["taskset", "-c", str(core), *launcher(ranks), sys.executable, *map(str, words)]
         jobs.append(subprocess.Popen(command, env=ENVIRONMENT, cwd=ROOT, stdout=subprocess.DEVNULL))
     if any([job.wait() for job in jobs]):  # noqa: C419, since both must be waited for
         raise RuntimeError("a traced search failed")

@@ -24,14 +24,15 @@ cdef packed struct Tile:  # two runs of entries; if they begin at one place, the
 def find_tiles(uint64_t[:, ::1] keyed, size_t side):
     """Sort lines of (key, entry), and tile every pair with one key and a pending parent.
 
-    An odd key pairs an entry with itself too. Returns the entries that are in a tile, and the tiles.
+    An odd key pairs an entry with itself too. The entries that are in a tile are moved to the front of
+    the array's memory. Returns their number, and the tiles.
     """
     cdef size_t count = keyed.shape[0], kept = 0, made = 0, start = 0, size, pending, row, column, i
     cdef Keyed* lines = <Keyed*>&keyed[0, 0] if count else NULL
     sort(lines, lines + count)
     # Room for the most that there can be: pages that are never written take no memory.
-    entries, tiles = np.empty(count, np.int64), np.empty(count + 1, TILE)
-    cdef int64_t[::1] entry = entries
+    tiles = np.empty(count + 1, TILE)
+    cdef uint64_t* entry = <uint64_t*>lines
     cdef Tile[::1] tile = tiles
     while start < count:
         size = pending = 0
@@ -51,7 +52,7 @@ def find_tiles(uint64_t[:, ::1] keyed, size_t side):
                     made += 1
             kept += size
         start += size
-    return entries[:kept], tiles[:made]
+    return kept, tiles[:made]
 
 
 def tile_words(const int64_t[::1] entries, const Tile[::1] tiles):

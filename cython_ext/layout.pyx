@@ -60,7 +60,8 @@ cdef class Layout:
 
     def sort_keys(self, packed):
         """Texts that ascend in a sorted list."""
-        return np.ascontiguousarray(packed[:, :self.flags_at]).view(f"S{self.flags_at}")[:, 0]
+        text = np.dtype({"names": ["key"], "formats": [f"S{self.flags_at}"], "itemsize": self.width})
+        return packed.view(text)["key"][:, 0]
 
     def sizes(self, packed):
         """The exact sizes: as uint64 up to n = 32, and as Python's integers above."""

@@ -111,7 +111,7 @@ cdef class Pool:
                 if kept < i:
                     memcpy(self.lines + kept * width, self.lines + i * width, width)
                 kept += 1
-        self.count, self.prune_at, self.pruned_floor = kept, kept + kept // 4 + 64, self.floor
+        self.count, self.prune_at, self.pruned_floor = kept, kept + kept // 8 + 64, self.floor
         if self.largest.size() < self.keep:
             kept = 0
             for i in range(self.largest.size()):

@@ -32,9 +32,10 @@ class Cost:
     seconds: float
     rows: float  # one for each dual pair
 
-    def list_bytes(self, ranks: int) -> float:
+    @property
+    def list_bytes(self) -> float:
         """On all ranks together."""
-        made = self.rows * memory.candidate_bytes(bases.layout(self.n), ranks)
+        made = self.rows * memory.candidate_bytes(bases.layout(self.n))
         return made + self.tasks * bases.layout(max(3, self.n - 1)).width
 
 
@@ -102,7 +103,7 @@ def forecast(
     for cost in found if dry_run else ():
         effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
         console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
-    seconds, lists = sum(cost.seconds for cost in found), max(cost.list_bytes(team.size) for cost in found)
+    seconds, lists = sum(cost.seconds for cost in found), max(cost.list_bytes for cost in found)
     here, each = seconds / len(team.workers), memory.per_rank(lists, team.size)
     summary = f"{seconds / 3600:.2g} core-hours ({show_duration(here)} here)"
     summary += f" and {show_bytes(lists)} of domains ({show_bytes(each)} of memory for each rank here)"

@@ -76,6 +76,7 @@ class Candidates:
                 level.keys = _carry_over(previous.keys, level)
         level.set_flag(CHANGED, False)
         level.number_rows()
+        level.trim_memory()
         return level
 
 

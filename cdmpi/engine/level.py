@@ -7,6 +7,7 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels import pages
 from .._kernels.layout import SELF_DUAL, Layout
 from .quota import Quota
 from .shards import Shards, own_rows
@@ -48,6 +49,7 @@ class Level(Shards):
             counts = np.zeros(team.size, np.int64)
             counts[team.workers.start :] = np.diff(edges[first : first + workers + 1])
             part = team.exchange(packed[edges[first] : edges[first + workers]], counts)
+            pages.discard(packed[edges[first] : edges[first + workers]])
             layout.sort(part)
             lengths = team.concatenate(np.array([len(part)]))
             whole.store(done + lengths[: team.rank].sum() + np.arange(len(part)), part)
@@ -122,6 +124,11 @@ class Level(Shards):
         if count == self.count:
             return self
         return Level(self.team, self.layout, count, self.local[: len(own_rows(self.team, count))])
+
+    def trim_memory(self) -> None:
+        """After a stage that has left much unused."""
+        if self.local.nbytes > 1 << 20:  # for less it is not worth the time
+            pages.trim()
 
     def number_rows(self) -> None:
         """Let each line say which row it is, wherever it is sent."""

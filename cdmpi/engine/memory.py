@@ -36,9 +36,9 @@ def available(team: Team) -> int:
     return -int(team.greatest(np.array([-mine]))[0])
 
 
-def candidate_bytes(layout: Layout, ranks: int) -> float:
-    """For each row of a level in the making: the pool with its slack, and a copy if ranks must sort."""
-    return 16 + layout.width * (2 if ranks > 1 else 1.25 if layout.has_history else 1)
+def candidate_bytes(layout: Layout) -> float:
+    """For each row of a level in the making: the pool with its slack, and then its part of the file."""
+    return 32 + 1.25 * layout.width
 
 
 def per_rank(list_bytes: float, ranks: int) -> float:

@@ -50,15 +50,14 @@ def _effort(n: int) -> int:
     return n * n * (n + 25)
 
 
-def _list_bytes(method: Method, n: int, parents: float, children: float, ranks: int) -> float:
-    return parents * method.layout(n).width + footprint.step_bytes(method, n, parents, children, ranks)
+def _list_bytes(method: Method, n: int, parents: float, children: float) -> float:
+    return parents * method.layout(n).width + footprint.step_bytes(method, n, parents, children)
 
 
-def _on_ranks(list_bytes: Callable[[int], float], ranks: int, usable: int) -> str:
+def _on_ranks(list_bytes: float, ranks: int, usable: int) -> str:
     """The memory of each rank: here, and on as many as can be used."""
     shown = (
-        f"{show_bytes(memory.per_rank(list_bytes(count), count))} on {count}"
-        for count in sorted({ranks, usable})
+        f"{show_bytes(memory.per_rank(list_bytes, count))} on {count}" for count in sorted({ranks, usable})
     )
     return f"for each rank: {', '.join(shown)}"
 
@@ -101,7 +100,7 @@ def dry_run(config: Config, team: Team, say: Callable[[str], None]) -> None:
         say(f"  domains     {ceil(classes):.3g}")
         say(f"  core-hours  {seconds / 3600:.2g} ({show_duration(seconds)} on one core)")
         say(f"  ranks       up to about {usable}")
-        lists = partial(_list_bytes, method, n, parents.count, rows)
+        lists = _list_bytes(method, n, parents.count, rows)
         say(f"  memory      {_on_ranks(lists, team.size, usable)}")
         for line in _outlook(config, method, first, n, sample, team.size):
             say(line)
@@ -128,10 +127,7 @@ def _outlook(config: Config, method: Method, first: int, n: int, sample: Sample,
     ]
     # Sweeps hold every list, with its keys.
     held = sum(count * (method.layout(m).width + 8 * m) for m, count in rows.items()) if config.sweeps else 0
-
-    def peak(count: int) -> float:
-        return held + max(_list_bytes(method, m, rows[m], rows[m + 1], count) for m in range(n, config.n_max))
-
+    peak = held + max(_list_bytes(method, m, rows[m], rows[m + 1]) for m in range(n, config.n_max))
     usable, hours = scaling.usable_ranks(costs), sum(cost.seconds for cost in costs) / 3600
     yield f"whole ascent to n={config.n_max}, roughly: {hours:.2g} core-hours"
     yield f"  it can use up to about {usable} ranks, by projection, at {scaling.EFFICIENCY:.0%} efficiency"

@@ -24,7 +24,7 @@ from .method import Method
 
 MOST_GROWTH = 1000  # of a list from one level to the next, for sparing small lists the sample
 SAMPLE_SECONDS, SAMPLE_PARENTS, SAMPLE_CHILDREN = 0.4, 4096, 300
-ENTRY_BYTES = 40  # its key beside the parent and again in its group, and its share of the tiles
+ENTRY_BYTES = 32  # its key beside the parent and again in its group, and its share of the tiles
 
 
 def extend_alone(method: Method, n: int, parents: Packed, quota: Quota) -> tuple[Level, int]:
@@ -86,9 +86,9 @@ def rows_kept(method: Method, quota: Quota) -> float:
     return min(quota.keep or 1 << 200, 1 << 200) / (1 + method.up_to_duality)
 
 
-def step_bytes(method: Method, n: int, parents: float, children: float, ranks: int) -> float:
+def step_bytes(method: Method, n: int, parents: float, children: float) -> float:
     """On all ranks together, to go up from n: besides the lists that are held already."""
-    return parents * n * ENTRY_BYTES + children * memory.candidate_bytes(method.layout(n + 1), ranks)
+    return parents * n * ENTRY_BYTES + children * memory.candidate_bytes(method.layout(n + 1))
 
 
 def check(method: Method, parents: Level, quota: Quota, held: Iterable[Level], available: int) -> None:
@@ -97,9 +97,7 @@ def check(method: Method, parents: Level, quota: Quota, held: Iterable[Level], a
     lists = sum(level.count * (level.layout.width + 8 * level.n * bool(level.keys)) for level in held)
 
     def needed(children: float) -> float:
-        return memory.per_rank(
-            lists + step_bytes(method, parents.n, parents.count, children, team.size), team.size
-        )
+        return memory.per_rank(lists + step_bytes(method, parents.n, parents.count, children), team.size)
 
     if needed(min(rows_kept(method, quota), parents.count * MOST_GROWTH)) <= available:
         return

@@ -65,7 +65,10 @@ class Tiles:
 
     def __init__(self, level: Level, side: int) -> None:
         team = self.team = level.team
-        self.entries, tiles = find_tiles(_keyed_entries(level), side)
+        keyed = _keyed_entries(level)
+        count, tiles = find_tiles(keyed, side)
+        keyed.resize(count, refcheck=False)
+        self.entries = keyed.view(np.int64)
         # Large parents give large children, and so a high threshold early.
         second = tiles["first_column"] + (
             (tiles["first_row"] == tiles["first_column"]) & (tiles["columns"] > 1)

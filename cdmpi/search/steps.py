@@ -98,7 +98,7 @@ def _scan(step: Step, method: Method, parents: Level, merger: Merger | GeneralMe
 
     def deliver(everything: bool) -> None:
         step.deliver()
-        if everything:
+        if everything or step.team.count(sum(found.nbytes for found in keys) > step.team.buffer // 4)[0]:
             whole = np.concatenate(rows), np.concatenate(keys)
             del rows[1:], keys[1:]
             keys_of(parents).store(*whole)
@@ -117,7 +117,9 @@ def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
     """Do every merge that has a pending parent. Parents that have keys are spared a second scan."""
     n, merger = parents.n, _merger(step, method, parents, parents.n + 1, found_in)
     _scan(step, method, parents, merger)
+    parents.trim_memory()
     tiles = groups.Tiles(parents, _tile_side(method, n, step.candidates[n + 1].quota.keep))
+    parents.trim_memory()
 
     def fetch(units: Indices) -> tuple[Packed, Indices]:
         words = tiles.words(units)

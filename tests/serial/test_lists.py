@@ -85,7 +85,8 @@ def test_tiles_hold_each_pair_with_a_pending_parent_once(side):
     keys, pending = 2 * rng.integers(1, 12, 60), rng.random(60) < 0.4
     keyed = np.column_stack([keys, np.arange(60) + groups.USED * ~pending]).astype(np.uint64)
     pairs, rows = Counter(), []
-    for word in groups.tile_words(*groups.find_tiles(keyed, side)).tolist():
+    count, tiles = groups.find_tiles(keyed, side)
+    for word in groups.tile_words(keyed.ravel()[:count].view(np.int64), tiles).tolist():
         rows = [] if word & groups.OPENS_TILE else rows
         pairs.update(frozenset((row, word >> groups.MARK_BITS)) for row in rows if word & groups.IS_COLUMN)
         rows += [word >> groups.MARK_BITS] * bool(word & groups.IS_ROW)
