@@ -34,7 +34,7 @@ def workers_of(ranks: int) -> range:
 
 def buffer_bytes(ranks: int) -> int:
     """How much a rank sends or asks for at a time. Its message to each other rank must be worth sending."""
-    return min(max((4 << 20) // max(ranks, 2), 1 << 19, ranks << 15), 1 << 26)
+    return 1 << 21 if ranks <= 2 else min(max(1 << 19, ranks << 15), 1 << 26)
 
 
 class Team:
