@@ -1,9 +1,11 @@
 """The `cdmpi` command. Each subcommand is a module of this package, imported only when it runs."""
 
 import argparse
+import logging
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from importlib import import_module
 
 from .._version import __version__
@@ -39,7 +41,24 @@ def _parse(argv: list[str]) -> argparse.Namespace:
             module = import_module(f".{name}", __package__)
             module.configure(subparser)
             subparser.set_defaults(run=module.run)
+            if name != "construct":  # which has subcommands; for the others, flags may stand anywhere
+                return subparser.parse_intermixed_args(argv[1:])
     return parser.parse_args(argv)
+
+
+@contextmanager
+def _telling() -> Iterator[None]:
+    """Show on standard error how each foreign file was read."""
+    log, handler = logging.getLogger("cdmpi"), logging.StreamHandler(sys.stderr)
+    handler.setFormatter(logging.Formatter("cdmpi: %(message)s"))
+    level = log.level
+    log.addHandler(handler)
+    log.setLevel(logging.INFO)
+    try:
+        yield
+    finally:
+        log.removeHandler(handler)
+        log.setLevel(level)
 
 
 def main(argv: Sequence[str] | None = None) -> int:
@@ -47,9 +66,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     argv = list(sys.argv[1:] if argv is None else argv)
     if argv[:1] in (["extend"], ["enumerate"]):
         signals.install()  # before the slow imports, during which a job can be signalled too
+    else:
+        signals.unwind_on_term()
     try:
         arguments = _parse(argv)
-        status: int = arguments.run(arguments)
+        with _telling():
+            status: int = arguments.run(arguments)
         sys.stdout.flush()
         return status
     except CdmpiError as error:

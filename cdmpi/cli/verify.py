@@ -19,15 +19,18 @@ def _faults(path: Path, record: records.Record | None, arguments: Namespace) -> 
     sound = True
     for entry in read(path, flags.hints(arguments), arguments.top):
         verdict = check(entry)
-        sizes.setdefault(entry.n, []).append(verdict.size)
+        sizes.setdefault(entry.n, []).append(verdict.size or 0)
         fault = verdict.fault
         if not fault and record and (record.n, record.size) != (entry.n, verdict.size):
             fault = f"{records.INDEX} gives n={record.n} and the size {record.size}"
         if fault:
             sound = False
-            yield f"{entry.place}: n={entry.n} size={verdict.size}: {fault}"
+            counted = "" if verdict.size is None else f" size={verdict.size}"
+            yield f"{entry.place}: n={entry.n}{counted}: {fault}"
     for n, found in sizes.items() if sound else ():
         others = f" (the largest of {len(found)} domains)" if len(found) > 1 else ""
+        if sum(map(len, sizes.values())) == arguments.top:
+            others += f"; nothing after domain {arguments.top} was checked"
         print(f"{path}: n={n} size={max(found)} ok{others}", flush=True)
     if not sizes:
         print(f"{path}: no domains")

@@ -2,6 +2,7 @@
 
 import os
 import signal
+import sys
 import time
 from contextlib import suppress
 from types import FrameType
@@ -34,6 +35,11 @@ def uninstall() -> None:
     """For work that has nothing to save."""
     for number in _NUMBERS:
         signal.signal(number, signal.SIG_DFL)
+
+
+def unwind_on_term() -> None:
+    """For the other commands: TERM ends them as an exception would, so that no temporary file stays."""
+    signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
 
 
 def number() -> int:

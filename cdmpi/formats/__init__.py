@@ -1,19 +1,26 @@
-"""Reading domain files of every format, recognised by their contents."""
+"""Reading domain files of every format, recognised by their contents.
+
+Every word of a file is accounted for: it is data, a claim that is checked, or skipped and reported.
+"""
 
 import re
 from collections.abc import Iterator
-from itertools import islice
+from dataclasses import replace
+from itertools import chain, islice
 from pathlib import Path
+from typing import Any
 
 from ..errors import InputError
 from ..storage import hdf5, results
-from . import cdl, orders, preflib, rules_text
-from .entry import FORMATS, TRIPLE_ORDERS, Entry, Hints
-from .text import Document, read_bytes
+from . import binary, cdl, columns, lists, literals, preflib, rules_text, shapes
+from .document import Part, parts_of
+from .entry import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Entry, Hints
+from .source import Account, Source
+from .text import read_bytes
 
-__all__ = ["FORMATS", "TRIPLE_ORDERS", "Entry", "Hints", "files_in", "is_result", "read"]
+__all__ = ["FORMATS", "READ_FORMATS", "TRIPLE_ORDERS", "Entry", "Hints", "files_in", "is_result", "read"]
 
-_READERS = {"rules": rules_text, "soc": preflib, "cdl": cdl, "orders": orders, "umea": orders}
+UNFOLDING = 64  # how many values each byte of a pickle may stand for, through lists that it repeats
 
 
 def is_result(path: Path) -> bool:
@@ -44,22 +51,55 @@ def read(path: Path, hints: Hints | None = None, top: int | None = None) -> Iter
         for index, (n, row, size) in enumerate(results.rows(path, top)):
             yield Entry(f"{path}, row {index}", n, row, size=size)
         return
-    entries = _read_foreign(path, hints or Hints())
-    first = next(entries, None)
-    if first is None:
+    data, source = read_bytes(path), Source(path, Account())
+    entries = list(islice(_read_foreign(source, data, hints or Hints()), top))
+    if not entries:
         raise InputError(f"{path}: holds no rules and no orders")
-    yield first
-    yield from islice(entries, None if top is None else top - 1)
+    if (
+        source.account.skipped
+        or list(source.account.formats) != ["rules"]
+        or not rules_text.size_in_header(data)
+    ):
+        source.account.tell(path, len(entries))  # which cdmpi's own text does not need
+    yield from entries
 
 
-def _read_foreign(path: Path, hints: Hints) -> Iterator[Entry]:
-    data = read_bytes(path)
+def _read_foreign(source: Source, data: bytes, hints: Hints) -> Iterator[Entry]:
     if data.startswith(hdf5.MAGIC):
-        raise InputError(f"{path}: a result file must be read in place, and not gzipped")
-    if data and cdl.is_pickle(path, data):
-        return cdl.read_pickle(path, data, hints)
-    document = Document(path, data)
-    recognised = (name for name in ("rules", "soc", "cdl") if _READERS[name].recognise(document))
-    name = hints.format or next(recognised, "orders")
-    entries: Iterator[Entry] = _READERS[name].read(document, hints)
-    return entries
+        raise source.error(0, "a result file must be read in place, and not compressed")
+    if binary.is_npy(data) or binary.is_pickle(source, data):
+        context = shapes.Context(replace(source, unit="list"), hints, {}, is_binary=not binary.is_npy(data))
+        yield from _read_values(context, binary.load(source, data), UNFOLDING * len(data))
+        return
+    parts = parts_of(source, data)
+    for part in parts:
+        entries = _read_part(part, hints)
+        first = next(entries, None)
+        if first is None and len(parts) > 1:
+            line = part.start or min((line for _, line in part.claims.values()), default=1)
+            raise source.error(
+                line, "the domain that begins here has no rules and no orders; is the file cut off?"
+            )
+        yield from chain([first] if first else [], entries)
+
+
+def _read_values(context: shapes.Context, values: list[Any], most: int) -> Iterator[Entry]:
+    value = values[0] if len(values) == 1 else values
+    if value:
+        yield from shapes.read(context, shapes.Tidier(context.source, most).tidy(value))
+
+
+def _read_part(part: Part, hints: Hints) -> Iterator[Entry]:
+    """Structure comes first, then the formats that can be told by their lines, then plain lists."""
+    if order := part.header("triple order"):
+        hints = cdl.with_order(part.source, hints, order)
+    values = literals.parse_with_strings(part.lines)
+    if values is not None:
+        context = shapes.Context(replace(part.source, unit="list"), hints, part.claims)
+        return _read_values(context, values, 1 << 62)
+    columns.drop_numbering(part)
+    if hints.format == "rules" or (not hints.format and rules_text.recognise(part)):
+        return rules_text.read(part, hints)
+    if hints.format == "soc" or (hints.format in (None, "orders") and preflib.recognise(part)):
+        return preflib.read(part, hints)
+    return lists.read(part, hints)

@@ -1,11 +1,14 @@
 """What every reader returns. It is plain data, so `cdmpi verify` can use it without the kernels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from .source import Source
 
 FORMATS = ("rules", "orders", "umea", "soc", "cdl")
+READ_FORMATS = (*FORMATS, "columns")
 TRIPLE_ORDERS = ("cdl", "lex", "colex")
+Claims = dict[str, tuple[int, int]]  # what a file says of a domain's "n" and "size", each with its line
 
 
 @dataclass(frozen=True)
@@ -28,6 +31,19 @@ class Hints:
     n: int | None = None
 
     def __post_init__(self) -> None:
-        for value, known in ((self.format, FORMATS), (self.triple_order, TRIPLE_ORDERS)):
+        for value, known in ((self.format, READ_FORMATS), (self.triple_order, TRIPLE_ORDERS)):
             if value not in (None, *known):
                 raise InputError(f"{value!r} is none of {', '.join(known)}")
+
+
+def stated_n(claims: Claims, hints: Hints) -> int | None:
+    return hints.n or (claims["n"][0] if "n" in claims else None)
+
+
+def claimed(source: Source, entry: Entry, claims: Claims) -> Entry:
+    """The entry with its stated size, which its user must check, if it has its stated n."""
+    if "n" in claims and claims["n"][0] != entry.n:
+        raise source.error(
+            claims["n"][1], f"this gives n as {claims['n'][0]}, but there are {entry.n} alternatives"
+        )
+    return replace(entry, size=claims["size"][0]) if "size" in claims else entry

@@ -1,74 +1,57 @@
-"""Lists of orders as papers print them, and the Umeå archive, which ends each domain with -1."""
+"""Orders as rows of words: in separate words, or written like 1234 or abcd."""
 
-import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 
 from ..errors import LimitError
 from ..model.rules import MAX_N
-from .entry import Entry, Hints
-from .text import Document, Line, excerpt, whole_number
-
-END = ["-1"]
-Ranking = tuple[int, list[str]]  # a line number, and the alternatives as written
+from .entry import Claims, Entry, Hints, claimed, stated_n
+from .source import Row, Source
+from .text import excerpt, whole_number
 
 
-def split(line: Line) -> list[list[str]]:
-    """The orders on a line: one in separate words, or any number written like 1234 or abcd."""
-    words = [word.lower() for word in line.words]
-    if len(words) == 1 or (len(words[0]) > 2 and all(sorted(word) == sorted(words[0]) for word in words)):
-        return [list(word) for word in words]
-    if len(groups := re.findall(r"[\[(]([^\[\]()]+)[\])]", line.text)) > 1:
-        return [group.replace(",", " ").lower().split() for group in groups]
-    return [[word if (value := whole_number(word)) is None else str(value) for word in words]]
-
-
-def _body(document: Document) -> list[Line]:
-    """Tell titles from orders by what the last order is made of."""
-    last = next((line for line in reversed(document.lines) if line.words != END), None)
-    if last is None:
-        return []
-    if any(whole_number(word) is not None for line in document.lines[-3:] for word in line.words):
-        return document.body(lambda word: whole_number(word) is not None)
-    known = set(split(last)[-1])
-    return document.body(
-        lambda word: word.lower() in known or 2 * len(known & set(word.lower())) > max(len(word), len(known))
-    )
-
-
-def read(document: Document, hints: Hints) -> Iterator[Entry]:
-    blocks: list[list[Ranking]] = [[]]
-    for line in _body(document):
-        if line.words == END:
-            blocks.append([])
-        else:
-            blocks[-1].extend((line.number, order) for order in split(line))
-    is_archive = len(blocks) > 1 or hints.format == "umea" or document.path.name.startswith("mucds")
-    if is_archive and len(blocks) > 1 and blocks[-1]:
-        raise document.error(blocks[-1][-1][0], "the last domain does not end with -1; is the file cut off?")
-    blocks = [block for block in blocks if block]
-    padded = bool(blocks) and _is_padded(document, blocks, hints, is_archive)
-    for block in blocks:
-        entry = collect(document, [(number, order[padded:]) for number, order in block])
-        if hints.n not in (None, entry.n):
-            raise document.error(block[0][0], f"the orders have {entry.n} alternatives, not {hints.n}")
-        yield entry
-
-
-def _is_padded(document: Document, blocks: list[list[Ranking]], hints: Hints, is_archive: bool) -> bool:
-    """Whether the 0 in front of every order is padding, or an alternative that is always first."""
-    if any(order[0] != "0" for block in blocks for _, order in block):
+def are_compact(words: list[str]) -> bool:
+    """Whether each word is an order by itself, one character to an alternative. One may have a slip."""
+    if not words or len(words[-1]) < 2:
         return False
-    named = re.search(r"\bn=(\d+)", document.path.name)
-    n = hints.n or (int(named[1]) if named else None)
-    number, order = blocks[0][0]
-    if n is None and is_archive:
-        raise document.error(
-            number,
-            f"every order begins with 0, which may be padding or an alternative. Give --n {len(order) - 1}"
-            f" if it is padding and --n {len(order)} if not, or put n=N in the file's name",
-        )
-    return n == len(order) - 1
+    [(first, alike)] = Counter("".join(sorted(word.lower())) for word in words).most_common(1)
+    if len(first) < 2 or not first.isalnum():
+        return False
+    return alike == len(words) or (len(first) > 2 and alike > 1 and 2 * alike > len(words))
+
+
+def spelled_out(row: Row) -> list[Row]:
+    """The orders in a row: itself, or each of its words."""
+    return [Row(row.number, list(word)) for word in row.words] if are_compact(row.words) else [row]
+
+
+def normalised(row: Row) -> Row:
+    """With 07, 7.0 and numpy's 7. all as 7, and letters in lower case."""
+    if all(word.isdigit() and (word[0] != "0" or word == "0") for word in row.words):
+        return row
+    values = ((word, whole_number(word.removesuffix("."))) for word in row.words)
+    return Row(row.number, [word.lower() if value is None else str(value) for word, value in values])
+
+
+def are_orders(rows: Sequence[Row]) -> bool:
+    names = set(rows[0].words)
+    return len(names) > 1 and all(len(row.words) == len(names) and set(row.words) == names for row in rows)
+
+
+def transposed(source: Source, rows: Sequence[Row]) -> list[Row]:
+    for row in rows:
+        if len(row.words) != len(rows[0].words):
+            raise source.error(
+                row.number, f"this row has {len(row.words)} columns, but the first has {len(rows[0].words)}"
+            )
+    return [Row(rows[0].number, list(column)) for column in zip(*(row.words for row in rows), strict=True)]
+
+
+def unpadded(rows: list[Row], claims: Claims, hints: Hints) -> list[Row]:
+    """Without the 0 in front of every order, if n shows that it is no alternative."""
+    if stated_n(claims, hints) == len(rows[0].words) - 1 and all(row.words[:1] == ["0"] for row in rows):
+        return [Row(row.number, row.words[1:]) for row in rows]
+    return rows
 
 
 def _fault(order: list[str], names: frozenset[str]) -> str:
@@ -79,31 +62,46 @@ def _fault(order: list[str], names: frozenset[str]) -> str:
     return f"this order lacks {excerpt(min(names - set(order)))}"
 
 
-def collect(document: Document, rankings: Sequence[Ranking]) -> Entry:
+def _check_lone_order(source: Source, row: Row) -> None:
+    text, numbers = (
+        excerpt(" ".join(row.words)),
+        sorted(int(word[:9]) for word in row.words if word.isdecimal()),
+    )
+    if len(numbers) == len(row.words) > 1 and numbers[-1] - numbers[0] >= len(numbers):
+        if numbers[-1] > 99:
+            raise source.error(row.number, f"if {text} is one order, give --from orders; else it has a slip")
+        source.doubt(row.number, f"{text} is read as one order, though its numbers have gaps")
+
+
+def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> Entry:
     """Number the alternatives 1..n in their natural order, and check that each order has them all."""
     # Go by the majority, so that a slip on the first line is blamed on that line.
-    [(names, _)] = Counter(frozenset(order) for _, order in rankings[:9]).most_common(1)
-    first = rankings[0][0]
+    [(names, _)] = Counter(frozenset(order) for _, order in rows[:9]).most_common(1)
+    first = rows[0].number
     if len(names) > MAX_N:
-        raise document.error(first, f"{len(names)} alternatives are past the limit of {MAX_N}", LimitError)
+        raise source.error(first, f"{len(names)} alternatives are past the limit of {MAX_N}", LimitError)
+    if len(rows) == 1 and hints.format != "orders":  # no other order confirms its alternatives
+        _check_lone_order(source, rows[0])
     numbers = sum(name.isdigit() for name in names)
     are_words = not numbers and any(len(name) > 1 for name in names)
     if (
         0 < numbers < len(names)
         or len(names) < 2
-        or not "".join(names).isalnum()
-        or (are_words and len(rankings) < 2)
+        or not "".join(names).replace("_", "").isalnum()
+        or (are_words and len(rows) < 2)
     ):
-        raise document.error(first, f"neither an order nor a rule: {excerpt(' '.join(rankings[0][1]))}")
+        raise source.error(first, f"neither an order nor a rule: {excerpt(' '.join(rows[0][1]))}")
     number_of = {
         name: x for x, name in enumerate(sorted(names, key=lambda s: (len(s) * bool(numbers), s)), 1)
     }
     orders = []
-    for number, order in rankings:
+    for number, order in rows:
         if len(order) != len(names) or names != set(order):
-            raise document.error(number, _fault(order, names))
+            raise source.error(number, f"{_fault(order, names)}: {excerpt(' '.join(order))}")
         orders.append(tuple(number_of[name] for name in order))
-    return Entry(document.place(first), len(names), orders=orders)
+    if hints.n not in (None, len(names)):
+        raise source.error(first, f"the orders have {len(names)} alternatives, not {hints.n}")
+    return claimed(source, Entry(source.place(first), len(names), orders=orders), claims)
 
 
 def write(orders: Iterable[Sequence[int]], first: int = 1) -> Iterator[str]:

@@ -1,82 +1,197 @@
-"""Rules text: a line `a b c iNj` for each triple."""
+"""Rules as text: `a b c iNj` for each triple, CDL's `abc : iNj`, or the papers' `xN{a,b,c}j`."""
 
 import re
-from bisect import bisect
 from collections.abc import Iterator
 from math import comb
+from typing import NamedTuple
 
 from ..errors import LimitError
 from ..model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
-from .entry import Entry, Hints
-from .text import Document, Line, excerpt, whole_number
+from . import columns
+from .document import Line, Part
+from .entry import Claims, Entry, Hints, claimed, stated_n
+from .source import Source
+from .text import excerpt, whole_number
 
-RULE = re.compile(r"\dN\d", re.IGNORECASE)
-_NEXT_DOMAIN = re.compile(r"domain[\s,;]+\d+", re.IGNORECASE)
-
-
-def recognise(document: Document) -> bool:
-    def is_rule(words: list[str]) -> bool:  # and not a title that names one
-        return any(map(RULE.fullmatch, words)) and 2 * sum(word[0].isdigit() for word in words) > len(words)
-
-    return any(is_rule(line.words) for line in document.lines[:200])
-
-
-def read(document: Document, hints: Hints) -> Iterator[Entry]:
-    breaks = [0, *(number for number, text in document.comments if _NEXT_DOMAIN.fullmatch(text))]
-    blocks: dict[int, list[Line]] = {}
-    for line in document.body(lambda word: word[0].isdigit() or word[0] == "-"):
-        blocks.setdefault(bisect(breaks, line.number) - 1, []).append(line)
-    for index, lines in blocks.items():
-        yield _entry(document, lines, breaks[index] if len(blocks) > 1 else 0, hints)
+_ALTERNATIVE = r"(?:\d[\d.e+]*|[a-z])"
+_TRIPLE = rf"{_ALTERNATIVE} {_ALTERNATIVE} {_ALTERNATIVE}|\d{{3,6}}|[a-z]{{3}}"
+_AFTER_TRIPLE = re.compile(rf"({_TRIPLE}) (\S*[a-z]\S*)(?: |$)")
+_ROUND_TRIPLE = re.compile(rf"(\d+|[a-z]) ?n ?_? ({_TRIPLE}) ([123tmb])(?: |$)")
+_NO_RULE = re.compile(rf"({_TRIPLE}) ?:")
+_CONDITION = re.compile(r"(\d|[a-z])n_?([\dtmb])")
+_PLACES = {"1": 1, "t": 1, "2": 2, "m": 2, "3": 3, "b": 3}  # top, middle and bottom
 
 
-def _parse(document: Document, line: Line) -> tuple[int, int, int, int]:
-    words = line.words
-    if len(words) == 4:
-        a, b, c = (whole_number(word.rstrip(":")) for word in words[:3])
-        if a is not None and b is not None and c is not None:
-            if words[3].upper() not in CODES:
-                raise document.error(line.number, f"{excerpt(words[3])} is not a never condition such as 1N3")
-            if not a < b < c:
-                raise document.error(line.number, f"the triple {a} {b} {c} must be in increasing order")
-            if c > MAX_N:
-                raise document.error(line.number, f"alternative {c} is past the limit of {MAX_N}", LimitError)
-            return a, b, c, CODES[words[3].upper()]
-    if len(words) == 5 and words[3] == ":":
-        return _parse(document, line._replace(words=[*words[:3], words[4]]))
-    raise document.error(
-        line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
+class Rule(NamedTuple):
+    number: int  # of its line
+    a: int  # letters count from FIRST_LETTER
+    b: int
+    c: int
+    code: int
+
+
+FIRST_LETTER = 1 << 20
+
+
+def _plain(words: list[str]) -> str:
+    return " ".join(" ".join(words).lower().replace(":", " ").split()).rstrip(".")
+
+
+def names_a_rule(words: list[str]) -> bool:
+    """Whether these words hold a triple together with a condition."""
+    text = _plain(words)
+    if "n" not in text:
+        return False
+    after = (
+        match for match in re.finditer(rf"\b{_AFTER_TRIPLE.pattern}", text) if _CONDITION.fullmatch(match[2])
     )
+    is_rule = any(
+        match[2][0] in "123" if match[1][0].isdigit() else match[2][0] in match[1] for match in after
+    )
+    return is_rule or bool(re.search(rf"\b{_ROUND_TRIPLE.pattern}", text))
 
 
-def _entry(document: Document, lines: list[Line], first: int, hints: Hints) -> Entry:
-    rules = [_parse(document, line) for line in lines]
-    stated, size = (whole_number(document.header(key, first, lines[0].number) or "") for key in ("n", "size"))
-    stated = hints.n or stated
-    lowest, highest = min(rule[0] for rule in rules), max(rule[2] for rule in rules)
-    shift = int(lowest == 0)
-    n = stated or highest + shift
-    if n > MAX_N:
-        raise document.error(lines[0].number, f"{n} alternatives are past the limit of {MAX_N}", LimitError)
-    row = bytearray(comb(n, 3))
-    for line, (a, b, c, code) in zip(lines, rules, strict=True):
-        if c + shift > n:
-            raise document.error(
-                line.number, f"there is no alternative {c} among {n} counted from {1 - shift}"
+def _may_hold_a_rule(words: list[str]) -> bool:
+    """One with a slip, too."""
+    return bool(
+        re.search(r"\b(\d+|[a-z])N(_|\b)|\b(\d+|[a-z]) (\d+|[a-z]) (\d+|[a-z]) \d", " ".join(words))
+    ) or names_a_rule(words)
+
+
+def recognise(part: Part) -> bool:
+    def is_rule(line: Line) -> bool:  # if only with a slip, and not a title that names one
+        mentions = any(re.fullmatch(r"\dN\d", word, re.IGNORECASE) for word in line.words)
+        is_numeric = 2 * sum(word[0].isdigit() for word in line.words) > len(line.words)
+        return (
+            (mentions and is_numeric) or names_a_rule(line.words) or bool(re.fullmatch(r"\d{3} :", line.text))
+        )
+
+    return any(map(is_rule, part.lines[:200]))
+
+
+def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    count = part.title_count(lambda word: word[0].isdigit() or word[0] in "-:")
+    count = next((index for index, line in enumerate(part.lines[:count]) if names_a_rule(line.words)), count)
+    titles, lines = part.lines[:count], [line for line in part.lines[count:] if line.words]
+    part.skip_titles(titles, _may_hold_a_rule)
+    if not lines:
+        return
+    if name := re.match(r"[^\W\d][^=]{0,30}=", lines[0].text):
+        part.source.skip(lines[0].number, name[0])
+        lines[0] = lines[0].retyped(lines[0].text[name.end() :])
+    if titles and (parts := columns.by_header(part, titles[-1], lines)):
+        yield from (entry(part.source, own.lines, own.claims, hints) for own in parts)
+        return
+    lines = columns.drop_numbered_header(part, lines)
+    has_five = all(len(line.words) == 5 and ":" not in line.words for line in lines)
+    if has_five and columns.counts_up([line.words[0].rstrip(":") for line in lines]):
+        lines = columns.without_first_column(part, lines)
+    # CDL ends each domain with a blank line, and begins the next with the same triple.
+    is_printed = re.fullmatch(r"\d+ :.*", lines[0].text)
+    starts = [
+        at
+        for at, line in enumerate(lines)
+        if is_printed and line.after_blank and line.words[0] == lines[0].words[0]
+    ]
+    for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
+        if start < stop:
+            yield entry(part.source, lines[start:stop], part.claims, hints)
+
+
+def _label(word: str) -> int | None:
+    return FIRST_LETTER + ord(word) if word.isalpha() and len(word) == 1 else whole_number(word)
+
+
+def _triple(text: str) -> list[int | None]:
+    words = text.split()
+    if len(words) == 1:  # CDL runs the numbers together; the later ones are the longer
+        first, second = 1 + (len(text) > 5), 1 + (len(text) > 4)
+        words = [text[:first], text[first : first + second], text[first + second :]]
+    return list(map(_label, words))
+
+
+def _rule(source: Source, number: int, triple: str, condition: str, is_named: bool) -> Rule:
+    """If the condition names an alternative, and not a place in the triple, their order is free."""
+    a, b, c = labels = _triple(triple)
+    if a is None or b is None or c is None:
+        raise source.error(number, f"{excerpt(triple)} are not three alternatives")
+    code = CODES.get(condition.upper(), 0)
+    parsed = re.fullmatch(r"(\d+|[a-z])n_?([123tmb])", condition)
+    if parsed and (is_named or parsed[1].isalpha()):
+        if _label(parsed[1]) not in labels:
+            raise source.error(number, f"{parsed[1]} is not one of the triple {triple}")
+        a, b, c = ordered = sorted((a, b, c))
+        code = 10 * (ordered.index(_label(parsed[1]) or 0) + 1) + _PLACES[parsed[2]]
+    elif condition and not code:
+        raise source.error(number, f"{excerpt(condition.upper())} is not a never condition such as 1N3")
+    if not a < b < c:
+        raise source.error(number, f"the triple {triple} must be in increasing order")
+    if c > MAX_N and not FIRST_LETTER < a < c < 2 * FIRST_LETTER:
+        raise source.error(
+            number, f"alternative {triple.split()[-1]} is past the limit of {MAX_N}", LimitError
+        )
+    return Rule(number, a, b, c, code)
+
+
+def _parse(source: Source, line: Line) -> Iterator[Rule]:
+    if len(line.words) == 4 and (code := CODES.get(line.words[3])) and "".join(line.words[:3]).isdecimal():
+        a, b, c = (int(word[:9]) for word in line.words[:3])
+        if a < b < c <= MAX_N:  # a large file has a third of a million such lines
+            yield Rule(line.number, a, b, c, code)
+            return
+    if match := _NO_RULE.fullmatch(" ".join(line.words).lower()):
+        yield _rule(source, line.number, match[1], "", False)
+        return
+    text, at = _plain(line.words), 0
+    while at < len(text):
+        if match := _ROUND_TRIPLE.match(text, at):
+            yield _rule(source, line.number, match[2], f"{match[1]}n{match[3]}", True)
+        elif match := _AFTER_TRIPLE.match(text, at):
+            yield _rule(source, line.number, match[1], match[2], False)
+        else:
+            raise source.error(
+                line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
             )
+        at = match.end()
+
+
+def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
+    """Letters become 1, 2, 3, ... in the order of the alphabet."""
+    if odd := next((rule for rule in rules if (rule.a > MAX_N) != (rules[0].a > MAX_N)), None):
+        raise source.error(odd.number, "the alternatives are numbers on one line and letters on another")
+    if rules[0].a <= MAX_N:
+        return rules
+    name = {x: number for number, x in enumerate(sorted({x for rule in rules for x in rule[1:4]}), 1)}
+    return [rule._replace(a=name[rule.a], b=name[rule.b], c=name[rule.c]) for rule in rules]
+
+
+def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
+    source.reads_as("rules")
+    rules = [rule for line in lines for rule in _parse(source, line)]
+    if not rules:
+        raise source.error(lines[0].number, "holds no rules")
+    rules, stated = _numbered(source, rules), stated_n(claims, hints)
+    shift = int(min(rule.a for rule in rules) == 0)
+    n = stated or max(rule.c for rule in rules) + shift
+    if n > MAX_N:
+        raise source.error(lines[0].number, f"{n} alternatives are past the limit of {MAX_N}", LimitError)
+    row = bytearray(comb(n, 3))
+    for number, a, b, c, code in rules:
+        if c + shift > n:
+            raise source.error(number, f"there is no alternative {c} among {n} counted from {1 - shift}")
         index = triple_index(n, a + shift, b + shift, c + shift)
-        if row[index] not in (0, code):
-            earlier = lines[rules.index((a, b, c, row[index]))].number
-            cause = f"the triple {a} {b} {c} already has the rule {NAME_OF[row[index]]}, on line {earlier}"
-            raise document.error(line.number, cause)
-        row[index] = code
-    if shift and not stated and 0 in row:  # one mistyped 0 must not shift every label
-        line = next(line for line, rule in zip(lines, rules, strict=True) if rule[0] == 0)
-        raise document.error(
-            line.number,
+        if code and row[index] not in (0, code):
+            earlier = next(rule.number for rule in rules if rule[1:] == (a, b, c, row[index]))
+            held = f"{NAME_OF[row[index]]}, on {source.unit} {earlier}"
+            raise source.error(number, f"the triple {a} {b} {c} already has the rule {held}")
+        row[index] = code or row[index]
+    # One mistyped 0 must not shift every label.
+    if shift and not stated and len({rule[1:4] for rule in rules}) < len(row):
+        raise source.error(
+            next(rule.number for rule in rules if rule.a == 0),
             "this counts from 0, but then some triples have no rule. If that is meant, add a line `# n: N`",
         )
-    return Entry(document.place(lines[0].number), n, bytes(row), size=size)
+    return claimed(source, Entry(source.place(lines[0].number), n, bytes(row)), claims)
 
 
 def size_in_header(beginning: bytes) -> int | None:

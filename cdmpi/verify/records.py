@@ -64,8 +64,9 @@ def _improves_growth(n: int, size: int, sizes: dict[int, int]) -> bool:
 
 def _verified(entry: Entry) -> int:
     verdict = check(entry)
-    if verdict.fault:
-        raise CdmpiError(f"{entry.place}: counts {verdict.size}, but {verdict.fault}. Nothing was changed.")
+    if verdict.fault or verdict.size is None:
+        counted = "" if verdict.size is None else f"counts {verdict.size}, but "
+        raise CdmpiError(f"{entry.place}: {counted}{verdict.fault}. Nothing was changed.")
     return verdict.size
 
 

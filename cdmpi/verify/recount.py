@@ -11,6 +11,7 @@ from itertools import combinations
 from ..errors import LimitError
 
 MAX_SETS = 500_000
+MAX_BITS = 1 << 28  # for the pairs that the sets of one size meet
 
 
 def count_orders(n: int, row: Sequence[int]) -> int:
@@ -27,7 +28,7 @@ def count_orders(n: int, row: Sequence[int]) -> int:
 
     # For each set S: its number of ways, the pairs that it meets, and the pairs that it contains.
     level = {0: (1, 0, 0)}
-    seen = 0
+    seen, widest = 0, MAX_BITS // max(1, len(bit))
     for _ in range(n):
         following: dict[int, tuple[int, int, int]] = {}
         for placed, (ways, met, contained) in level.items():
@@ -43,6 +44,10 @@ def count_orders(n: int, row: Sequence[int]) -> int:
                         met | pairs_with[x],
                         contained | met & pairs_with[x],
                     )
+            if len(following) > widest:
+                raise LimitError(
+                    f"these rules allow more than {widest} prefix sets of one size, the limit here"
+                )
             if seen + len(following) > MAX_SETS:
                 raise LimitError(
                     f"these rules allow more than {MAX_SETS} prefix sets, the limit for a recount"

@@ -1,0 +1,60 @@
+"""A file that is being read: where in it things are, and the account of how it was read."""
+
+import logging
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import NamedTuple
+
+from ..errors import InputError
+from .text import excerpt
+
+log = logging.getLogger("cdmpi")
+_SKIPS_SHOWN = 3
+
+
+class Row(NamedTuple):
+    """Words that stand together: on a line, or in an innermost list."""
+
+    number: int
+    words: list[str]
+
+
+@dataclass
+class Account:
+    formats: dict[str, None] = field(default_factory=dict)  # in the order met
+    skipped: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)
+
+    def tell(self, path: Path, domains: int) -> None:
+        more = [f"{len(self.skipped) - _SKIPS_SHOWN} more"] * (len(self.skipped) > _SKIPS_SHOWN)
+        skipped = f"; skipped {', '.join(self.skipped[:_SKIPS_SHOWN] + more)}" if self.skipped else ""
+        count = f"{domains} domain{'s' * (domains != 1)}"
+        log.info("%s: read as %s: %s%s", path, " and ".join(self.formats), count, skipped)
+        for doubt in self.doubts:
+            log.warning("warning: %s", doubt)
+
+
+@dataclass(frozen=True)
+class Source:
+    path: Path
+    account: Account
+    unit: str = "line"  # what the numbers of its rows count
+
+    def place(self, number: int) -> str:
+        return f"{self.path}, {self.unit} {number}" if number else str(self.path)
+
+    def error(self, number: int, cause: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(f"{self.place(number)}: {cause}")
+
+    def reads_as(self, format: str) -> None:
+        self.account.formats[format] = None
+
+    def skip(self, number: int, text: str) -> None:
+        self.account.skipped.append(f"{self.unit} {number} ({excerpt(text)})")
+
+    def leave_out(self, what: str) -> None:
+        if what not in self.account.skipped:
+            self.account.skipped.append(what)
+
+    def doubt(self, number: int, text: str) -> None:
+        self.account.doubts.append(f"{self.place(number)}: {text}")
