@@ -3,10 +3,12 @@
 import os
 from pathlib import Path
 
-from ..errors import InputError
+from ..errors import InputError, LimitError
+from ..model.defining_rules import defining_rules
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import Entry, Hints, files_in, is_result, read
+from .source import log
 
 
 def domain_of(entry: Entry) -> Domain | OrderList:
@@ -16,10 +18,7 @@ def domain_of(entry: Entry) -> Domain | OrderList:
         if entry.orders is None:
             domain = Domain(entry.n, entry.row)
         else:
-            domain = OrderList(entry.orders)
-            enclosing = domain.enclosing()
-            if 0 not in enclosing.row and _has_size(enclosing, domain.size):
-                domain = enclosing
+            domain = _with_rules(OrderList(entry.orders), entry.place)
         size = domain.size
     except InputError as error:
         raise type(error)(f"{entry.place}: {error}") from None
@@ -28,11 +27,12 @@ def domain_of(entry: Entry) -> Domain | OrderList:
     return domain
 
 
-def _has_size(domain: Domain, size: int) -> bool:
+def _with_rules(orders: OrderList, place: str) -> Domain | OrderList:
     try:
-        return domain.size == size
-    except InputError:  # too many sets to count, so far larger than any list
-        return False
+        return defining_rules(orders) or orders
+    except LimitError as error:
+        log.info("%s: taken as a list of orders, since %s", place, error)
+        return orders
 
 
 def largest_by_n(path: Path) -> dict[int, Domain | OrderList]:

@@ -5,11 +5,11 @@ import numpy as np
 from .._kernels.triples import build, realised
 from .domain import Domain
 from .order_list import OrderList
-from .paths import order_with
-from .rules import ORDERS, TABLE_TO_ROW, addable, implied, triple_array
+from .paths import order_showing
+from .rules import TABLE_TO_ROW, addable, implied
 
 
-def enlarge(domain: Domain, among: tuple[str, ...]) -> Domain:
+def enlarge(domain: Domain | OrderList, among: tuple[str, ...]) -> Domain:
     """Add orders one at a time, while every triple keeps one of these conditions. It must have one."""
     n, shown = domain.n, domain._realised
     while True:
@@ -17,8 +17,6 @@ def enlarge(domain: Domain, among: tuple[str, ...]) -> Domain:
         gained = np.frombuffer(realised(fitting), np.uint8) & ~np.frombuffer(shown, np.uint8)
         if not gained.any():
             return Domain(n, shown.translate(TABLE_TO_ROW))
-        column = int(np.flatnonzero(gained)[0])
-        triple, ranking = triple_array(n)[column].tolist(), ORDERS[int(gained[column]).bit_length() - 1]
-        added = OrderList([order_with(fitting, *(triple[i] for i in ranking))])._realised
+        added = OrderList([order_showing(fitting, gained)])._realised
         union = (np.frombuffer(shown, np.uint8) | np.frombuffer(added, np.uint8)).tobytes()
         shown = realised(build(n, union.translate(implied(among))))

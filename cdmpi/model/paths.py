@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from .._kernels.lattice import Lattice
 from .domain import Order
+from .rules import ORDERS, triple_array
 
 Step = tuple[int, int, int]
 
@@ -56,3 +57,10 @@ def order_with(lattice: Lattice, a: int, b: int, c: int) -> Order:
         if s[2] == b - 1 and sets[s[0]] >> a - 1 & 1 and not sets[s[0]] >> c - 1 & 1
     )
     return order_through(lattice, next(steps))
+
+
+def order_showing(lattice: Lattice, table: NDArray[np.uint8]) -> Order:
+    """An order with one of a table's rankings of a triple. The lattice must show them all."""
+    column = int(np.flatnonzero(table)[0])
+    triple, ranking = triple_array(lattice.n)[column].tolist(), ORDERS[int(table[column]).bit_length() - 1]
+    return order_with(lattice, *(triple[i] for i in ranking))

@@ -12,11 +12,13 @@ from ..engine.candidates import Candidates
 from ..engine.level import Level
 from ..engine.quota import Quota
 from ..engine.team import Team
-from ..errors import InputError
+from ..errors import InputError, LimitError
 from ..formats import Entry, files_in, is_result, read
 from ..formats.loading import domain_of
+from ..model.defining_rules import is_full
 from ..model.domain import Domain
 from ..model.enlarge import enlarge
+from ..model.order_list import OrderList
 from ..model.rules import CODES, MAX_N, NAMES, PEAK_PIT, ROW_TO_TABLE, meets
 from ..storage import results
 from .config import Config
@@ -86,17 +88,24 @@ class Verdict:
     has_full_ideal: bool = False
 
 
+def _is_full_condorcet(orders: OrderList) -> bool:
+    try:
+        return meets(orders._realised, NAMES) and is_full(orders)
+    except LimitError:  # its conditions allow far more
+        return False
+
+
 def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
     if not 3 <= entry.n <= n_max:
         return Verdict("left out, since n is not from 3 to n_max")
     domain, note = domain_of(entry), ""
-    if not isinstance(domain, Domain):
+    if isinstance(domain, OrderList) and not _is_full_condorcet(domain):
         return Verdict("left out, since the list of orders is not a full Condorcet domain")
-    if 0 in domain.row or not domain.size:
+    if isinstance(domain, Domain) and (0 in domain.row or not domain.size):
         return Verdict(
             f"left out, since {'some triple has no rule' if domain.size else 'no order obeys the rules'}"
         )
-    if not domain._is_copious:  # as it is, it could have no copious child
+    if isinstance(domain, OrderList) or not domain._is_copious:  # as it is, it could have no copious child
         larger = enlarge(domain, PEAK_PIT if meets(domain._realised, PEAK_PIT) else NAMES)
         note = "not copious, and so enlarged until maximal" if larger.size > domain.size else ""
         domain = larger

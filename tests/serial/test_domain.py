@@ -3,17 +3,19 @@
 import doctest
 import pickle
 import random
-from itertools import islice
+from itertools import islice, product
 from math import comb, factorial
 
 import brute
 import cdl
 import numpy as np
 import pytest
+from helpers import DATA
 
 import cdmpi
 from cdmpi import Domain, InputError, LimitError, OrderList
 from cdmpi.constructions import products, schemes
+from cdmpi.model.defining_rules import defining_rules
 from cdmpi.verify.recount import count_orders
 
 
@@ -132,7 +134,43 @@ def test_bad_arguments_are_refused(make):
         make()
 
 
-@pytest.mark.parametrize("module", [cdmpi, cdmpi.domain, cdmpi.order_list])
-def test_docstring_examples(module):
-    result = doctest.testmod(module)
+@pytest.mark.parametrize("documented", [cdmpi, Domain, OrderList])
+def test_docstring_examples(documented):
+    [examples] = doctest.DocTestFinder(recurse=False).find(
+        documented, globs={"Domain": Domain, "OrderList": OrderList}
+    )
+    result = doctest.DocTestRunner().run(examples)
     assert result.attempted and not result.failed
+
+
+def test_rules_are_found_for_exactly_the_lists_that_have_some():
+    """Against every choice of one rule for each triple, on four alternatives."""
+    defined = {
+        tuple(Domain.from_rules(dict(zip(brute.triples(4), rules, strict=True))).orders())
+        for rules in product(brute.ALL_RULES, repeat=4)
+    } - {()}
+    rng = random.Random(4)
+    lists = defined | {
+        tuple(sorted(rng.sample(orders, rng.randint(1, len(orders))))) for orders in sorted(defined)
+    }
+    for orders in sorted(lists):
+        found = defining_rules(OrderList(orders))
+        assert (found and tuple(found.orders())) == (orders if orders in defined else None)
+
+
+def test_the_orders_of_random_rules_turn_back_into_rules():
+    rng = random.Random(5)
+    for n in [5, 6, 7, 9, 12] * 20:
+        domain = Domain.from_rules(
+            brute.random_rules(rng, n, among=rng.choice([brute.ALL_RULES, brute.PEAK_PIT]))
+        )
+        if domain.size:
+            found = defining_rules(OrderList(domain.orders()))
+            assert found == domain and 0 not in found.row
+
+
+def test_such_lists_convert_and_start_a_search(command, search, tmp_path):
+    command("convert", DATA / "inputs/roundtrip.txt", tmp_path / "d.orders")
+    assert command("convert", tmp_path / "d.orders", tmp_path / "d.txt").status == 0
+    assert cdmpi.load(tmp_path / "d.txt") == cdmpi.load(DATA / "inputs/roundtrip.txt")
+    assert cdmpi.load(search(f"n_max: 5\nstart: {DATA / 'inputs/full_start_b.txt'}") / "n05.h5")

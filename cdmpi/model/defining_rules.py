@@ -1,0 +1,109 @@
+"""Choosing one rule for each triple so that exactly some given orders obey them all.
+
+Only a triple that obeys several conditions leaves a choice. Each order that must stay out asks for one
+of the conditions that it breaks. Such demands are collected, met by backtracking, and added to until
+nothing else gets in.
+"""
+
+from collections.abc import Iterator
+from itertools import combinations
+
+import numpy as np
+
+from .._kernels.lattice import Lattice
+from .._kernels.triples import build, realised
+from ..errors import LimitError
+from .domain import Domain
+from .order_list import OrderList
+from .paths import node_sets, order_showing
+from .rules import MASKS, NAMES, ORDERS, TABLE_TO_ROW, conditions_met, implied, triple_index
+
+Demand = frozenset[tuple[int, int]]  # one of these (triple, mask) must be chosen
+MAX_EFFORT = 20_000_000  # options looked at; some seconds
+
+_OPTIONS = [[MASKS[name] for name in conditions_met(orders)] for orders in range(64)]
+
+
+class _Search:
+    def __init__(self, n: int, shown: bytes) -> None:
+        self.n, self.shown, self.effort = n, shown, 0
+        self.demands: set[Demand] = set()
+
+    def spend(self, effort: int) -> None:
+        self.effort += effort
+        if self.effort > MAX_EFFORT:
+            raise LimitError("the search for one rule for each triple takes too long")
+
+    def demand(self, rankings: Iterator[tuple[int, ...]]) -> None:
+        """That an order be kept out, given its rankings of the triples on which it may break a rule."""
+        options = []
+        for ranking in rankings:
+            triple = sorted(ranking)
+            column, bit = triple_index(self.n, *triple), ORDERS.index(tuple(map(triple.index, ranking)))
+            breaking = [(column, mask) for mask in _OPTIONS[self.shown[column]] if not mask >> bit & 1]
+            if len(breaking) == len(_OPTIONS[self.shown[column]]):
+                return  # whatever is chosen keeps it out
+            options += breaking
+        self.demands.add(frozenset(options))
+
+    def demand_swaps(self, lattice: Lattice) -> None:
+        """The nearest orders that must stay out: those with two neighbours swapped."""
+        sets, onward = node_sets(lattice), [dict[int, int]() for _ in range(lattice.nodes)]
+        for tail, head, label in lattice.step_list():
+            onward[tail][label] = head
+        for node, steps in enumerate(onward):
+            for x, y in ((x, y) for x, head in steps.items() for y in onward[head] if y not in steps):
+                others = (z for z in range(self.n) if z not in (x, y))
+                self.spend(self.n)
+                self.demand(
+                    (z + 1, y + 1, x + 1) if sets[node] >> z & 1 else (y + 1, x + 1, z + 1) for z in others
+                )
+
+    def meet(self) -> dict[int, int] | None:
+        """A choice for some triples that meets every demand."""
+        stack: list[tuple[dict[int, int], list[list[tuple[int, int]]]]] = [
+            ({}, sorted(map(sorted, self.demands)))
+        ]
+        while stack:
+            chosen, demands = stack.pop()
+            if not demands:
+                return chosen
+            self.spend(sum(map(len, demands)))
+            if tightest := min(demands, key=len):
+                column, mask = option = tightest[0]
+                stack.append((chosen, [[other for other in demand if other != option] for demand in demands]))
+                unmet = [
+                    [other for other in demand if other[0] != column]
+                    for demand in demands
+                    if option not in demand
+                ]
+                stack.append((chosen | {column: mask}, unmet))
+        return None
+
+
+def is_full(orders: Domain | OrderList) -> bool:
+    """Whether it has every order that obeys all the conditions that it obeys."""
+    return build(orders.n, orders._realised.translate(implied(NAMES))).size() == orders.size
+
+
+def defining_rules(orders: OrderList) -> Domain | None:
+    """None if there are none. Raises LimitError if that cannot be decided."""
+    n, shown = orders.n, orders._realised
+    if 0 in shown.translate(TABLE_TO_ROW) or not is_full(orders):
+        return None
+    search, first = _Search(n, shown), bytes(_OPTIONS[mask][0] for mask in shown)
+    try:
+        if build(n, first).size() == orders.size:
+            return orders.enclosing()
+    except LimitError:  # so it is far larger
+        pass
+    search.demand_swaps(build(n, shown))
+    while (chosen := search.meet()) is not None:
+        table = bytes(chosen.get(column, mask) for column, mask in enumerate(first))
+        lattice = build(n, table)
+        if lattice.size() == orders.size:
+            return Domain(n, table.translate(TABLE_TO_ROW))
+        gained = np.frombuffer(realised(lattice), np.uint8) & ~np.frombuffer(shown, np.uint8)
+        search.spend(20 * (len(table) + lattice.nodes))
+        search.demand(combinations(order_showing(lattice, gained), 3))
+    return None
