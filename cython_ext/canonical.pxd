@@ -31,7 +31,6 @@ cdef class Canoniser:
     cdef bint is_lead
     cdef bint self_dual   # then both are valid and have the same code
     cdef uint64_t ident   # a fingerprint; a dual's differs in the lowest bit alone
-    cdef object core      # the number of automorphisms
     cdef vector[vector[int32_t]] label_maps, node_maps  # generators of the automorphism group
 
     # The search in one direction.
@@ -42,12 +41,12 @@ cdef class Canoniser:
     cdef vector[uint64_t] marks  # of the alternatives that the walk chose at a tie; else 0
     cdef vector[vector[uint64_t]] marked_ways
     cdef Labelling leaf, first
-    cdef vector[int32_t] orbit  # at each depth of the first walk, the branches equivalent to it
 
     cdef int colour(self, Lattice lattice) except -1
     cdef bint may_be_symmetric(self, bint mirror) noexcept
     cdef int run(self, Lattice lattice, bint mirror) except -1
     cdef bytes code(self)
+    cdef object count_automorphisms(self)
     cdef bytes dual_labels(self)
     cdef vector[uint8_t] orbits(self)
 

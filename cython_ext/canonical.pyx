@@ -117,6 +117,24 @@ cdef class Canoniser:
                     first[x] = first[y] = min(first[x], first[y])
         return first
 
+    cdef object count_automorphisms(self):
+        """The product, along the first walk, of each choice's orbit under the maps that fix those before it.
+
+        A branch may be found equal to the best walk and not to the first, so orbits need all generators.
+        """
+        cdef list generators = self.label_maps, orbit
+        cdef vector[int32_t] first = self.first.label
+        count = 1
+        for _depth, x in sorted(zip(first, range(first.size()))) if generators else ():
+            orbit = [x]
+            for y in orbit:
+                for images in generators:
+                    if images[y] not in orbit:
+                        orbit.append(images[y])
+            count *= len(orbit)
+            generators = [images for images in generators if images[x] == x]
+        return count
+
     cdef bytes dual_labels(self):
         """If self-dual, what each canonical label becomes in the dual (least of its orbit); else empty."""
         cdef vector[uint8_t] first
@@ -148,7 +166,6 @@ cdef class Canoniser:
         return 0
 
     cdef int search(self, int direction) except -1:
-        cdef int count
         self.face(direction)
         self.label_maps.clear()
         self.node_maps.clear()
@@ -156,16 +173,11 @@ cdef class Canoniser:
         self.first.code.clear()
         self.walk.resize(self.lattice.n)
         self.marks.assign(self.lattice.n, 0)
-        self.orbit.assign(self.lattice.n, 1)
         if self.lattice.n <= 64:
             note_labels(self, NULL, <small_set_t*>self.leaving.data())
         else:
             note_labels(self, NULL, self.leaving.data())
         self.descend(self.lattice.top if direction else self.lattice.bottom, 0, self.colours.data())
-        self.core = 1
-        for count in self.orbit:
-            if count > 1:
-                self.core *= count
         return 0
 
     cdef int descend(self, int node, int depth, const uint64_t* colours) except -2:
@@ -239,9 +251,7 @@ cdef class Canoniser:
         if self.first.code.empty():
             self.first = best[0]
         if compare(leaf.code, self.first.code) == 0:
-            depth = self.note_automorphism(self.first)
-            self.orbit[depth] += 1
-            return depth
+            return self.note_automorphism(self.first)
         order = compare(leaf.code, best.code)
         if order == 0:
             return self.note_automorphism(best[0])
@@ -341,5 +351,5 @@ cdef class Form:
         self.labels = bytes(list(canoniser.best[canoniser.side].label))
         self.dual_labels = canoniser.dual_labels()
         self.ident = canoniser.ident
-        self.core = canoniser.core
+        self.core = canoniser.count_automorphisms()
         self.generators = canoniser.label_maps

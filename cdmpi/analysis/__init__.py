@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any
 
 from ..errors import InputError, LimitError
+from ..model.defining_rules import is_full
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..model.rules import MAX_ABUNDANCE_K
@@ -50,7 +51,7 @@ def analyse(
         "size": size,
         "condorcet": condorcet,
         "cycle": conditions.find_cycle(lattice, realised),
-        "full": within_limits("full", lambda: conditions.is_full(n, realised, size)),
+        "full": within_limits("full", lambda: is_full(domain)),
         "maximal": within_limits("maximal", lambda: conditions.is_maximal(n, realised, size)),
         "peak_pit": peak_pit,
         "ample": None if "abundance 2" in skipped else abundance.get("2", 2) == 2,
@@ -64,8 +65,11 @@ def analyse(
         "connected": (connected := within_limits("connected", lambda: _is_connected(domain))),
         "diameter": within_limits("diameter", lambda: _diameter(domain, condorcet, connected)),
         "min_2n": conditions.least_middle_rules(lattice, realised) if peak_pit else None,
-        "deletions": within_limits("deletions", lambda: subdomains.deletions(domain)) if n > 1 else None,
+        "deletions": None,
     }
+    if n > 1 and (sizes := within_limits("deletions", lambda: subdomains.deletion_sizes(domain))):
+        pair = within_limits("isomorphic_pair", lambda: symmetry.isomorphic_deletions(domain, sizes))
+        facts["deletions"] = {"sizes": sizes, "isomorphic_pair": pair}
     reference = PAPER if records is None else records
     found = within_limits("subdomains", lambda: subdomains.record_sized(domain, reference))
     facts["subdomains"] = found and found[0]

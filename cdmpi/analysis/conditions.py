@@ -8,7 +8,7 @@ import numpy as np
 from .._kernels.lattice import Lattice
 from .._kernels.triples import build
 from ..model.paths import membership, order_with
-from ..model.rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, implied, meets, triple_array
+from ..model.rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, meets, triple_array
 
 _CYCLES = (((0, 1, 2), (1, 2, 0), (2, 0, 1)), ((0, 2, 1), (2, 1, 0), (1, 0, 2)))
 
@@ -19,11 +19,6 @@ def is_condorcet(realised: bytes) -> bool:
 
 def is_peak_pit(realised: bytes) -> bool:
     return meets(realised, PEAK_PIT)
-
-
-def is_full(n: int, realised: bytes, size: int) -> bool:
-    """Whether the domain has every order that obeys all the conditions that it obeys."""
-    return build(n, realised.translate(implied(NAMES))).size() == size
 
 
 def is_maximal(n: int, realised: bytes, size: int) -> bool:

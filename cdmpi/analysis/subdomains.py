@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping
 from itertools import combinations
 from math import comb, factorial
-from typing import Any
 
 import numpy as np
 
@@ -66,17 +65,10 @@ class Restrictor:
         return sum(level.values())
 
 
-def deletions(domain: Domain | OrderList) -> dict[str, Any]:
-    """The size left by deleting each alternative, and two that leave isomorphic largest domains."""
-    n, restrictor = domain.n, Restrictor(domain._lattice)
-    sizes = [restrictor.size((1 << n) - 1 - (1 << x)) for x in range(n)]
-    seen: dict[bytes, int] = {}
-    for x in range(1, n + 1):
-        if isinstance(domain, Domain) and sizes[x - 1] == max(sizes):
-            rest = domain.restrict(y for y in range(1, n + 1) if y != x)
-            if rest.size == sizes[x - 1] and seen.setdefault(rest._form.code, x) != x:
-                return {"sizes": sizes, "isomorphic_pair": [seen[rest._form.code], x]}
-    return {"sizes": sizes, "isomorphic_pair": None}
+def deletion_sizes(domain: Domain | OrderList) -> list[int]:
+    """The size left by deleting each alternative."""
+    restrictor = Restrictor(domain._lattice)
+    return [restrictor.size((1 << domain.n) - 1 - (1 << x)) for x in range(domain.n)]
 
 
 def _candidates(domain: Domain | OrderList, records: dict[int, int]) -> Iterator[int]:

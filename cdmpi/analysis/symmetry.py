@@ -1,14 +1,17 @@
 """How a domain relates to its relabellings and to its dual."""
 
 from collections.abc import Iterator
+from contextlib import suppress
 
-from .._kernels.triples import build
+from .._kernels.canonical import Form
+from .._kernels.triples import build, select
 from ..errors import LimitError
 from ..model.domain import Domain, Order
 from ..model.order_list import OrderList
 from ..model.rules import REVERSE_ORDERS
 
 MAX_RELABELLED = 5_000_000  # orders, for a list
+MAX_LISTED = 200_000  # orders of a domain, for a restriction that its triples do not define
 
 
 def _relabellings(domain: OrderList, targets: set[Order]) -> Iterator[Order]:
@@ -40,6 +43,33 @@ def is_self_dual(domain: Domain | OrderList) -> bool:
     if isinstance(domain, Domain):
         return bool(domain._form.dual_labels)
     return any(_relabellings(domain, _reversed(domain)))
+
+
+def _deleted(domain: Domain | OrderList, x: int, size: int) -> bytes | OrderList:
+    """What is left without x: its canonical code if its triples define it, and else its orders."""
+    table = select(domain.n, domain._realised, [y for y in range(domain.n) if y != x - 1])
+    with suppress(LimitError):  # which says that the triples allow far more
+        if (lattice := build(domain.n - 1, table)).size() == size:
+            return Form(lattice).code
+    if domain.size > MAX_LISTED and isinstance(domain, Domain):
+        raise LimitError(f"a deletion is not full, and the domain has more than {MAX_LISTED} orders")
+    return OrderList([y - (y > x) for y in order if y != x] for order in domain.orders())
+
+
+def isomorphic_deletions(domain: Domain | OrderList, sizes: list[int]) -> list[int] | None:
+    """Two alternatives whose deletions leave isomorphic domains of the largest of these sizes."""
+    largest = [x for x, size in enumerate(sizes, 1) if size == max(sizes)]
+    seen: list[tuple[int, bytes | OrderList]] = []
+    for x in largest if len(largest) > 1 else ():
+        rest = _deleted(domain, x, max(sizes))
+        for y, other in seen:
+            if isinstance(rest, OrderList) and isinstance(other, OrderList):
+                if any(_relabellings(rest, set(other.orders()))):
+                    return [y, x]
+            elif rest == other:
+                return [y, x]
+        seen.append((x, rest))
+    return None
 
 
 def has_maximum_width(domain: Domain | OrderList) -> bool:

@@ -81,6 +81,8 @@ def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
             "",
             "deleting {} or {} gives isomorphic domains of that size".format(*deletions["isomorphic_pair"]),
         )
+    if "isomorphic_pair" in facts["not_computed"]:
+        yield "isomorphic pair", shown("isomorphic_pair", None)
     if facts["subdomains"] is None:
         yield "subdomains", shown("subdomains", None)
     for line in facts["subdomains"] or ():

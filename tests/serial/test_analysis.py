@@ -2,11 +2,12 @@
 
 import json
 import random
-from itertools import combinations
+from itertools import combinations, permutations
 
 import brute
 import numpy as np
 import pytest
+from helpers import DATA
 
 import cdmpi
 from cdmpi import Domain, OrderList, analyse
@@ -109,18 +110,41 @@ def examples():
             yield OrderList(orders), orders
 
 
-def check(domain, orders):
-    n, records = domain.n, {4: 8, 5: 16}
-    found, duals = analyse(domain, records=records), [order[::-1] for order in orders]
-    obeyed = [(t, rule) for t in brute.triples(n) for rule in brute.conditions(orders, t)]
-    closure = [o for o in brute.orders(n, {}) if all(brute.obeys(o, t, rule) for t, rule in obeyed)]
-    peak_pit, diameter = brute.is_condorcet(orders, brute.PEAK_PIT), brute.diameter(orders)
-    everyone = range(1, n + 1)
-    expected = {
+RECORDS = {4: 8, 5: 16}
+
+
+def by_brute_force(orders):
+    """Every key of `analyse` but the cycle, which is one of many."""
+    n, duals = len(orders[0]), [order[::-1] for order in orders]
+    everyone, obeyed = range(1, n + 1), {t: brute.conditions(orders, t) for t in brute.triples(n)}
+    others = [order for order in brute.orders(n, {}) if order not in orders]
+    condorcet, peak_pit = all(obeyed.values()), brute.is_condorcet(orders, brute.PEAK_PIT)
+    diameter = brute.diameter(orders)
+
+    def fits(order, how_many):
+        return all(how_many(brute.obeys(order, t, rule) for rule in rules) for t, rules in obeyed.items())
+
+    left = {x: brute.restriction(orders, set(everyone) - {x}) for x in everyone}
+    largest = [x for x in everyone if len(left[x]) == max(map(len, left.values()))]
+    forms = {x: brute.canonical(left[x]) for x in largest}
+    pairs = [[y, x] for x in largest for y in largest if y < x and forms[x] == forms[y]]
+    shown = {
+        s: len(brute.restriction(orders, s)) for k in RECORDS if k < n for s in combinations(everyone, k)
+    }
+    meeting = [set(s) for s in [everyone, *(s for s in shown if shown[s] == RECORDS[len(s)])]]
+    meeting.sort(key=lambda s: (-len(s), sorted(s, reverse=True)))
+    covers = [
+        [i, j]
+        for i, a in enumerate(meeting)
+        for j, b in enumerate(meeting)
+        if b < a and not any(b < c < a for c in meeting)
+    ]
+    return {
+        "n": n,
         "size": len(orders),
-        "condorcet": brute.is_condorcet(orders),
-        "full": closure == orders,
-        "maximal": brute.is_maximal(orders),
+        "condorcet": condorcet,
+        "full": not any(fits(order, all) for order in others),
+        "maximal": condorcet and not any(fits(order, any) for order in others),
         "peak_pit": peak_pit,
         "ample": brute.abundance(orders, 2) == 2,
         "copious": all(len(brute.restriction(orders, t)) == 4 for t in brute.triples(n)),
@@ -133,21 +157,36 @@ def check(domain, orders):
         "connected": diameter is not None,
         "diameter": diameter,
         "min_2n": brute.min_2n(orders) if peak_pit else None,
+        "deletions": {"sizes": [len(left[x]) for x in everyone], "isomorphic_pair": next(iter(pairs), None)},
+        "subdomains": [
+            {"k": k, "record": record, "count": sizes.count(record), "larger": sum(s > record for s in sizes)}
+            for k, record in RECORDS.items()
+            if (sizes := [size for s, size in shown.items() if len(s) == k])
+        ],
+        "poset": {"subsets": list(map(sorted, meeting)), "covers": covers},
+        "not_computed": {},
     }
-    assert {key: found[key] for key in expected} == expected
-    assert found["deletions"]["sizes"] == [
-        len(brute.restriction(orders, set(everyone) - {x})) for x in everyone
-    ]
-    for line in found["subdomains"]:
-        shown = [len(brute.restriction(orders, s)) for s in combinations(everyone, line["k"])]
-        assert (line["count"], line["larger"]) == (
-            shown.count(line["record"]),
-            sum(s > line["record"] for s in shown),
-        )
-    if not found["condorcet"]:
-        (a, b, c), voters = found["cycle"]["alternatives"], found["cycle"]["orders"]
-        assert all(tuple(voter) in orders for voter in voters)
-        assert all(sum(v.index(x) < v.index(y) for v in voters) == 2 for x, y in ((a, b), (b, c), (c, a)))
+
+
+def check(domain, orders):
+    """As it is, and as a list of orders."""
+    expected = by_brute_force(orders)
+    for given in (domain, OrderList(orders)):
+        found = analyse(given, records=RECORDS, poset=True)
+        cycle = found.pop("cycle")
+        assert found == expected
+        assert (cycle is None) == found["condorcet"]
+        if cycle:
+            (a, b, c), voters = cycle["alternatives"], cycle["orders"]
+            assert all(tuple(voter) in orders for voter in voters)
+            assert all(sum(v.index(x) < v.index(y) for v in voters) == 2 for x, y in ((a, b), (b, c), (c, a)))
+
+
+def check_relabelled(domains, seed):
+    rng = random.Random(seed)
+    for domain in domains:
+        axis = rng.sample(range(1, domain.n + 1), domain.n)
+        check(domain.relabel(axis), list(brute.renamed(domain.orders(), axis)))
 
 
 def test_random_domains_and_lists():
@@ -155,9 +194,43 @@ def test_random_domains_and_lists():
         check(domain, orders)
 
 
+@pytest.mark.parametrize(
+    ("n", "kind", "count"),
+    [
+        (5, "maximal", 150),
+        pytest.param(5, "maximal", 1362, marks=pytest.mark.slow),
+        pytest.param(6, "peak-pit", 9939, marks=pytest.mark.slow),
+    ],
+)
+def test_maximal_domains_under_random_labels(command, tmp_path, n, kind, count):
+    command("enumerate", "--n", n, "--class", kind, "--output", tmp_path / "run")
+    check_relabelled(random.Random(8).sample(cdmpi.load(tmp_path / f"run/n{n:02d}.h5"), count), 9)
+
+
+def test_the_core_is_the_same_under_all_labels():
+    [domain] = cdmpi.load(DATA / "inputs/core-maximal.txt")
+    assert {analyse(domain.relabel(axis))["core"] for axis in permutations(range(1, 6))} == {2}
+
+
+def test_the_generators_give_the_whole_core(command, tmp_path):
+    """Merges rely on them, and not on the count."""
+    command("enumerate", "--n", 5, "--class", "maximal", "--output", tmp_path / "run")
+    rng = random.Random(3)
+    for domain in cdmpi.load(tmp_path / "run/n05.h5"):
+        core = brute.core(list(domain.orders()))
+        for _ in range(8 if core > 1 else 1):
+            form, group = domain.relabel(rng.sample(range(1, 6), 5))._form, [tuple(range(5))]
+            for known in group:
+                group += {tuple(images[x] for x in known) for images in form.generators} - set(group)
+            assert len(group) == form.core == core
+
+
+def test_deletions_that_rules_do_not_define_are_compared():
+    assert analyse(cdmpi.load(DATA / "inputs/isopair.txt")[0])["deletions"]["isomorphic_pair"] == [3, 5]
+
+
 def test_copious_domains(whole_run):
-    for domain in random.Random(7).sample(cdmpi.load(whole_run / "n06.h5"), 6):
-        check(domain, list(domain.orders()))
+    check_relabelled(random.Random(7).sample(cdmpi.load(whole_run / "n06.h5"), 6), 7)
 
 
 def test_abundance_with_more_than_one_word(paper_run):
