@@ -3,6 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from functools import partial
+from itertools import combinations
 from math import isqrt
 from pathlib import Path
 
@@ -44,7 +45,20 @@ def peak_pit_growth(n: int, size: int) -> str:
     return root_down(2 * size, n)
 
 
-def _constructed(domains: dict[int, Domain], wanted: Iterable[int]) -> list[Bound]:
+def _with_small_ones(domains: dict[int, Domain]) -> dict[int, Domain]:
+    """Below a folder's first n, Fishburn's domain or the largest deletion of the one above."""
+    filled = dict(domains)
+    for n in range(min(domains, default=1) - 1, 0, -1):
+        deletions = (filled[n + 1].restrict(rest) for rest in combinations(range(1, n + 2), n))
+        filled[n] = max(
+            [schemes.fishburn(n), *deletions] if n > 2 else [Domain(n, b"")], key=lambda domain: domain.size
+        )
+    return dict(sorted(filled.items()))
+
+
+def _constructed(found: dict[int, Domain], wanted: Iterable[int]) -> list[Bound]:
+    """The best over all splits. What is constructed is a factor too."""
+    domains = _with_small_ones(found)
     factors = {n: karpov_slinko.factors([domain]) for n, domain in domains.items()}
     bounds = []
     for n in wanted:
@@ -52,7 +66,7 @@ def _constructed(domains: dict[int, Domain], wanted: Iterable[int]) -> list[Boun
         if choice := karpov_slinko.best_split(factors, n):
             options.append((choice.size, f"Karpov-Slinko {choice.split}", choice.build))
         for m, outer in domains.items():
-            if (inner := domains.get(n + 1 - m)) and m >= inner.n:
+            if (inner := domains.get(n + 1 - m)) and m >= inner.n > 1:
                 replace = partial(products.replacement, outer, inner, 1)
                 options.append((outer.size * inner.size, f"replacement {m}, {inner.n}", replace))
         if options:
@@ -60,6 +74,7 @@ def _constructed(domains: dict[int, Domain], wanted: Iterable[int]) -> list[Boun
             domain = build()
             if domain.size != size:
                 raise CdmpiError(f"{source} should have {size} orders, but it counts {domain.size}")
+            domains[n], factors[n] = domain, karpov_slinko.factors([domain])
             bounds.append(Bound(n, size, is_peak_pit(domain._realised), source))
     return bounds
 

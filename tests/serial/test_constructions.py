@@ -6,7 +6,7 @@ import shutil
 from itertools import combinations, product
 
 import pytest
-from helpers import sizes
+from helpers import ROOT, sizes
 
 import cdmpi
 from cdmpi.constructions import karpov_slinko, products, schemes
@@ -115,6 +115,15 @@ def test_bounds_gives_table_4(command, paper_run):
         ("latex", "20 & 3168833 &"),
     ):
         assert mark in command("bounds", paper_run, "--format", style).out
+
+
+def test_bounds_tries_splits_with_factors_that_the_folder_lacks(command, tmp_path):
+    for n in (9, 10):
+        shutil.copy(ROOT / f"records/n{n:02d}.txt", tmp_path)
+    rows = csv.DictReader(io.StringIO(command("bounds", tmp_path, "--format", "csv", "--up-to", 22).out))
+    sizes = {2: 2, 8: 224} | {int(row["n"]): int(row["size"]) for row in rows}
+    assert set(range(9, 23)) <= sizes.keys()
+    assert all(sizes[a + b - 1] >= sizes[a] * sizes[b] for a in sizes for b in sizes if 10 < a + b - 1 <= 22)
 
 
 def test_the_papers_split_at_21(command, paper_run):
