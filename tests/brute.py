@@ -1,5 +1,6 @@
 """Obviously right, very slow versions of the kernels. They work on sets of whole orders."""
 
+from functools import lru_cache
 from itertools import combinations, permutations, product
 
 ALL_RULES = [f"{i}N{j}" for i in "123" for j in "123"]
@@ -14,6 +15,7 @@ def project(order, alternatives):
     return tuple(x for x in order if x in alternatives)
 
 
+@lru_cache(maxsize=1 << 18)
 def obeys(order, triple, rule):
     return project(order, triple)[int(rule[2]) - 1] != triple[int(rule[0]) - 1]
 
@@ -68,6 +70,7 @@ def is_maximal(domain, among=ALL_RULES):
     return is_condorcet(domain, among) and not any(is_condorcet([*domain, o], among) for o in others)
 
 
+@lru_cache(maxsize=1 << 19)
 def kendall(one, other):
     return sum(other.index(a) > other.index(b) for a, b in combinations(one, 2))
 

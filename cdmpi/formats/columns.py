@@ -51,14 +51,19 @@ def without_first_column(part: Part, lines: list[Line]) -> list[Line]:
 
 def drop_numbered_header(part: Part, lines: list[Line]) -> list[Line]:
     """pandas names its columns 0, 1, 2, ..., and may put an index in front of each row."""
-    if len(lines) < 2 or lines[0].words[:1] != ["0"] or not counts_up(lines[0].words):
+    if (
+        len(lines) < 2
+        or not lines[0].words
+        or whole_number(lines[0].words[0])
+        or not counts_up(lines[0].words)
+    ):
         return lines
     header, *rows = lines
     width = len(header.words)
     if all(len(line.words) == width + 1 and line.words[0].isdigit() for line in rows):
         part.source.skip(header.number, header.text)
         return without_first_column(part, rows)
-    is_foreign = "0" not in rows[0].words or not rows[0].words[-1].isdigit()
+    is_foreign = 0 not in (numbers := list(map(whole_number, rows[0].words))) or None in numbers
     if is_foreign and re.search("[,;\t]", header.text) and all(len(line.words) == width for line in rows):
         part.source.skip(header.number, header.text)
         return rows
@@ -85,13 +90,17 @@ def _place(name: str, has_rule: bool) -> int | None:
         return _ORDINALS.index(name.split()[0])
     if digits := re.fullmatch(r"\D*(\d{1,3})\D*", name):
         return int(digits[1])
-    if has_rule and name.startswith("tripl"):
+    if name in ("order", "ranking") or (has_rule and name.startswith("tripl")):
         return 0
     return ord(name) if has_rule and len(name) == 1 else None
 
 
-def by_header(part: Part, header: Line, lines: list[Line]) -> list[Part] | None:
-    """The rows with their data columns alone and in order, a part for each domain. None for a mere title."""
+def by_header(part: Part, titles: list[Line], lines: list[Line]) -> list[Part] | None:
+    """The rows with their data columns alone and in order, a part for each domain. None without a header."""
+    return next((parts for title in reversed(titles) if (parts := _under_header(part, title, lines))), None)
+
+
+def _under_header(part: Part, header: Line, lines: list[Line]) -> list[Part] | None:
     delimiter = next((mark for mark in "\t;|," if mark in header.text), None)
     names, first = [name.lower() for name in _cells(header, delimiter)], _cells(lines[0], delimiter)
     while len(names) > len(first) and not names[-1]:
@@ -100,18 +109,26 @@ def by_header(part: Part, header: Line, lines: list[Line]) -> list[Part] | None:
     names = [""] * lacks_index + names
     if len(names) != len(first) or len(names) < 2:
         return None
+    if sum(bool(cell) and not name for name, cell in zip(names, first, strict=True)) > 1:
+        return None  # a title, with the empty cells that a spreadsheet gives it
     special = {"domain", "size"} | ({"n"} if "m" not in names else set())  # after m, n is an alternative
     data = [column for column, name in enumerate(names) if name not in _LEFT_OUT | special]
-    places = [_place(names[column], bool(_RULE & set(names))) for column in data]
-    if data and None not in places and len(set(places)) == len(places):
-        data = [column for _, column in sorted(zip(places, data, strict=True))]
+    places = {
+        column: place
+        for column in data
+        if (place := _place(names[column], bool(_RULE & set(names)))) is not None
+    }
+    is_numeric = any(re.search(r"\d", first[column]) for column in places)
+    remarks = {column for column in data if column not in places and re.fullmatch(r"\D{2,}|", first[column])}
+    if places and len(set(places.values())) == len(data) - len(remarks) * (is_numeric and bool(delimiter)):
+        data = sorted(places, key=places.__getitem__)
     elif not data or (lacks_index and delimiter != "\t") or not delimiter:
         return None
     elif len(data) > 2 and not _RULE & set(names):
         part.source.doubt(header.number, "each row is read as an order, not as the ranks of these columns")
     if data == list(range(len(names))):
         return None
-    for name in sorted(_LEFT_OUT & set(names)):
+    for name in (name for column, name in enumerate(names) if column not in data and name not in special):
         part.source.leave_out(f"the column {excerpt(name)}" if name else "the index column")
     return _split(part, names, data, [(line, _cells(line, delimiter)) for line in lines])
 
@@ -122,6 +139,9 @@ def _split(part: Part, names: list[str], data: list[int], rows: list[tuple[Line,
             raise part.source.error(
                 line.number, f"this row has {len(cells)} cells, but the header has {len(names)}"
             )
+
+        if "domain" in names and cells[names.index("domain")].lower() in ("", "nan", "n/a", "na"):
+            raise part.source.error(line.number, "this row does not say which domain it belongs to")
 
     def domain(row: tuple[Line, list[str]]) -> str:
         return row[1][names.index("domain")] if "domain" in names else ""

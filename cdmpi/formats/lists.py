@@ -88,7 +88,7 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     part.skip_titles(titles, holds_data)
     if not lines:
         return
-    if titles and (parts := columns.by_header(part, titles[-1], lines)):
+    if parts := columns.by_header(part, titles, lines):
         for own in parts:
             yield from _read_table(own, own.lines, hints)
     elif any(BRACKET.search(line.text) for line in lines) and not any(line.words == END for line in lines):
@@ -112,6 +112,8 @@ def _read_literal(
             groups[-1].append(item)
         elif is_mostly(item, is_data):
             groups[-1].append(item.row)
+        elif item.number in bracketed and all(word.isalpha() and len(word) > 2 for word in item.words):
+            part.skip_titles([item], holds_data)
         elif item.number in bracketed:
             raise part.source.error(
                 item.number, f"{excerpt(item.text)} stands beside a list; make it a # comment"

@@ -79,7 +79,7 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     if name := re.match(r"[^\W\d][^=]{0,30}=", lines[0].text):
         part.source.skip(lines[0].number, name[0])
         lines[0] = lines[0].retyped(lines[0].text[name.end() :])
-    if titles and (parts := columns.by_header(part, titles[-1], lines)):
+    if parts := columns.by_header(part, titles, lines):
         yield from (entry(part.source, own.lines, own.claims, hints) for own in parts)
         return
     lines = columns.drop_numbered_header(part, lines)

@@ -33,19 +33,25 @@ def file_name(n: int) -> str:
 
 
 def read_index(folder: Path) -> dict[int, Record]:
-    path = folder / INDEX
-    if not path.exists():
+    """Its columns are in the order of its header, if it has one."""
+    path = next((path for path in sorted(folder.glob("*"), reverse=True) if path.name.lower() == INDEX), None)
+    if path is None:
         return {}
-    records = {}
+    records: dict[int, Record] = {}
+    names = list(_COLUMNS)
     text = decode(path, read_bytes(path))
     lines = csv.reader(io.StringIO(text), delimiter=next((mark for mark in text if mark in ",;\t"), ","))
     try:
-        for cells in lines:
-            if any(cells) and cells[0].strip().lower() != "n":
-                n, size = (whole_number(cell.strip()) for cell in [*cells, ""][:2])
-                if n is None or size is None or len(cells) < 4 or cells[2].strip() != file_name(n):
+        for cells in ([cell.strip() for cell in line] for line in lines):
+            if {"n", "size"} <= set(lowered := [cell.lower() for cell in cells]):
+                names = lowered
+            elif any(cells):
+                row = dict(zip(names, cells, strict=False))
+                n, size = (whole_number(row.get(name, "")) for name in ("n", "size"))
+                if n is None or size is None or row.get("file") != file_name(n) or len(cells) < len(_COLUMNS):
                     raise csv.Error(f"expected {','.join(_COLUMNS)}, with the size in full")
-                records[n] = Record(n, size, file_name(n), cells[3])
+                if records.setdefault(n, Record(n, size, file_name(n), row.get("found_by", ""))).size != size:
+                    raise csv.Error(f"an earlier line gives another size for n = {n}")
     except csv.Error as error:
         raise InputError(f"{path}, line {lines.line_num}: {error}") from None
     return records

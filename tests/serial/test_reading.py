@@ -189,6 +189,12 @@ def test_a_pickle_that_repeats_or_holds_itself_is_refused(load):
             load(pickle.dumps(value))
 
 
+def test_a_spreadsheets_title_and_remarks_are_no_data(load):
+    assert load("My orders,,,\n1,2,3,4\n2,1,3,4")[0].size == 2
+    assert load("rule,a,b,c,Remarks\n2N3,1,2,3,checked") == [Domain(3, [23])]
+    assert list(load("rank2,rank1\n(label),(label)\n1,2")[0].orders()) == [(2, 1)]
+
+
 def test_from_columns_decides_a_square(load, command, tmp_path):
     rows, columns = (load("1 2 3\n3 1 2\n2 3 1", format=format)[0] for format in (None, "columns"))
     assert (next(rows.orders()), next(columns.orders())) == ((1, 2, 3), (1, 3, 2))

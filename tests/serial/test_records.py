@@ -36,6 +36,11 @@ def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
     assert outcome.status == 1 and "size 493" in outcome.out and "missing" in outcome.out
 
 
+def test_the_index_is_read_by_the_names_of_its_columns(tmp_path):
+    (tmp_path / "index.CSV").write_text("found_by;File;size;n\n  \nme;n09.txt;492;9\n")
+    assert records.read_index(tmp_path) == {9: records.Record(9, 492, "n09.txt", "me")}
+
+
 def test_large_records_are_gzipped(command, tmp_path):
     command("construct", "fishburn", "--n", 33, "-o", tmp_path / "f.txt")
     command("fold", tmp_path / "f.txt", "--into", tmp_path / "records")
