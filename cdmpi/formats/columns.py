@@ -107,7 +107,7 @@ def _under_header(part: Part, header: Line, lines: list[Line]) -> list[Part] | N
         names.pop()
     lacks_index = len(first) == len(names) + 1 and first[0].isdigit()
     names = [""] * lacks_index + names
-    if len(names) != len(first) or len(names) < 2:
+    if len(names) != len(first) or len(names) < 2 or not any(map(str.isalnum, header.text)):
         return None
     if sum(bool(cell) and not name for name, cell in zip(names, first, strict=True)) > 1:
         return None  # a title, with the empty cells that a spreadsheet gives it
