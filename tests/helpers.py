@@ -30,7 +30,7 @@ def write_config(output, settings):
 def arguments_for(name, output):
     if "config" in RELEASED[name]:
         return "extend", write_config(output, RELEASED[name]["config"])
-    return "enumerate", *RELEASED[name]["flags"].split(), "--output", output
+    return "enumerate", *RELEASED[name]["flags"].split(), "--bound", "shearer", "--output", output
 
 
 def datasets(run, names=None):

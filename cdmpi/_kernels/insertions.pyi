@@ -10,9 +10,11 @@ class Inserter:
         self,
         n: int,
         least: int,
+        least_kept: int,
         conditions: bytes,
         addable: bytes,
         abundant: tuple[int, int] | None,
+        maximum_width: bool,
         sink: Sink,
         tick: Callable[[], None],
     ) -> None: ...

@@ -1,10 +1,11 @@
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from functools import partial
 from math import factorial
 from pathlib import Path
 
 from ..complete.request import CLASSES, Request
-from ..complete.run import enumerate_class
+from ..complete.run import began_with_shearer, enumerate_class
 from ..engine import signals
 from ..engine.console import Console
 from ..engine.launch import launch
@@ -26,17 +27,29 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("--class", dest="kind", choices=CLASSES, required=True)
     parser.add_argument("--min-size", type=flags.count, default=1, metavar="S")
     parser.add_argument("--abundant", type=_abundance, metavar="K,S", help="only (K,S)-abundant domains")
+    parser.add_argument(
+        "--maximum-width", action="store_true", help="only domains with an order and its reverse"
+    )
+    parser.add_argument(
+        "--bound",
+        choices=("best", "shearer"),
+        help="on the size of the bases (default: the best for the class, or what the folder began with)",
+    )
     parser.add_argument("--output", type=Path, required=True, metavar="DIR")
     flags.add_running(parser)
+
+
+def _request(arguments: Namespace) -> Request:
+    shearer = arguments.bound == "shearer" if arguments.bound else began_with_shearer(arguments.output)
+    is_narrowed = arguments.maximum_width and arguments.kind != "max-width"
+    return Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant, is_narrowed, shearer)
 
 
 def run(arguments: Namespace) -> int:
     started = time.monotonic()
 
     def main(team: Team) -> None:
-        request = team.on_first(
-            lambda: Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant)
-        )
+        request = team.on_first(partial(_request, arguments))
         settings = Settings(
             arguments.output, arguments.checkpoint_every or CHECKPOINT_EVERY, arguments.wall_time
         )

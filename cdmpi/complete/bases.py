@@ -2,6 +2,9 @@
 
 from collections.abc import Callable
 from functools import lru_cache
+from math import gcd
+
+import numpy as np
 
 from .._kernels.collector import Collector
 from .._kernels.insertions import Inserter
@@ -36,8 +39,9 @@ def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector
 
 def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
     rules, sink = NAMES if level.kind == "maximal" else PEAK_PIT, collector(level, pool, tick)
+    least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
-        level.n, min(level.min_size, 1 << 30), masks_of(rules), addable(rules), level.abundant, sink, tick
+        level.n, least, kept, masks_of(rules), addable(rules), level.abundant, level.maximum_width, sink, tick
     )
 
 
@@ -51,11 +55,19 @@ def smaller_tilings(level: Request) -> list[bytes]:
     return lister.found
 
 
+def _scattered(positions: Indices, count: int) -> Indices:
+    """Every row once, with all sizes in any run of positions. So the share done is that of the time."""
+    stride = next(step for step in range(int(0.618 * count), 2 * count + 1) if gcd(step, count) == 1)
+    return np.array([position * stride % count for position in positions.tolist()], np.int64)
+
+
 def _insertions(step: Step, level: Request, below: Level | None) -> Job:
     search = inserter(level, step.candidates[level.n].outbox, step.tick)
 
     def fetch(units: Indices) -> Packed | None:
-        return below.select(units) if below else None
+        if below is None or level.shearer:  # whose released checkpoints count rows from the top
+            return below.select(units) if below else None
+        return below.fetch(_scattered(np.arange(*units[step.team.rank]), below.count))
 
     def work(packed: Packed | None) -> None:
         before = search.nodes

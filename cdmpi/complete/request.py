@@ -1,28 +1,18 @@
 """What a complete search is asked for, and the levels that it needs."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 from .._kernels import tilings
 from ..errors import LimitError
+from . import deletion_bounds
 
 CLASSES = {
     "maximal": "maximal Condorcet domains",
     "peak-pit": "maximal peak-pit domains",
     "max-width": "maximal peak-pit domains of maximum width",
 }
-MAX_N = {"maximal": 10, "peak-pit": 10, "max-width": tilings.MAX_N}
-
-
-def least_base(n: int, size: int) -> int:
-    """A domain of this size keeps at least this many orders when the right alternative is deleted.
-
-    By Shearer's inequality, since each pair survives n - 2 of the n deletions.
-    """
-    low, high = 1, size
-    while low < high:
-        middle = (low + high) // 2
-        low, high = (low, middle) if middle**n >= size ** (n - 2) else (middle + 1, high)
-    return low
+MAX_N = {"maximal": 10, "peak-pit": 12, "max-width": tilings.MAX_N}
 
 
 @dataclass(frozen=True)
@@ -31,6 +21,8 @@ class Request:
     kind: str
     min_size: int = 1
     abundant: tuple[int, int] | None = None
+    maximum_width: bool = False
+    shearer: bool = False  # or else the best bound for the class
 
     def __post_init__(self) -> None:
         if not 3 <= self.n <= MAX_N[self.kind]:
@@ -39,13 +31,32 @@ class Request:
             )
 
     @property
+    def bound(self) -> deletion_bounds.Bound | None:
+        """Tilings need none."""
+        if self.kind == "max-width":
+            return None
+        return deletion_bounds.SHEARER if self.shearer else deletion_bounds.BEST[self.kind]
+
+    @property
+    def least_base(self) -> int:
+        return self.bound.least_base(self.n, self.min_size) if self.bound else 1
+
+    @property
     def scope(self) -> str:
-        text = f"all {CLASSES[self.kind]} on {self.n} alternatives"
+        text = f"all {CLASSES[self.kind]}{' of maximum width' * self.maximum_width} on {self.n} alternatives"
         text += f" with at least {self.min_size} orders" if self.min_size > 1 else ""
-        return text + (" that are ({}, {})-abundant".format(*self.abundant) if self.abundant else "")
+        text += " that are ({}, {})-abundant".format(*self.abundant) if self.abundant else ""
+        return text + (f", by {self.bound.theorem}" if self.bound else "")
+
+    @property
+    def identity(self) -> dict[str, Any]:
+        """What may never change in one folder. A key that release 0.1 lacked is None for what that did."""
+        own = {"n": self.n, "kind": self.kind, "min_size": self.min_size, "abundant": self.abundant}
+        bound = self.bound.name if self.bound and not self.shearer else None
+        return {"command": "enumerate", **own, "maximum_width": self.maximum_width or None, "bound": bound}
 
     def levels(self) -> list["Request"]:
         """The searches to run in turn, each on the results of the one before."""
         if self.n == 3 or self.kind == "max-width":
             return [self]
-        return [*replace(self, n=self.n - 1, min_size=least_base(self.n, self.min_size)).levels(), self]
+        return [*replace(self, n=self.n - 1, min_size=self.least_base).levels(), self]

@@ -2,8 +2,8 @@
 
 import json
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from .._kernels.collector import Collector
@@ -18,7 +18,7 @@ from ..engine.run import Run, Settings, look, resume
 from ..engine.saved_step import SavedStep
 from ..engine.step import no_tick
 from ..engine.team import Team
-from ..storage.folder import Survey
+from ..storage.folder import Survey, survey
 from . import bases, estimate
 from .request import Request
 
@@ -36,10 +36,15 @@ def _remaining(
     return levels[done:], None
 
 
+def began_with_shearer(output: Path) -> bool:
+    state = survey(output).state
+    return state is not None and not state["identity"].get("bound")
+
+
 def enumerate_class(
     request: Request, settings: Settings, team: Team, console: Console, dry_run: bool, force: bool
 ) -> None:
-    identity = {"command": "enumerate", **asdict(request)}
+    identity = request.identity
     found = team.on_first(partial(look, settings.output, identity))
     if request.n in found.levels:
         console.say(f"{settings.output}: this run is finished; nothing to do")
@@ -85,7 +90,9 @@ def _keep(level: Request, step: SavedStep, run: Run, state: dict[str, Any]) -> L
     names = ("tilings", "large_tilings") if level.kind == "max-width" else ("nodes",)
     counts = dict(zip(names, step.totals(), strict=False))
     config = {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
+    config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
     notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}
+    notes["theorem"] = level.bound.theorem if level.bound else ""
     run.write(found, {**notes, "merges": 0, "seconds": seconds, **counts}, state)
     run.console.say(
         f"n={level.n}  size>={level.min_size}  domains={found.classes}"

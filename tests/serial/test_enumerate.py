@@ -13,7 +13,6 @@ import cdmpi
 from cdmpi import Domain
 from cdmpi._kernels.abundance import least_restriction
 from cdmpi.analysis.symmetry import has_maximum_width
-from cdmpi.complete.request import least_base
 from cdmpi.constructions import schemes
 
 # Akello-Egwel, Leedham-Green, Litterick, Markström and Riis, arXiv:2306.15993, data archive.
@@ -29,10 +28,10 @@ TILINGS = {4: 8, 5: 62, 6: 908, 7: 24698, 8: 1232944, 9: 112018190, 10: 18410581
 def complete(command, tmp_path_factory):
     done = {}
 
-    def run(n, kind, min_size=1, abundant=None):
-        if (key := (n, kind, min_size, abundant)) not in done:
+    def run(n, kind, min_size=1, abundant=None, more=()):
+        if (key := (n, kind, min_size, abundant, more)) not in done:
             done[key] = tmp_path_factory.mktemp("complete")
-            flags = ["--min-size", min_size, *(["--abundant", abundant] if abundant else [])]
+            flags = ["--min-size", min_size, *(["--abundant", abundant] if abundant else []), *more]
             outcome = command("enumerate", "--n", n, "--class", kind, "--output", done[key], *flags)
             assert outcome.status == 0, outcome.err
         return done[key] / f"n{n:02d}.h5"
@@ -88,13 +87,56 @@ def test_the_copious_peak_pit_domains_are_those_of_the_fast_search(complete, who
     assert brute.abundance(others[0], 3) == 3
 
 
-def test_some_deletion_keeps_the_promised_size(complete):
-    for domain in cdmpi.load(complete(5, "maximal")):
-        orders = list(domain.orders())
-        assert max(len(brute.restriction(orders, s)) for s in combinations(range(1, 6), 4)) >= least_base(
-            5, domain.size
-        )
-    assert (least_base(7, 90), least_base(4, 9), least_base(4, 10)) == (25, 3, 4)
+SHEARER, WIDE = ("--bound", "shearer"), ("--maximum-width",)
+
+
+def same_list(one, other):
+    return datasets(one.parent)[one.name, "rules"] == datasets(other.parent)[other.name, "rules"]
+
+
+@pytest.mark.parametrize(
+    ("n", "kind", "least"),
+    [
+        (6, "maximal", 38),
+        (7, "peak-pit", 85),
+        pytest.param(7, "maximal", 90, marks=pytest.mark.slow),
+        pytest.param(8, "peak-pit", 219, marks=pytest.mark.slow),
+    ],
+)
+def test_both_bounds_give_the_same_list(complete, n, kind, least):
+    assert same_list(complete(n, kind, least), complete(n, kind, least, more=SHEARER))
+
+
+@pytest.mark.parametrize(
+    ("n", "kind", "least"), [(5, "maximal", 14), (6, "peak-pit", 25), (6, "peak-pit", 33)]
+)
+def test_pruning_inside_a_base_is_lossless(complete, n, kind, least):
+    """From size 1, every base and every branch is searched."""
+    expected = [d.row for d in cdmpi.load(complete(n, kind)) if d.size >= least]
+    assert [d.row for d in cdmpi.load(complete(n, kind, least))] == expected
+
+
+@pytest.mark.parametrize(("n", "least"), [(4, 1), (5, 1), (7, 90)])
+def test_maximum_width_narrows_the_maximal_domains(complete, n, least):
+    expected = [d.row for d in cdmpi.load(complete(n, "maximal", least)) if has_maximum_width(d)]
+    assert [d.row for d in cdmpi.load(complete(n, "maximal", least, more=WIDE))] == expected
+
+
+@pytest.mark.parametrize(
+    ("n", "least"), [(5, 1), (7, 1), (8, 200), (9, 480), pytest.param(10, 1069, marks=pytest.mark.slow)]
+)
+def test_maximum_width_is_a_second_route_to_the_tilings(complete, n, least):
+    assert same_list(complete(n, "peak-pit", least, more=WIDE), complete(n, "max-width", least))
+
+
+def test_a_folder_keeps_its_bound_and_each_file_names_it(command, tmp_path):
+    request = ("enumerate", "--n", 5, "--class", "maximal", "--min-size", 19, "--output")
+    command(*request, tmp_path / "best")
+    command(*request, tmp_path / "old", *SHEARER)
+    assert "gap inequality (Moros and Riis, unrefereed" in command("inspect", tmp_path / "best").out
+    (tmp_path / "old/n05.h5").unlink()
+    assert "Shearer's inequality" in command(*request, tmp_path / "old").out
+    assert "`bound` differs" in command(*request, tmp_path / "old", "--bound", "best").err
 
 
 def test_observation_3_parts_1_to_3(complete):

@@ -35,7 +35,8 @@ def test_a_released_search_resumes_from_its_checkpoint(command, stopped, inside)
 
 @pytest.mark.parametrize(("folder", "name"), [("maximal", "maximal-5"), ("tilings", "tilings-7")])
 def test_a_released_enumeration_resumes_from_its_checkpoint(command, stopped, folder, name):
-    assert "resuming from the checkpoint" in command(*arguments_for(name, stopped / folder)).out
+    outcome = command("enumerate", *RELEASED[name]["flags"].split(), "--output", stopped / folder)
+    assert "resuming from the checkpoint" in outcome.out
     assert digests(stopped / folder) == RELEASED[name]["digests"]
     if folder == "tilings":
         with h5py.File(stopped / "tilings/n07.h5") as file:
