@@ -9,7 +9,7 @@ requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(ope
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \
 	if not r.startswith('cdmpi')), sep='\n')"
 
-.PHONY: run install test test-openmpi test-slow test-slurm lint bench clean
+.PHONY: run install test test-openmpi test-slow test-slurm lint bench exact clean
 
 run: install
 	@jobs/local.sh "$(CONFIG)"
@@ -39,6 +39,9 @@ lint: .venv/.tools
 
 bench: .venv/.tools
 	$(BIN)/python -m benchmarks $(ARGS)
+
+exact: install
+	jobs/exact.sh
 
 clean:
 	rm -rf .venv .venv-openmpi build dist cdmpi.egg-info cdmpi/_kernels/*.so

@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> int:
         bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to),
         arguments.format,
     )
-    print(bounds.table(found).render(style))
-    if style != "csv":  # which stays one table; its last two columns hold the bounds
+    print(bounds.table(found, bounds.proved_values(arguments.path)).render(style))
+    if style != "csv":  # which stays one table; two of its columns hold the bounds
         print(f"\n{bounds.growth_table(found).render(style)}\n\n{'% ' * (style == 'latex')}{bounds.SOURCES}")
     return 0

@@ -1,13 +1,14 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..verify import records
+from ..verify import exact, records
 from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("sources", nargs="+", type=Path, metavar="RUN", help="output folders or domain files")
     parser.add_argument("--into", type=Path, default=Path("records"), metavar="DIR", help="default: records")
+    parser.add_argument("--exact", action="store_true", help="add the values that complete searches settle")
     parser.add_argument("--n-min", type=flags.positive, default=9, metavar="N", help="default: 9")
     parser.add_argument(
         "--all", action="store_true", help="above n = 64, keep also what does not improve the growth bound"
@@ -15,6 +16,11 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.exact:
+        for source in arguments.sources:
+            value = exact.fold(source, arguments.into)
+            print(f"{value.name} = {value.size}: verified and written to {arguments.into / exact.FOLDER}")
+        return 0
     count = 0
     for record, before in records.fold(
         arguments.sources, arguments.into, max(3, arguments.n_min), arguments.all

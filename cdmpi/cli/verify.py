@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..formats import files_in, read
-from ..verify import records
+from ..verify import exact, records
 from ..verify.claims import check
 from . import flags
 
@@ -36,6 +36,18 @@ def _faults(path: Path, record: records.Record | None, arguments: Namespace) -> 
         print(f"{path}: no domains")
 
 
+def _check_exact_values(folder: Path) -> int:
+    values, failures = exact.read_index(folder) if folder.is_dir() else {}, 0
+    for value in values.values():
+        faults = exact.faults(folder, value)
+        said = f"{folder / exact.FOLDER / value.file}: the domains of {value.name} = {value.size} are ok"
+        print("\n".join(f"FAILED {fault}" for fault in faults) or said, flush=True)
+        failures += len(faults)
+    if values:
+        print("The complete searches were not repeated, so this does not show that no larger domain exists.")
+    return failures
+
+
 def run(arguments: Namespace) -> int:
     failures = 0
     for given in arguments.paths:
@@ -46,4 +58,5 @@ def run(arguments: Namespace) -> int:
             for fault in _faults(path, index.get(path), arguments) if path in files else missing:
                 print(f"FAILED {fault}", flush=True)
                 failures += 1
+        failures += _check_exact_values(given)
     return 1 if failures else 0

@@ -38,13 +38,6 @@ def _as_rules(domain: Domain | OrderList) -> Domain:
     return domain
 
 
-def _rules(domains: list[Domain]) -> Iterator[str]:
-    for number, domain in enumerate(domains, 1):
-        if len(domains) > 1:
-            yield f"# domain {number}\n"
-        yield from rules_text.write(domain.n, domain.row, domain.size)
-
-
 def _orders(domains: Sequence[Domain | OrderList], name: str, format: str) -> Iterator[str]:
     for domain in domains:
         if format == "soc":
@@ -80,7 +73,7 @@ def write(
     if path and _suffix(path) == ".h5":
         raise InputError(f"{path}: only searches write result files; rules text serves as a `start` too")
     if format == "rules":
-        pieces = _batches(_rules([_as_rules(domain) for domain in domains]))
+        pieces = _batches(rules_text.write_all([(d.n, d.row, d.size) for d in map(_as_rules, domains)]))
     elif format == "cdl":
         states = [cdl.state_of(domain.n, _as_rules(domain).row, triple_order) for domain in domains]
         pickled = path and _suffix(path) in (".pkl", ".pickle")

@@ -195,8 +195,8 @@ def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> En
 
 
 def size_in_header(beginning: bytes) -> int | None:
-    """Of a file that `write` wrote."""
-    match = re.match(rb"# n: \d+\n# size: (\d+)\n", beginning)
+    """Of the first domain in a file that cdmpi wrote."""
+    match = re.match(rb"(?:# domain 1\n)?# n: \d+\n# size: (\d+)\n", beginning)
     return int(match[1]) if match else None
 
 
@@ -205,3 +205,10 @@ def write(n: int, row: bytes, size: int) -> Iterator[str]:
     for (a, b, c), code in zip(triples(n), row, strict=True):
         if code:
             yield f"{a} {b} {c} {NAME_OF[code]}\n"
+
+
+def write_all(domains: list[tuple[int, bytes, int]]) -> Iterator[str]:
+    for number, domain in enumerate(domains, 1):
+        if len(domains) > 1:
+            yield f"# domain {number}\n"
+        yield from write(*domain)

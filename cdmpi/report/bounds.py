@@ -14,6 +14,7 @@ from ..formats.tables import Table
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..model.rules import MAX_N
+from ..verify import exact
 from . import published
 
 
@@ -99,19 +100,36 @@ def _sqrt5_curve(n: int) -> int:
     return isqrt(16 * 5 ** (n - 3) - 1) + 1
 
 
-def table(bounds: list[Bound]) -> Table:
+def proved_values(folder: Path) -> dict[tuple[str, int], int]:
+    """By the paper's name for the function, and n: the published ones, and those among a folder's records."""
+    values = {("f", n): size for n, size in published.PAPER.items() if n <= published.PROVED_UP_TO}
+    values |= {("g", n): size for n, size in published.MAXIMUM_WIDTH.items()}
+    return values | {key: value.size for key, value in exact.read_index(folder).items()}
+
+
+def _status(bound: Bound, proved: Mapping[tuple[str, int], int]) -> str:
+    if ("f", bound.n) in proved:
+        return "maximum" if bound.size == proved["f", bound.n] else "below the maximum"
+    return (
+        "peak-pit maximum" if bound.peak_pit and bound.size == proved.get(("h", bound.n)) else "largest found"
+    )
+
+
+def table(bounds: list[Bound], proved: Mapping[tuple[str, int], int]) -> Table:
     sizes = {bound.n: bound.size for bound in bounds}
     header = (
         *("n", "size", "source", "Fishburn", "before paper", "paper", "claimed", "g(n)"),
-        *("ratio", "two-step ratio", "sqrt5 curve", "growth", "peak-pit growth"),
+        *("ratio", "two-step ratio", "sqrt5 curve", "growth", "peak-pit growth", "status"),
     )
-    comparisons = (published.BEFORE_PAPER, published.PAPER, published.CLAIMED, published.MAXIMUM_WIDTH)
+    comparisons = (published.BEFORE_PAPER, published.PAPER, published.CLAIMED)
     rows = [
         (
             *(b.n, b.size, b.source, schemes.fishburn(b.n).size),
             *(figures.get(b.n) for figures in comparisons),
+            proved.get(("g", b.n)),
             *(root_down(b.size, k, 3, sizes[b.n - k]) if b.n - k in sizes else None for k in (1, 2)),
             *(_sqrt5_curve(b.n), growth(b.n, b.size), peak_pit_growth(b.n, b.size) if b.peak_pit else None),
+            _status(b, proved),
         )
         for b in bounds
     ]

@@ -118,7 +118,7 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
         name=run.resolve().name,
         version=__version__,
         growth=bounds.growth_table(found).cells(),
-        sizes=bounds.table(found).cells(),
+        sizes=bounds.table(found, bounds.proved_values(run)).cells(),
         properties=properties.cells(),
         subdomains=subdomains.cells(),
         pictures=pictures,

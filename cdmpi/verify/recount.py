@@ -14,14 +14,14 @@ MAX_SETS = 500_000
 MAX_BITS = 1 << 28  # for the pairs that the sets of one size meet
 
 
-def count_orders(n: int, row: Sequence[int]) -> int:
-    """The number of orders that obey a row of rules: 10 * i + j for iNj, or 0, for each triple."""
+def count_orders(n: int, *rows: Sequence[int]) -> int:
+    """The number of orders that obey some rows of rules: 10 * i + j for iNj, or 0, for each triple."""
     # A set of pairs {a, b} is an integer with one bit for each pair.
     bit = {pair: 1 << index for index, pair in enumerate(combinations(range(n), 2))}
     pairs_with = [sum(value for pair, value in bit.items() if x in pair) for x in range(n)]
     never = {place: [0] * n for place in (1, 2, 3)}  # the pairs among which x may not take a place
-    for triple, rule in zip(combinations(range(n), 3), row, strict=True):
-        if rule:
+    for triple, *rules in zip(combinations(range(n), 3), *rows, strict=True):
+        for rule in filter(None, rules):
             i, place = divmod(rule, 10)
             a, b = triple[: i - 1] + triple[i:]
             never[place][triple[i - 1]] |= bit[a, b]
@@ -55,6 +55,11 @@ def count_orders(n: int, row: Sequence[int]) -> int:
         seen += len(level)
         level = following
     return sum(ways for ways, _, _ in level.values())
+
+
+def has_maximum_width(n: int, row: Sequence[int]) -> bool:
+    """Whether some order and its reverse both obey a row of rules."""
+    return count_orders(n, row, [rule and rule // 10 * 10 + 4 - rule % 10 for rule in row]) > 0
 
 
 def cyclic_triple(n: int, orders: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:

@@ -8,8 +8,9 @@ import h5py
 import pytest
 from helpers import ROOT
 
+import cdmpi
 from cdmpi.report import bounds, published
-from cdmpi.verify import records
+from cdmpi.verify import records, recount
 
 
 def test_the_shipped_records_meet_every_public_figure():
@@ -39,6 +40,34 @@ def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
 def test_the_index_is_read_by_the_names_of_its_columns(tmp_path):
     (tmp_path / "index.CSV").write_text("found_by;File;size;n\n  \nme;n09.txt;492;9\n")
     assert records.read_index(tmp_path) == {9: records.Record(9, 492, "n09.txt", "me")}
+
+
+def test_exact_values_are_folded_checked_and_shown(command, paper_run, tmp_path):
+    folder = tmp_path / "records"
+    command("fold", paper_run / "n09.h5", paper_run / "n10.h5", "--into", folder)
+    requests = {"h": "--n 6 --class peak-pit --min-size 44", "g": "--n 7 --class max-width --min-size 99"}
+    for name, flags in requests.items():
+        command("enumerate", *flags.split(), "--output", tmp_path / name)
+    outcome = command("fold", "--exact", tmp_path / "h", tmp_path / "g", "--into", folder)
+    assert "h(6) = 45" in outcome.out and "g(7) = 100" in outcome.out
+    outcome = command("verify", folder)
+    assert outcome.status == 0 and "h(6) = 45 are ok" in outcome.out and "not repeated" in outcome.out
+    assert command("fold", "--exact", paper_run, "--into", folder).status == 2
+
+    index = folder / "exact/index.csv"
+    text = index.read_text()
+    for old, new, said in ((",45,", ",46,", "of size 46"), ("n=4 size", "size", "lacks the count")):
+        index.write_text(text.replace(old, new))
+        outcome = command("verify", folder)
+        assert outcome.status == 1 and said in outcome.out
+    index.write_text(text.replace(",45,", ",46,"))
+    assert "disagrees" in command("fold", "--exact", tmp_path / "h", "--into", folder).err
+
+
+def test_the_recount_knows_maximum_width(whole_run):
+    for domain in cdmpi.load(whole_run / "n05.h5"):
+        orders = set(domain.orders())
+        assert recount.has_maximum_width(5, domain.row) == any(order[::-1] in orders for order in orders)
 
 
 def test_large_records_are_gzipped(command, tmp_path):
