@@ -54,6 +54,7 @@ def resume(
             if team.rank == 0:
                 folder = held.enter_context(folders.holding(settings.output))
         run, damaged = Run(team, console, settings, folder), None
+        held.callback(run.writer.abandon)
         while True:
             try:
                 search(run, team.on_first(partial(run.take_stock, identity, damaged)))

@@ -7,7 +7,7 @@ import io
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator
 from contextlib import contextmanager
 from itertools import islice
 from typing import Any, NoReturn, TypeVar
@@ -21,7 +21,9 @@ from . import signals
 T = TypeVar("T")
 Array = NDArray[Any]
 Indices = NDArray[np.int64]
-Chore = Iterator[bool]  # work to do on the side, in short steps; each says whether it got anywhere
+Chore = Generator[
+    bool, None, None
+]  # work to do on the side, in short steps; each says whether it got anywhere
 
 RANK_0_WORKS_UP_TO = 16
 OUT_OF_MEMORY = "a rank ran out of memory; keep fewer domains or ask for more memory"

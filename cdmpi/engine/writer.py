@@ -40,6 +40,11 @@ class Writer:
             raise error
         self.team.agree(error)
 
+    def abandon(self) -> None:
+        """Drop what is half written, when the run ends without settling."""
+        while self.team.chores:
+            self.team.chores.popleft().close()
+
     def _write(self, path: Path, opener: Opener, arriving: Iterator[bytes | bytearray | None]) -> Chore:
         if self.team.rank == 0 and not self._error:
             try:
@@ -67,5 +72,8 @@ class Writer:
 
         if not self._error:
             (thread := threading.Thread(target=attempt)).start()
-            while thread.is_alive():
-                yield False
+            try:
+                while thread.is_alive():
+                    yield False
+            finally:
+                thread.join()

@@ -12,6 +12,7 @@ import pytest
 from helpers import BUSY, DATA, datasets, sizes, write_config
 
 import cdmpi
+from cdmpi.engine.console import Console
 from cdmpi.engine.run import Run
 from cdmpi.errors import CdmpiError, InputError
 from cdmpi.storage import atomic, lock
@@ -155,6 +156,18 @@ def test_a_disk_that_fills_inside_a_file_leaves_no_part_of_it(command, tmp_path,
     outcome = command("extend", write_config(tmp_path / "run", "n_max: 9"))
     assert outcome.status == 1 and "n07.h5: cannot write: No space left" in outcome.err
     assert sorted(path.name for path in (tmp_path / "run").glob("*n0*"))[-1] == "n06.h5"
+
+
+def test_a_run_that_is_cut_off_leaves_no_half_written_file(command, tmp_path, monkeypatch):
+    def say(console, line):
+        if line.startswith("n=7"):
+            while not list((tmp_path / "run").glob(f".n07*{atomic.SUFFIX}")):
+                console.team.tend()
+            raise KeyboardInterrupt
+
+    monkeypatch.setattr(Console, "say", say)
+    assert command("extend", write_config(tmp_path / "run", "n_max: 9")).status == 130
+    assert not list((tmp_path / "run").glob(f".*{atomic.SUFFIX}"))
 
 
 def test_a_damaged_checkpoint_is_passed_over(command, search, tmp_path, monkeypatch):
