@@ -60,7 +60,8 @@ cdef class Canoniser:
         for x in range(lattice.nodes):
             below += start_scramble(up[x])
             above += start_scramble(down[x])
-        self.invariant[0], self.invariant[1] = shared + finish_scramble(below), shared + finish_scramble(above)
+        self.invariant[0] = shared + finish_scramble(below)
+        self.invariant[1] = shared + finish_scramble(above)
         return 0
 
     cdef bint may_be_symmetric(self, bint mirror) noexcept:
@@ -186,7 +187,7 @@ cdef class Canoniser:
         cdef uint64_t lowest = ~0ULL, shade
         cdef vector[uint64_t] refined
         cdef const int32_t* leads_to = &self.leads_to[<size_t>node * self.lattice.n]
-        cdef int x, resume, ties = 0, chosen = 0
+        cdef int x, source, resume, ties = 0, chosen = 0
         cdef set_t labels
         cdef Step step
         if depth == self.lattice.n:
@@ -202,8 +203,8 @@ cdef class Canoniser:
             self.walk[depth] = chosen
             return self.descend(leads_to[chosen], depth + 1, colours)
         for step in self.lattice.steps:  # their order decides which of equal labellings is found
-            x = step.label
-            if (step.head if self.direction else step.tail) == node and colours[x] + ahead[leads_to[x]] == lowest:
+            x, source = step.label, step.head if self.direction else step.tail
+            if source == node and colours[x] + ahead[leads_to[x]] == lowest:
                 self.walk[depth], self.marks[x] = x, scramble(depth + 1)
                 self.refine(refined)
                 resume = self.descend(leads_to[x], depth + 1, refined.data())

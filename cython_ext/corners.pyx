@@ -132,7 +132,8 @@ cdef void count_lanes(Corners corners, number* without, number* holding) noexcep
     cdef Link link
     memset(below, 0, nodes * sizeof(number))
     memset(after_second, 0, 2 * nodes * sizeof(number))
-    below[corners.overlap.bottom], above[corners.overlap.top] = without[corners.overlap.bottom], holding[corners.overlap.top]
+    below[corners.overlap.bottom] = without[corners.overlap.bottom]  # 1, in every lane
+    above[corners.overlap.top] = holding[corners.overlap.top]
     for link in corners.without_first:
         below[link.head] += below[link.tail] * without[link.head]
     for e in reversed(range(<int>corners.with_first.size())):

@@ -13,9 +13,9 @@ from .candidates cimport Candidates
 cdef class AbundanceGuard:
     cdef Candidates candidates
     cdef int k, s
-    cdef vector[vector[int]] orders        # for each k-subset with the new alternative: its orders, end to end
+    cdef vector[vector[int]] orders        # of each k-subset with the new alternative, end to end
     cdef vector[vector[int]] with_pair     # the subsets that hold each pair of the base
-    cdef vector[vector[uint64_t]] showing  # for each subset: the candidates with each order; empty if not known
+    cdef vector[vector[uint64_t]] showing  # for each subset: the candidates with each order, once known
 
     cdef void forget(self) noexcept
     cdef bint allows(self, const uint64_t* members, int pair) except -1

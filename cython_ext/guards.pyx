@@ -5,6 +5,8 @@ from libcpp.algorithm cimport lower_bound
 
 from itertools import chain, combinations, permutations
 
+from .bits cimport has
+
 
 @cython.final
 cdef class AbundanceGuard:
@@ -81,7 +83,8 @@ cdef class WidthGuard:
         cdef int n = self.candidates.n, i, j, place
         for both in self.reverses:
             i, j = both.first, both.second
+            one, other = members + i // 64 * n, members + j // 64 * n
             for place in range(n):
-                if members[i // 64 * n + place] >> i % 64 & members[j // 64 * n + n - 1 - place] >> j % 64 & 1:
+                if has(one[place], i % 64) & has(other[n - 1 - place], j % 64):
                     return True
         return False

@@ -19,7 +19,9 @@ cdef extern from "popcount.h":
     cdef struct Common:
         int candidates
         int orders
-    ctypedef void (*count_common_t)(const uint64_t*, const uint64_t*, const int*, int, int, int, Common*) noexcept
+    ctypedef void (*count_common_t)(
+        const uint64_t*, const uint64_t*, const int*, int, int, int, Common*
+    ) noexcept
     count_common_t choose_count_common()
 
 cdef count_common_t count_common = choose_count_common()
@@ -125,7 +127,7 @@ cdef class Inserter:
         return 0
 
     cdef int narrow(self, uint64_t* live, int* possible, Common* kept, int count) noexcept:
-        """Drop options that keep too little, triples that obey one, and candidates that obey none that is left.
+        """Drop options that keep too little, triples that obey one, and candidates that obey none left.
 
         Returns how many options are then possible, or DEAD_END.
         """

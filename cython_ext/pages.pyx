@@ -22,11 +22,12 @@ def discard(uint8_t[:, ::1] lines):
     cdef uintptr_t page = PAGESIZE, start, stop
     if lines.shape[0]:
         start = <uintptr_t>&lines[0, 0]
-        start, stop = (start + page - 1) // page * page, (start + lines.shape[0] * lines.shape[1]) // page * page
+        stop = (start + lines.shape[0] * lines.shape[1]) // page * page
+        start = (start + page - 1) // page * page
         if start < stop:
             madvise(<void*>start, stop - start, MADV_DONTNEED)
 
 
 def trim():
-    """Give up what has been freed. The allocator keeps it otherwise, in pieces that the next list cannot use."""
+    """Give up what has been freed. The allocator would keep it, in pieces that no long list can use."""
     malloc_trim(0)

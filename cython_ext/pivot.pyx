@@ -153,8 +153,8 @@ cdef bint find_branches(Completer merge, double size, word pivot) noexcept:
     cdef Branch branch
     cdef Square* square
     cdef int count = 0, s, b, c
-    cdef double below = ways_at(merge.counts, 0, merge.squares[merge.pivot].node, merge.lane), ahead = 0, share
-    cdef double room = size - merge.sink.floor
+    cdef double below = ways_at(merge.counts, 0, merge.squares[merge.pivot].node, merge.lane)
+    cdef double room = size - merge.sink.floor, ahead = 0, share
     for c in range(4):
         bannable[c] = (~pivot & ~<word>merge.in_some[c]) | (pivot & <word>merge.in_all[c])
     if ~(bannable[0] | bannable[1] | bannable[2] | bannable[3]):

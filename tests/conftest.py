@@ -6,6 +6,7 @@ from typing import NamedTuple
 import pytest
 from helpers import BUSY, write_config
 
+import cdmpi
 from cdmpi import cli
 from cdmpi.engine import signals
 
@@ -47,6 +48,15 @@ def command():
 @pytest.fixture
 def search(tmp_path):
     return lambda settings, name="run": _search(tmp_path / name, settings)
+
+
+@pytest.fixture
+def load(tmp_path):
+    def read(data, name="domain.txt", **hints):
+        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
+        return cdmpi.load(tmp_path / name, **hints)
+
+    return read
 
 
 @pytest.fixture(scope="session")

@@ -26,7 +26,7 @@ from .method import Method
 # Rows for each n. A wide excursion finds most of the main lists again, and the next sweep fills in
 # around whatever is new.
 BROUGHT_BACK = 32
-LOT_BYTES = 6
+PRIORITY_BYTES = 6
 
 
 def _excursion(
@@ -61,32 +61,32 @@ def _excursion(
     main.tally[0] += merges
 
 
-def _lots(level: Level, seed: int, earlier: list[list[int]]) -> Array:
-    """A line (lot, n, row) for each of this rank's rows that no earlier draw took."""
+def _priorities(level: Level, seed: int, earlier: list[list[int]]) -> Array:
+    """A line (priority, n, row) for each of this rank's rows that no earlier draw took."""
     hashes = (
-        blake2b(b"%d %d" % (seed, ident), digest_size=LOT_BYTES) for ident in level.fields["id"].tolist()
+        blake2b(b"%d %d" % (seed, ident), digest_size=PRIORITY_BYTES) for ident in level.fields["id"].tolist()
     )
-    lots = np.fromiter((int.from_bytes(value.digest()) for value in hashes), np.int64)
-    lines = np.column_stack([lots, np.full_like(lots, level.n), level.rows])
-    is_free = np.ones(len(lots), bool)
+    priorities = np.fromiter((int.from_bytes(value.digest()) for value in hashes), np.int64)
+    lines = np.column_stack([priorities, np.full_like(priorities, level.n), level.rows])
+    is_free = np.ones(len(priorities), bool)
     for found_in, last in earlier:
-        is_free &= (level.fields["pass"] >= found_in) | (lots > last)
+        is_free &= (level.fields["pass"] >= found_in) | (priorities > last)
     return lines[is_free]
 
 
 def draw(
     team: Team, lists: Mapping[int, Level], count: int, seed: int, earlier: list[list[int]]
 ) -> tuple[Array, int]:
-    """The (n, row) of kept domains that have not started an excursion, and the last lot drawn.
+    """The (n, row) of kept domains that have not started an excursion, and the last priority drawn.
 
-    Each domain has a fixed lot, and the lowest lots are drawn. So the pass and the last lot of each
+    Each domain has a fixed random priority, and the lowest are drawn. So the pass and last priority of each
     `earlier` draw say which domains it took.
     """
     mine = np.concatenate(
-        [np.zeros((0, 3), np.int64), *(_lots(level, seed, earlier) for level in lists.values())]
+        [np.zeros((0, 3), np.int64), *(_priorities(level, seed, earlier) for level in lists.values())]
     )
     ascending, last = np.sort(mine[:, 0]), 0
-    for bit in reversed(range(8 * LOT_BYTES)):  # the highest lot with fewer than `count` below it
+    for bit in reversed(range(8 * PRIORITY_BYTES)):  # the highest priority with fewer than `count` below it
         if team.count(int(ascending.searchsorted(last | 1 << bit)))[0] < count:
             last |= 1 << bit
     drawn = team.concatenate(mine[mine[:, 0] <= last])

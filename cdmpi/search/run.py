@@ -83,15 +83,19 @@ class Search:
     def _make(self, move: Move, length: int) -> None:
         state, sweep, levels = self.state, self.state.sweep, self.levels
         prefix = f"sweep {sweep} {move.kind} " if sweep else ""
-        is_roaming = move.kind == "excursions"
-        step = self._roam(move, prefix.strip()) if is_roaming else self._step(move, f"{prefix}n={move.n}")
+        is_excursions = move.kind == "excursions"
+        step = (
+            self._run_excursions(move, prefix.strip())
+            if is_excursions
+            else self._step(move, f"{prefix}n={move.n}")
+        )
         if not self.config.sweeps:
             levels.held.pop(move.source, None)
         changed, before = [], state.snapshot()
-        merges, last_lot = step.totals() if step else (0, 0)
+        merges, last_priority = step.totals() if step else (0, 0)
         for n in list(step.candidates) if step else ():
             assert step is not None
-            level = self._join(step.candidates.pop(n)) if is_roaming else step.candidates.pop(n).finish()
+            level = self._join(step.candidates.pop(n)) if is_excursions else step.candidates.pop(n).finish()
             # A step that is redone may find some of its files written, so this goes by the pass.
             new = level.count_classes(level.fields["pass"] == move.found_in)
             state.changed |= new > 0
@@ -101,15 +105,15 @@ class Search:
                 state.note_quota(n, self.config.quota(n))
         if not sweep and move.n not in levels.best and not changed:
             self.team.fail(CdmpiError(self._why_empty(move.n)))
-        if is_roaming:
-            state.draws.append([move.found_in, last_lot])
+        if is_excursions:
+            state.draws.append([move.found_in, last_priority])
         state.note_done(move)
         state.advance(self.config, length)
         if step is None:
             return
 
         seconds = step.seconds()
-        if not is_roaming:  # excursions belong to no one level
+        if not is_excursions:  # excursions belong to no one level
             levels.charge(move.n, merges, seconds)
         for level, line in changed:
             # The step counts as done once the last of its files is in place.
@@ -162,7 +166,7 @@ class Search:
         step.keys = None
         return step
 
-    def _roam(self, move: Move, title: str) -> SavedStep:
+    def _run_excursions(self, move: Move, title: str) -> SavedStep:
         low, high = plan.sweep_range(self.config, self.first)
         lists = {n: level for n in range(low, high + 1) if (level := self.levels.get(n))}
         candidates = {n: self._candidates(n, None) for n in range(low, high + 1)}

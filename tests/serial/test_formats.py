@@ -24,15 +24,6 @@ def from_zero(text):
     )
 
 
-@pytest.fixture
-def load(tmp_path):
-    def read(data, name="domain.txt", **hints):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return cdmpi.load(tmp_path / name, **hints)
-
-    return read
-
-
 SAVED = {
     "bom": lambda t: t.encode("utf-8-sig"),
     "utf-16": lambda t: t.encode("utf-16"),

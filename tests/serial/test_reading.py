@@ -21,15 +21,6 @@ from cdmpi.verify import recount
 INPUTS = DATA / "inputs"
 
 
-@pytest.fixture
-def load(tmp_path):
-    def read(data, name="domain.txt", **hints):
-        (tmp_path / name).write_bytes(data if isinstance(data, bytes) else data.encode())
-        return cdmpi.load(tmp_path / name, **hints)
-
-    return read
-
-
 def random_domains(seed, count):
     """Rules that CDL has ids for, with their orders, shuffled. There are more orders than alternatives."""
     rng = random.Random(seed)
