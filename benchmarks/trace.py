@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from cdmpi import cli
+from cdmpi.engine import rounds
 from cdmpi.engine.mpi import World
 from cdmpi.engine.run import Run
 from cdmpi.engine.saved_step import SavedStep
@@ -68,6 +69,7 @@ def trace(folder: Path, arguments: list[str]) -> int:
         end,
         report,
     )
+    rounds.LONGEST_SILENCE = float("inf")  # or ranks that share a core would meet more often than others
     return cli.main(arguments)
 
 
