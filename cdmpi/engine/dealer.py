@@ -26,7 +26,7 @@ REPORT = np.dtype(
         ("failed", "i8"),
     ]
 )
-UNIT_PER_ROUND = 1.4  # a unit outlasts a round, with room for a wrong guess at the speed
+UNIT_PER_ROUND = 1.8  # a unit outlasts a round, with room for a wrong guess at the speed
 GROWTH = 4  # growing slowly gets a threshold out before much is built that it would have spared
 
 

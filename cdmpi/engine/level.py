@@ -127,7 +127,7 @@ class Level(Shards):
 
     def trim_memory(self) -> None:
         """After a stage that has left much unused."""
-        if self.local.nbytes > 1 << 20:  # for less it is not worth the time
+        if self.local.nbytes > self.team.buffer:  # for less it is not worth the time
             pages.trim()
 
     def number_rows(self) -> None:

@@ -20,7 +20,7 @@ from .team import OUT_OF_MEMORY, Array, Indices, Team
 
 LOOK_EVERY = 0.002  # seconds between looks at the chores and at the round's end
 LONGEST_SILENCE = 3.0  # of a rank, in seconds on the wall, however little of a core it gets
-OVERFLOW = 4  # buffers full of results, at which a rank stops to wait for the round
+OVERFLOW = 2  # buffers full of results, at which a rank stops to wait for the round
 
 
 @dataclass(frozen=True)

@@ -36,7 +36,7 @@ def workers_of(ranks: int) -> range:
 
 def buffer_bytes(ranks: int) -> int:
     """How much a rank sends or asks for at a time. Rounds cost more with more ranks, so they get fewer."""
-    return 1 << 21 if ranks <= 2 else min(max(1 << 19, ranks * ranks << 11), 1 << 25)
+    return 1 << 22 if ranks <= 2 else min(max(3 << 17, 32 * ranks**3), 1 << 25)
 
 
 class Team:
