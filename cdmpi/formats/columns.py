@@ -9,21 +9,8 @@ from .document import Line, Part, words_of
 from .text import excerpt, whole_number
 
 _NUMBERED = re.compile(r"(?:\(\d+\)|\[\d+,?\]|\d+\)|\d+\.(?!\d))\s*(?=[^\s,;)\]}])(?!\d+\.(?:\s|$))")
-_LEFT_OUT = {
-    "",
-    "index",
-    "idx",
-    "id",
-    "row",
-    "no",
-    "no.",
-    "nr",
-    "number",
-    "unnamed: 0",
-    "count",
-    "voters",
-    "weight",
-}
+_INDEX = {"", "index", "idx", "id", "row", "no", "no.", "nr", "number", "unnamed: 0"}
+_VOTERS = {"count", "voters", "weight"}
 _RULE = {"rule", "rules", "condition", "never condition", "never_condition", "never", "law"}
 _ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
 
@@ -112,7 +99,7 @@ def _under_header(part: Part, header: Line, lines: list[Line]) -> list[Part] | N
     if sum(bool(cell) and not name for name, cell in zip(names, first, strict=True)) > 1:
         return None  # a title, with the empty cells that a spreadsheet gives it
     special = {"domain", "size"} | ({"n"} if "m" not in names else set())  # after m, n is an alternative
-    data = [column for column, name in enumerate(names) if name not in _LEFT_OUT | special]
+    data = [column for column, name in enumerate(names) if name not in _INDEX | _VOTERS | special]
     places = {
         column: place
         for column in data
@@ -139,7 +126,6 @@ def _split(part: Part, names: list[str], data: list[int], rows: list[tuple[Line,
             raise part.source.error(
                 line.number, f"this row has {len(cells)} cells, but the header has {len(names)}"
             )
-
         if "domain" in names and cells[names.index("domain")].lower() in ("", "nan", "n/a", "na"):
             raise part.source.error(line.number, "this row does not say which domain it belongs to")
 
