@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 from .team import workers_of
 
-EFFICIENCY = 0.7  # the least at which ranks count as used
-BALANCE = 0.9  # of the work within rounds
-LEVEL_SECONDS, LEVEL_SECONDS_PER_RANK = 0.02, 3e-4  # that a level's rounds and exchanges take
-WRITE_BYTES_PER_SECOND = 5e8
+EFFICIENCY = 0.6  # the least at which ranks count as used
+BALANCE = 0.73  # the part of a worker's time that one process would need too
+LEVEL_SECONDS, LEVEL_SECONDS_PER_RANK = 0.02, 5e-4  # that a level's rounds and exchanges take
+WRITE_BYTES_PER_SECOND = 2e8
 
 
 @dataclass(frozen=True)
