@@ -20,6 +20,7 @@ _ROUND_TRIPLE = re.compile(rf"(\d+|[a-z]) ?n ?_? ({_TRIPLE}) ([123tmb])(?: |$)")
 _NO_RULE = re.compile(rf"({_TRIPLE}) ?:")
 _CONDITION = re.compile(r"(\d|[a-z])n_?([\dtmb])")
 _PLACES = {"1": 1, "t": 1, "2": 2, "m": 2, "3": 3, "b": 3}  # top, middle and bottom
+_NUMBERS = {str(x): x for x in range(MAX_N + 1)}
 
 
 class Rule(NamedTuple):
@@ -134,9 +135,9 @@ def _rule(source: Source, number: int, triple: str, condition: str, is_named: bo
 
 
 def _parse(source: Source, line: Line) -> Iterator[Rule]:
-    if len(line.words) == 4 and (code := CODES.get(line.words[3])) and "".join(line.words[:3]).isdecimal():
-        a, b, c = (int(word[:9]) for word in line.words[:3])
-        if a < b < c <= MAX_N:  # a large file has a third of a million such lines
+    if len(words := line.words) == 4 and (code := CODES.get(words[3])):
+        a, b, c = _NUMBERS.get(words[0], -1), _NUMBERS.get(words[1], -1), _NUMBERS.get(words[2], -1)
+        if 0 <= a < b < c:  # a large file has a third of a million such lines
             yield Rule(line.number, a, b, c, code)
             return
     if match := _NO_RULE.fullmatch(" ".join(line.words).lower()):
