@@ -1,5 +1,6 @@
 """Verifying, folding, and the records that we ship. CI recounts those with `cdmpi verify records`."""
 
+import re
 import shutil
 import subprocess
 import sys
@@ -10,7 +11,7 @@ from helpers import ROOT
 
 import cdmpi
 from cdmpi.report import bounds, published
-from cdmpi.verify import records, recount
+from cdmpi.verify import exact, records, recount
 
 
 def test_the_shipped_records_meet_every_public_figure():
@@ -21,6 +22,15 @@ def test_the_shipped_records_meet_every_public_figure():
     best = max(bounds.growth(n, record.size) for n, record in index.items())
     assert best >= "2.226"
     assert best in (ROOT / "README.md").read_text()
+
+
+def test_the_shipped_exact_values_are_those_of_the_manual():
+    values = exact.read_index(ROOT / "records").values()
+    manual = (ROOT / "docs/enumerate.md").read_text()
+    assert {f"{value.name} = {value.size}" for value in values} == set(
+        re.findall(r"^\| \**(\w+\(\d+\) = \d+)", manual, re.MULTILINE)
+    )
+    assert [exact.faults(ROOT / "records", value) for value in values] == [[]] * len(values)
 
 
 def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
