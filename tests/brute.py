@@ -26,7 +26,7 @@ def orders(n, rules):
 
 def random_rules(rng, n, density=1.0, among=ALL_RULES):
     """Mostly rules that one hidden order obeys, since others leave no order at all."""
-    hidden = rng.sample(range(1, n + 1), n)
+    hidden = tuple(rng.sample(range(1, n + 1), n))
     pool = {t: [r for r in among if obeys(hidden, t, r) or rng.random() < 0.02] for t in triples(n)}
     return {t: rng.choice(pool[t]) for t in triples(n) if pool[t] and rng.random() < density}
 
