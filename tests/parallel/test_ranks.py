@@ -41,6 +41,8 @@ def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
 def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
     stop = "from cdmpi.engine.run import Run; calls = iter(range(99))\n"
     stop += "Run.reason_to_stop = lambda _: 'asked' if next(calls) > 8 else None"
+    if name == "peak-pit-6":  # or a fast machine ends each level in a round or two
+        stop += "\nfrom cdmpi.engine.rounds import Job; Job.most_unit = lambda *_: 1"
     arguments, resumed = arguments_for(name, tmp_path / "run"), 0
     for ranks in [3, 2, 0, 3, 2, 3]:
         status, output = run(ranks, *arguments, program=patched(stop))

@@ -13,6 +13,7 @@ from helpers import BUSY, DATA, datasets, sizes, write_config
 
 import cdmpi
 from cdmpi.engine.console import Console
+from cdmpi.engine.rounds import Job
 from cdmpi.engine.run import Run
 from cdmpi.errors import CdmpiError, InputError
 from cdmpi.storage import atomic, lock
@@ -59,6 +60,7 @@ def test_a_run_with_labels_of_its_own_resumes(command, search, tmp_path, monkeyp
 def test_an_enumeration_resumes(command, tmp_path, monkeypatch, kind):
     request = ("enumerate", "--n", 5 + (kind == "max-width"), "--class", kind, "--output")
     command(*request, tmp_path / "whole")
+    monkeypatch.setattr(Job, "most_unit", lambda *_: 2)  # or a fast machine ends a level in one round
     assert run_in_pieces(command, monkeypatch, 2, *request, tmp_path / "run")
     assert datasets(tmp_path / "run") == datasets(tmp_path / "whole")
 
