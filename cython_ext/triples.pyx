@@ -9,6 +9,8 @@ from .bits cimport MAX_N, everything, has, least, order_bit, scramble, set_t, sm
 from .lattice cimport Step
 
 cdef int SET_LIMIT = 1 << 21
+cdef enum:
+    FEW = 12  # alternatives, for which a whole loop costs less than a guess at where it ends
 
 
 cdef int check_table(int n, bytes table) except -1:
@@ -38,6 +40,16 @@ cdef inline void ban(word* bans, int n, int allowed, int x, int a, int b) noexce
     row[1] |= <word>(allowed & (1 << order_bit(a, x, b)) == 0) << b
 
 
+cdef inline bint is_banned(const word* bans, int n, word placed, word rest) noexcept nogil:
+    cdef word first = 0
+    cdef int a
+    for a in range(n):
+        first |= bans[2 * a + has(placed, a)]
+        if n > FEW and first & rest:
+            break
+    return first & rest != 0
+
+
 cdef int grow(Lattice lattice, const uint8_t* allowed, word full) except -1:
     # bans[x][a][is a placed?] holds the b that must be placed before x is.
     cdef int n = lattice.n, a, b, c, x, tail = 0, t = 0
@@ -56,21 +68,22 @@ cdef int grow(Lattice lattice, const uint8_t* allowed, word full) except -1:
 
     cdef vector[word] sets
     cdef vector[int] slots = vector[int](512)
-    cdef word placed, rest, candidates
+    cdef word placed, rest, candidates, free
     sets.reserve(n * n)
     sets.push_back(0)
     lattice.steps.reserve(n * n)
     while tail < <int>sets.size():
         placed = sets[tail]
         rest = candidates = full & ~placed
+        free = 0
         while candidates:
             x = least(candidates)
             candidates &= candidates - 1
-            for a in range(n):
-                if bans[2 * (x * n + a) + has(placed, a)] & rest:
-                    break
-            else:
-                lattice.steps.push_back(Step(tail, node_of(sets, slots, <word>(placed | <word>1 << x)), x))
+            free |= <word>(not is_banned(bans + 2 * x * n, n, placed, rest)) << x
+        while free:
+            x = least(free)
+            free &= free - 1
+            lattice.steps.push_back(Step(tail, node_of(sets, slots, <word>(placed | <word>1 << x)), x))
         tail += 1
     lattice.nodes = sets.size() if sets.back() == full else 0
     return 0
@@ -145,6 +158,10 @@ cdef int observe(Lattice lattice, uint8_t* table, word full) except -1:
     cdef Step step
     for step in lattice.steps:
         placed, rest = <word>lattice.sets[step.tail], full & ~<word>lattice.sets[step.head]
+        if n <= FEW:
+            for a in range(n):
+                after[step.label * n + a] |= rest & -(placed >> a & 1)
+            continue
         while placed:
             after[step.label * n + least(placed)] |= rest
             placed &= placed - 1
