@@ -14,6 +14,7 @@ CHECKED = os.environ.get("CDMPI_CHECKED") == "1"
 SANITISE = ["-fsanitize=undefined", "-fno-sanitize-recover"] if CHECKED else []
 # No -march: a cluster's oldest node must run this. No fused multiply-add: seeded walks must repeat.
 FLAGS = [
+    "-std=c++17",
     "-O3",
     "-funroll-loops",
     "-g0",
@@ -37,6 +38,7 @@ extensions = [
         [str(PACKAGE / source.name)],
         language="c++",
         include_dirs=["cython_ext"],
+        depends=[str(header) for header in Path("cython_ext").glob("*.h")],
         extra_compile_args=FLAGS,
         extra_link_args=SANITISE,
     )

@@ -16,10 +16,19 @@ cdef class Candidates:
     cdef vector[uint64_t] rankings  # each order of the base, four bits to an alternative
     cdef vector[uint64_t] at        # at a * words: in each place, the base's orders that have a there
     cdef vector[int] first_step     # of each node of the base
+    cdef Lattice base
+    cdef vector[uint64_t] through   # at node * blocks: the base's orders that pass it; filled on demand
+    cdef vector[uint64_t] early, late  # scratch, as a set of candidates
+    cdef vector[int] depth, number
 
     cdef int load(self, Lattice base) except -1
+    cdef int lattice_of(self, const uint64_t* members, Lattice child) except -1
+    cdef int find_through(self) except -1
     cdef int walk(self, Lattice base, int node, int depth, uint64_t ranking) except -1
     cdef uint64_t ranking(self, const int* order, int length, int w) noexcept
+
+    cdef inline const uint64_t* above(self, int a, int b) noexcept:
+        return &self.before[(a * self.n + b) * self.words]
 
 
 cdef inline bint is_within(const uint64_t* one, const uint64_t* other, int words) noexcept nogil:

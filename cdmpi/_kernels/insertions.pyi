@@ -17,5 +17,6 @@ class Inserter:
         maximum_width: bool,
         sink: Sink,
         tick: Callable[[], None],
+        most_lanes: int = ...,
     ) -> None: ...
     def extend(self, base: Lattice, budget: int = ...) -> None: ...

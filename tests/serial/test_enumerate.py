@@ -2,6 +2,7 @@
 
 import json
 from collections import Counter
+from functools import partial
 from itertools import combinations, product
 
 import brute
@@ -13,8 +14,13 @@ from helpers import datasets, sizes
 import cdmpi
 from cdmpi import Domain
 from cdmpi._kernels.abundance import least_restriction
+from cdmpi._kernels.insertions import Inserter
+from cdmpi._kernels.pool import Pool
 from cdmpi.analysis.symmetry import has_maximum_width
+from cdmpi.complete import bases
+from cdmpi.complete.request import Request
 from cdmpi.constructions import schemes
+from cdmpi.engine.step import no_tick
 
 # Akello-Egwel, Leedham-Green, Litterick, Markström and Riis, arXiv:2306.15993, data archive.
 ARCHIVE = {
@@ -117,6 +123,20 @@ def test_pruning_inside_a_base_is_lossless(complete, n, kind, least):
     assert [d.row for d in cdmpi.load(complete(n, kind, least))] == expected
 
 
+@pytest.mark.parametrize(
+    ("n", "kind", "least"), [(6, "maximal", 20), (8, "maximal", 200), (10, "peak-pit", 1000)]
+)
+def test_every_kind_of_processor_finds_the_same(monkeypatch, n, kind, least):
+    found = []
+    for lanes in (0, 1, 4, 8):
+        monkeypatch.setattr(bases, "Inserter", partial(Inserter, most_lanes=lanes))
+        pool = Pool(bases.layout(n), 0, 0)
+        search = bases.inserter(Request(n, kind, least), pool, no_tick)
+        search.extend(schemes.fishburn(n - 1)._lattice)
+        found.append((search.nodes, pool.count, pool.take().tobytes()))
+    assert found[0][1] and found == found[:1] * 4
+
+
 @pytest.mark.parametrize(("n", "least"), [(4, 1), (5, 1), (7, 90)])
 def test_maximum_width_narrows_the_maximal_domains(complete, n, least):
     expected = [d.row for d in cdmpi.load(complete(n, "maximal", least)) if has_maximum_width(d)]
@@ -136,8 +156,8 @@ def test_a_plain_program_finds_nothing_that_the_lists_lack(complete):
 
 
 def test_the_plain_program_finds_every_domain_on_four_alternatives(complete):
-    bases = (list(domain.orders()) for domain in cdmpi.load(complete(3, "maximal")))
-    found = {brute.canonical(child) for base in bases for child in plain_search.children(4, base, 1)}
+    threes = (list(domain.orders()) for domain in cdmpi.load(complete(3, "maximal")))
+    found = {brute.canonical(child) for base in threes for child in plain_search.children(4, base, 1)}
     assert Counter(map(len, found)) == ARCHIVE[4]
 
 
