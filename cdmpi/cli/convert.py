@@ -1,8 +1,10 @@
 from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
 from ..formats import FORMATS, export
+from ..formats.periodic import PeriodicFile
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import flags, selection
@@ -21,6 +23,19 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
+def _chosen(arguments: Namespace) -> Iterator[Domain | OrderList]:
+    try:
+        yield from (domain for _, domain in selection.chosen(arguments.input, arguments))
+    except PeriodicFile as found:
+        if not arguments.n:
+            raise
+        domain = Domain(arguments.n, found.domain.cut(arguments.n))
+        if arguments.row or arguments.size not in (None, domain.size):
+            raise InputError(f"{arguments.input}: holds no such domain") from None
+        selection.note_missing_rules(str(arguments.input), domain.row)
+        yield domain
+
+
 def run(arguments: Namespace) -> int:
     output = arguments.output
     if output and output.exists() and arguments.input.exists() and output.samefile(arguments.input):
@@ -28,7 +43,7 @@ def run(arguments: Namespace) -> int:
     format = arguments.to or export.format_for(output)
     domains: list[Domain | OrderList] = []
     try:
-        for _, domain in selection.chosen(arguments.input, arguments):
+        for domain in _chosen(arguments):
             if arguments.enlarge and isinstance(domain, OrderList):
                 domain = domain.enclosing()
             if arguments.canonical:

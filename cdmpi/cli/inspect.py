@@ -4,9 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from ..formats import is_result
+from ..formats import is_result, read
 from ..formats.quantities import show_bytes
 from ..formats.tables import Table
+from ..formats.text import read_bytes
 from ..storage import folder, lock, results
 
 _COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds", "ranks", "balance")
@@ -60,6 +61,8 @@ def _level(summary: results.Summary) -> dict[str, Any]:
 
 def _of_file(path: Path) -> dict[str, Any]:
     if path.exists() and not is_result(path):
+        if path.is_file() and b"period" in read_bytes(path, 1000).lower():
+            next(read(path))  # which refuses a periodic file as such
         raise InputError(f"{path}: not a result file; `cdmpi analyse` and `cdmpi verify` read other formats")
     summary = results.summarise(path)
     return {

@@ -24,6 +24,11 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_reading(parser)
 
 
+def note_missing_rules(place: str, row: bytes) -> None:
+    if 0 in row:
+        print(f"cdmpi: note: {place}: {row.count(0)} of {len(row)} triples have no rule", file=sys.stderr)
+
+
 def chosen(path: Path, arguments: Namespace) -> Iterator[tuple[str, Domain | OrderList]]:
     """Each chosen domain with its place in the file."""
     entries = read(path, flags.hints(arguments), arguments.top)
@@ -39,9 +44,7 @@ def chosen(path: Path, arguments: Namespace) -> Iterator[tuple[str, Domain | Ord
         if size is None or entry.size in (None, size):
             domain = domain_of(entry)
             if size in (None, domain.size):
-                if entry.orders is None and 0 in entry.row:
-                    missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
-                    print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
+                note_missing_rules(entry.place, entry.row)
                 found = True
                 yield entry.place, domain
     if not found:

@@ -12,7 +12,7 @@ from typing import Any
 
 from ..errors import InputError
 from ..storage import hdf5, results
-from . import binary, cdl, columns, lists, literals, preflib, rules_text, shapes
+from . import binary, cdl, columns, lists, literals, periodic, preflib, rules_text, shapes
 from .document import Part, parts_of
 from .entry import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Entry, Hints
 from .source import Account, Source
@@ -72,6 +72,18 @@ def _read_foreign(source: Source, data: bytes, hints: Hints) -> Iterator[Entry]:
         yield from _read_values(context, binary.load(source, data), UNFOLDING * len(data))
         return
     parts = parts_of(source, data)
+    if any(map(periodic.recognise, parts)):
+        if len(parts) > 1:
+            raise source.error(parts[1].start, "a periodic file holds one domain, and no `n` or `size`")
+        domain = periodic.read(parts[0])
+        if source.account.skipped:
+            source.reads_as("periodic rules")
+            source.account.tell(source.path, 1)
+        raise periodic.PeriodicFile(
+            f"{source.path}: is periodic, and so a domain on any number of alternatives. `cdmpi verify`"
+            " proves its growth, and `cdmpi convert FILE OUT --n N` cuts a finite domain from it",
+            domain,
+        )
     for part in parts:
         entries = _read_part(part, hints)
         first = next(entries, None)

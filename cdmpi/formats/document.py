@@ -48,13 +48,13 @@ class Part:
     source: Source
     start: int = 0
     claims: Claims = field(default_factory=dict)
-    comments: list[str] = field(default_factory=list)
+    comments: list[tuple[int, str]] = field(default_factory=list)  # each with its line
     lines: list[Line] = field(default_factory=list)
 
     def header(self, name: str) -> str | None:
         """The value of a `# name: value` comment."""
         pattern = re.compile(rf"{name}[\s,;\"]*:[\s,;\"]*(.*)", re.IGNORECASE)
-        return next((match[1] for text in self.comments if (match := pattern.fullmatch(text))), None)
+        return next((match[1] for _, text in self.comments if (match := pattern.fullmatch(text))), None)
 
     def title_count(self, is_data: Callable[[str], bool]) -> int:
         """How many lines at the top are mostly words that are no data."""
@@ -131,7 +131,7 @@ def parts_of(source: Source, data: bytes) -> list[Part]:
             elif not words and not is_commented and latex.ROW_END not in text:
                 after_blank = True
         if is_commented and not _note(parts, number, comment := comment.strip(" \t,;\"'#"), True):
-            parts[-1].comments.append(comment)
+            parts[-1].comments.append((number, comment))
     return _share_preamble(parts)
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from ..errors import InputError, LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList
-from . import cdl, orders, preflib, rules_text
+from . import cdl, orders, periodic, preflib, rules_text
 from .quantities import show_bytes
 from .text import write_bytes
 
@@ -85,6 +85,14 @@ def write(
             raise InputError("no order obeys these rules, so there is nothing to list")
         _announce(domains, path is not None)
         pieces = _batches(_orders(domains, path.name if path else "domain.soc", format))
+    _put(pieces, path)
+
+
+def write_periodic(domain: periodic.Periodic, path: Path | None) -> None:
+    _put(_batches(periodic.write(domain)), path)
+
+
+def _put(pieces: Iterable[bytes], path: Path | None) -> None:
     if path is None:
         sys.stdout.buffer.writelines(pieces)
     else:

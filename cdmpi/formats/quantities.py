@@ -1,4 +1,4 @@
-"""Numbers and durations as people type them, for configs and for flags."""
+"""Numbers and durations as people type them, and as they are shown."""
 
 import re
 from fractions import Fraction
@@ -28,6 +28,16 @@ def parse_duration(text: str) -> float | None:
 
 
 DURATION_HELP = "a time with its unit, such as 90s, 15m, 2h or 12:00:00"
+
+
+def root_down(numerator: int, degree: int, places: int = 6, denominator: int = 1) -> str:
+    """A root of a fraction, rounded down, in integers alone: a lower bound must never round up."""
+    target = numerator * 10 ** (places * degree) // denominator
+    root = 0
+    for bit in reversed(range(target.bit_length() // degree + 1)):
+        if (root | 1 << bit) ** degree <= target:
+            root |= 1 << bit
+    return f"{root // 10**places}.{root % 10**places:0{places}d}"
 
 
 def show_duration(seconds: float) -> str:

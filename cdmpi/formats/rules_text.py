@@ -71,6 +71,11 @@ def recognise(part: Part) -> bool:
 
 
 def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    return (entry(part.source, lines, claims, hints) for lines, claims in blocks(part))
+
+
+def blocks(part: Part) -> Iterator[tuple[list[Line], Claims]]:
+    """The lines of each domain."""
     count = part.title_count(lambda word: word[0].isdigit() or word[0] in "-:")
     count = next((index for index, line in enumerate(part.lines[:count]) if names_a_rule(line.words)), count)
     titles, lines = part.lines[:count], [line for line in part.lines[count:] if line.words]
@@ -81,7 +86,7 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
         part.source.skip(lines[0].number, name[0])
         lines[0] = lines[0].retyped(lines[0].text[name.end() :])
     if parts := columns.by_header(part, titles, lines):
-        yield from (entry(part.source, own.lines, own.claims, hints) for own in parts)
+        yield from ((own.lines, own.claims) for own in parts)
         return
     lines = columns.drop_numbered_header(part, lines)
     has_five = all(len(line.words) == 5 and ":" not in line.words for line in lines)
@@ -96,7 +101,7 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     ]
     for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
         if start < stop:
-            yield entry(part.source, lines[start:stop], part.claims, hints)
+            yield lines[start:stop], part.claims
 
 
 def _label(word: str) -> int | None:
@@ -111,7 +116,7 @@ def _triple(text: str) -> list[int | None]:
     return list(map(_label, words))
 
 
-def _rule(source: Source, number: int, triple: str, condition: str, is_named: bool) -> Rule:
+def _rule(source: Source, number: int, triple: str, condition: str, is_named: bool, most: int) -> Rule:
     """If the condition names an alternative, and not a place in the triple, their order is free."""
     a, b, c = labels = _triple(triple)
     if a is None or b is None or c is None:
@@ -127,28 +132,28 @@ def _rule(source: Source, number: int, triple: str, condition: str, is_named: bo
         raise source.error(number, f"{excerpt(condition.upper())} is not a never condition such as 1N3")
     if not a < b < c:
         raise source.error(number, f"the triple {triple} must be in increasing order")
-    if c > MAX_N and not FIRST_LETTER < a < c < 2 * FIRST_LETTER:
+    if c > most and not FIRST_LETTER < a < c < 2 * FIRST_LETTER:
         raise source.error(
-            number, f"alternative {triple.split()[-1]} is past the limit of {MAX_N}", LimitError
+            number, f"alternative {triple.split()[-1]} is past the limit of {most}", LimitError
         )
     return Rule(number, a, b, c, code)
 
 
-def _parse(source: Source, line: Line) -> Iterator[Rule]:
+def parse(source: Source, line: Line, most: int = MAX_N) -> Iterator[Rule]:
     if len(words := line.words) == 4 and (code := CODES.get(words[3])):
         a, b, c = _NUMBERS.get(words[0], -1), _NUMBERS.get(words[1], -1), _NUMBERS.get(words[2], -1)
         if 0 <= a < b < c:  # a large file has a third of a million such lines
             yield Rule(line.number, a, b, c, code)
             return
     if match := _NO_RULE.fullmatch(" ".join(line.words).lower()):
-        yield _rule(source, line.number, match[1], "", False)
+        yield _rule(source, line.number, match[1], "", False, most)
         return
     text, at = _plain(line.words), 0
     while at < len(text):
         if match := _ROUND_TRIPLE.match(text, at):
-            yield _rule(source, line.number, match[2], f"{match[1]}n{match[3]}", True)
+            yield _rule(source, line.number, match[2], f"{match[1]}n{match[3]}", True, most)
         elif match := _AFTER_TRIPLE.match(text, at):
-            yield _rule(source, line.number, match[1], match[2], False)
+            yield _rule(source, line.number, match[1], match[2], False, most)
         else:
             raise source.error(
                 line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
@@ -168,7 +173,7 @@ def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
 
 def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
     source.reads_as("rules")
-    rules = [rule for line in lines for rule in _parse(source, line)]
+    rules = [rule for line in lines for rule in parse(source, line)]
     if not rules:
         raise source.error(lines[0].number, "holds no rules")
     rules, stated = _numbered(source, rules), stated_n(claims, hints)

@@ -10,6 +10,7 @@ from pathlib import Path
 from ..analysis.conditions import is_condorcet, is_peak_pit
 from ..constructions import karpov_slinko, products, schemes
 from ..errors import CdmpiError, InputError
+from ..formats.quantities import root_down
 from ..formats.tables import Table
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -24,16 +25,6 @@ class Bound:
     size: int
     peak_pit: bool
     source: str = "found"
-
-
-def root_down(numerator: int, degree: int, places: int = 6, denominator: int = 1) -> str:
-    """A root of a fraction, rounded down, in integers alone: a lower bound must never round up."""
-    target = numerator * 10 ** (places * degree) // denominator
-    root = 0
-    for bit in reversed(range(target.bit_length() // degree + 1)):
-        if (root | 1 << bit) ** degree <= target:
-            root |= 1 << bit
-    return f"{root // 10**places}.{root % 10**places:0{places}d}"
 
 
 def growth(n: int, size: int) -> str:
