@@ -2,8 +2,9 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..formats import files_in, read
-from ..verify import exact, records
+from ..errors import LimitError
+from ..formats import files_in, periodic, read
+from ..verify import exact, growth, records
 from ..verify.claims import check
 from . import flags
 
@@ -15,6 +16,28 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _faults(path: Path, record: records.Record | None, arguments: Namespace) -> Iterator[str]:
+    try:
+        yield from _finite_faults(path, record, arguments)
+    except periodic.PeriodicFile as found:
+        if record or arguments.n:
+            raise
+        yield from _periodic_faults(path, found.domain)
+
+
+def _periodic_faults(path: Path, domain: periodic.Periodic) -> Iterator[str]:
+    try:
+        proof = growth.prove(domain)
+    except LimitError as error:
+        raise LimitError(f"{path}: {error}") from None
+    facts = f"{path}: period={domain.period} window={domain.window}"
+    facts += f" growth>={proof.growth}" if proof.growth else ""
+    if proof.fault:
+        yield f"{facts}: {proof.fault}"
+    else:
+        print(f"{facts} ok", flush=True)
+
+
+def _finite_faults(path: Path, record: records.Record | None, arguments: Namespace) -> Iterator[str]:
     sizes: dict[int, list[int]] = {}
     sound = True
     for entry in read(path, flags.hints(arguments), arguments.top):
@@ -51,7 +74,7 @@ def _check_exact_values(folder: Path) -> int:
 def run(arguments: Namespace) -> int:
     failures = 0
     for given in arguments.paths:
-        files = files_in(given)
+        files = files_in(given) + [given / periodic.FILE] * (given / periodic.FILE).exists()
         index = {given / r.file: r for r in records.read_index(given).values()} if given.is_dir() else {}
         for path in [*files, *sorted(index.keys() - set(files))]:
             missing = [f"{path}: in {records.INDEX}, but missing"]
