@@ -5,13 +5,14 @@ from pathlib import Path
 
 from ..constructions import karpov_slinko, products, schemes
 from ..errors import InputError
-from ..formats import FORMATS, export
+from ..formats import export
 from ..formats.loading import largest_by_n
 from ..model.domain import Domain
 from ..model.rules import check_n
-from . import flags
+from . import construct_tree, flags
 
 Built = tuple[Domain, str]  # and what was chosen on the user's behalf
+TREE = "the pattern in the large records, on N alternatives or as a periodic file"
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -23,10 +24,7 @@ def configure(parser: ArgumentParser) -> None:
             sub.add_argument(argument, type=Path, help="a domain file; its largest domain is used")
         if not inputs and name != "karpov-slinko":
             sub.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
-        sub.add_argument(
-            "-o", "--output", type=flags.output_file, metavar="FILE", help="default: standard output"
-        )
-        sub.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
+        flags.add_output(sub)
         sub.set_defaults(build=build, kind=name)
         return sub
 
@@ -36,6 +34,7 @@ def configure(parser: ArgumentParser) -> None:
     sub.add_argument(
         "--set", type=_set, default="odd", help="odd (the default), even, or a list such as 2,3,5"
     )
+    construct_tree.configure(kinds.add_parser("tree", help=TREE, description=TREE, allow_abbrev=False))
     sub = kind(
         "replacement", "one alternative of FIRST becomes a block SECOND", _replacement, "first", "second"
     )
@@ -121,6 +120,8 @@ def _karpov_slinko(arguments: Namespace) -> Built:
 
 
 def run(arguments: Namespace) -> int:
+    if arguments.kind == "tree" and construct_tree.has_no_finite_rules(arguments):
+        return construct_tree.run(arguments)
     domain, detail = arguments.build(arguments)
     if domain.n < 3:
         raise InputError("rules need at least 3 alternatives")

@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
-from ..formats import READ_FORMATS, TRIPLE_ORDERS, Hints
+from ..formats import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Hints
 from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
 
 
@@ -49,11 +49,18 @@ def output_file(text: str) -> Path | None:
     return path
 
 
+def add_output(parser: ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", type=output_file, metavar="FILE", help="default: standard output")
+    parser.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
+
+
 def add_reading(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("for input that is ambiguous")
     group.add_argument("--from", dest="source_format", choices=READ_FORMATS, help="its format")
     group.add_argument("--triple-order", choices=TRIPLE_ORDERS, help="how CDL states order their triples")
-    group.add_argument("--n", type=positive, help="its number of alternatives")
+    group.add_argument(
+        "--n", type=positive, help="its number of alternatives; or those to cut from a periodic file"
+    )
 
 
 def hints(arguments: Namespace) -> Hints:

@@ -1,0 +1,139 @@
+"""Tree domains: pairs of alternatives in a row, with a priority on each gap (docs/tree-domains.md).
+
+Pairs count from 0, and `priorities[e]` belongs to the gap between the pairs e and e + 1.
+"""
+
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, cycle, islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..errors import LimitError
+from ..formats import periodic
+from ..model.domain import Domain
+from ..model.rules import CODES, check_n, triple_array
+
+MAX_COUNTED = 2048  # alternatives
+UNIFORM, MIXED = 0, 1  # whether a run of half pairs changes its parity
+
+
+def ruler(gaps: int, offset: int = 0) -> list[int]:
+    """The largest power of two that divides each gap's number."""
+    return [e & -e for e in range(1 + offset, 1 + offset + gaps)]
+
+
+def gaps_for(n: int) -> int:
+    """An odd n has those of the next even one."""
+    if n > MAX_COUNTED:
+        raise LimitError(f"{n} alternatives are past the limit of {MAX_COUNTED} for counting a tree domain")
+    return (n - 1) // 2
+
+
+def _rules(priorities: Sequence[int], triples: NDArray[np.int64]) -> NDArray[np.uint8]:
+    pairs = len(priorities) + 1
+    highest = np.zeros((pairs, pairs), np.int64)  # the leftmost highest gap between two pairs
+    for low in range(pairs - 1):
+        for high in range(low + 1, pairs):
+            highest[low, high] = max(range(low, high), key=priorities.__getitem__)
+    a, b, c = triples.T - 1
+    is_3n1 = np.where(highest[a // 2, c // 2] < b // 2, b % 2 == c % 2, a % 2 != b % 2)
+    is_3n1 = (is_3n1 | (a // 2 == b // 2)) & (b // 2 != c // 2)
+    return np.where(is_3n1, CODES["3N1"], CODES["1N3"]).astype(np.uint8)
+
+
+def domain(n: int, priorities: Sequence[int]) -> Domain:
+    """For an odd n, the largest deletion from the next even one."""
+    check_n(n)
+    triples = triple_array(n).astype(np.int64)
+    if n % 2:
+        left = _deletions(priorities)
+        triples += triples >= 2 * left.index(max(left)) + 2
+    return Domain(n, _rules(priorities, triples).tobytes())
+
+
+def repeating(priorities: Sequence[int], window: int) -> periodic.Periodic:
+    """The domain on all positive integers whose priorities repeat."""
+    period = 2 * len(priorities)
+    periodic.check_limits(period, window)
+    triples = list(periodic.triples(period, window))
+    codes = _rules(list(islice(cycle(priorities), (period + window) // 2)), np.array(triples, np.int64))
+    return periodic.Periodic(period, window, dict(zip(triples, codes.tolist(), strict=True)))
+
+
+class _Paths:
+    """A prefix set has the pairs below i whole, and a run of half pairs from i up to j, but not j itself.
+
+    Swapping within every pair keeps the domain, so only the kind of a run matters, and not its parity.
+    """
+
+    def __init__(self, priorities: Sequence[int]) -> None:
+        self.priorities, self.pairs = priorities, len(priorities) + 1
+        self.top = [list(accumulate(priorities[i:], max)) for i in range(self.pairs)]  # of each run's gaps
+
+    def lengthened(self, i: int, j: int, kind: int) -> tuple[int, ...]:
+        """The kinds of the sets that one alternative of pair j can lead to."""
+        if j == self.pairs or i == j:
+            return () if j == self.pairs else (UNIFORM, UNIFORM)
+        if j - i > 1 and self.priorities[j - 1] <= self.top[i][j - i - 2]:
+            return (kind,)
+        return (UNIFORM, MIXED) if kind == UNIFORM else ()
+
+    def shortened(self, i: int, j: int, kind: int) -> int:
+        """The kind once pair i is whole."""
+        return UNIFORM if j - i < 2 or self.priorities[i] == self.top[i][j - i - 2] else kind
+
+    def from_bottom(self) -> Iterator[list[list[int]]]:
+        """For each i in turn: by j and kind, the paths to all such sets."""
+        ways = [[0, 0] for _ in range(self.pairs + 1)]
+        ways[0][UNIFORM] = 1
+        for i in range(self.pairs + 1):
+            following = [[0, 0] for _ in ways]
+            for j in range(i, self.pairs + 1):
+                for kind, count in enumerate(ways[j]):
+                    for longer in self.lengthened(i, j, kind):
+                        ways[j + 1][longer] += count
+                    if i < j:
+                        following[j][self.shortened(i, j, kind)] += count
+            yield ways
+            ways = following
+
+    def to_top(self) -> list[dict[int, list[int]]]:
+        """By i, j and kind, the paths from one such set."""
+        ways: list[dict[int, list[int]]] = [{} for _ in range(self.pairs + 1)]
+        for i in reversed(range(self.pairs + 1)):
+            for j in reversed(range(i, self.pairs + 1)):
+                ways[i][j] = [
+                    sum(ways[i][j + 1][longer] for longer in self.lengthened(i, j, kind))
+                    + (ways[i + 1][j][self.shortened(i, j, kind)] if i < j else i == self.pairs)
+                    for kind in (UNIFORM, MIXED)
+                ]
+        return ways
+
+
+def _deletions(priorities: Sequence[int]) -> list[int]:
+    """For each pair, the size without one of its members.
+
+    The places that an alternative takes among the same others are consecutive. So deleting it loses one order
+    for each swap of it with a neighbour, and a swap is a square of prefix sets with a path to and from it.
+    """
+    paths = _Paths(priorities)
+    onward, swaps = paths.to_top(), [0] * paths.pairs  # of both members
+    for i, ways in zip(range(paths.pairs), paths.from_bottom(), strict=False):
+        swaps[i] += 2 * ways[i][UNIFORM] * onward[i + 1][i + 1][UNIFORM]
+        for j in range(i + 1, paths.pairs):
+            for kind, count in enumerate(ways[j]):
+                after = onward[i + 1][j + 1]
+                both = count * sum(after[paths.shortened(i, j + 1, k)] for k in paths.lengthened(i, j, kind))
+                swaps[i] += both
+                swaps[j] += both
+    return [onward[0][0][UNIFORM] - count // 2 for count in swaps]
+
+
+def size(n: int, priorities: Sequence[int]) -> int:
+    """By counting weighted Dyck paths, with no rules and no lattice."""
+    if n % 2:
+        return max(_deletions(priorities))
+    for ways in _Paths(priorities).from_bottom():
+        total = ways[-1][UNIFORM]
+    return total
