@@ -66,6 +66,9 @@ def _check_exact_values(folder: Path) -> int:
         said = f"{folder / exact.FOLDER / value.file}: the domains of {value.name} = {value.size} are ok"
         print("\n".join(f"FAILED {fault}" for fault in faults) or said, flush=True)
         failures += len(faults)
+    for fault in exact.unlisted(folder, values.values()):
+        print(f"FAILED {fault}")
+        failures += 1
     if values:
         print("The complete searches were not repeated, so this does not show that no larger domain exists.")
     return failures

@@ -4,7 +4,7 @@ import csv
 import io
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 
@@ -51,9 +51,11 @@ def read_index(records: Path) -> dict[tuple[str, int], Value]:
     path, values = records / FOLDER / INDEX, {}
     if not path.exists():
         return {}
-    text = decode(path, read_bytes(path))
+    text = decode(path, read_bytes(path)).replace("\xa0", " ")
     lines = csv.DictReader(io.StringIO(text), delimiter=next((mark for mark in text if mark in ",;\t"), ","))
     try:
+        if not set(_COLUMNS) <= {name.strip().lower() for name in lines.fieldnames or ()}:
+            raise csv.Error(f"expected the header {','.join(_COLUMNS)}")
         for line in lines:
             row = {
                 str(name).strip().lower(): cell.strip()
@@ -80,7 +82,7 @@ def read_index(records: Path) -> dict[tuple[str, int], Value]:
             texts = row["file"], row["levels"], row["bound"], row["command"]
             values[function, n] = Value(function, n, size, extremal, *texts, seconds)
     except csv.Error as error:
-        raise InputError(f"{path}, line {lines.line_num}: {error}") from None
+        raise InputError(f"{path}, line {lines.line_num or 1}: {error}") from None
     return values
 
 
@@ -111,6 +113,19 @@ def faults(records: Path, value: Value) -> list[str]:
     return list(_faults(value, list(read(path)))) if path.exists() else [f"{path}: in {INDEX}, but missing"]
 
 
+def unlisted(records: Path, values: Iterable[Value]) -> list[str]:
+    files = set((records / FOLDER).glob("*.txt")) - {records / FOLDER / value.file for value in values}
+    return [f"{path}: is not in {INDEX}, so it was not checked" for path in sorted(files)]
+
+
+def _core_seconds(levels: list[results.Summary]) -> int:
+    """Processor time. A resumed level records only its last job's, so then the time on the wall stands in."""
+    notes = [level.attributes for level in levels]
+    if json.loads(notes[-1]["state"])["steps"] == len(levels) + 1 and "busy_seconds" in notes[-1]:
+        return round(sum(sum(own["busy_seconds"]) for own in notes))  # each start counts as a step
+    return round(sum(own["seconds"] * own["ranks"] for own in notes))
+
+
 def _value_of(run: Path) -> tuple[Value, Path]:
     levels = [results.summarise(path) for path in results.level_paths(run).values()]
     if not levels or not levels[-1].attributes.get("complete"):
@@ -130,7 +145,7 @@ def _value_of(run: Path) -> tuple[Value, Path]:
         f"n={level.n} size>={own['min_size']}: {level.count}"
         for level, own in zip(levels, configs, strict=True)
     )
-    seconds = round(sum(level.attributes["seconds"] * level.attributes["ranks"] for level in levels))
+    seconds = _core_seconds(levels)
     value = Value(
         function, last.n, last.best, last.ties, _file_name(function, last.n), counts, bound, command, seconds
     )
