@@ -25,7 +25,10 @@ def run(arguments: Namespace) -> int:
         bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to),
         arguments.format,
     )
-    print(bounds.table(found, bounds.proved_values(arguments.path)).render(style))
-    if style != "csv":  # which stays one table; two of its columns hold the bounds
-        print(f"\n{bounds.growth_table(found).render(style)}\n\n{'% ' * (style == 'latex')}{bounds.SOURCES}")
+    sizes = bounds.table(found, bounds.proved_values(arguments.path)).render(style)
+    if style == "csv":  # which stays one table; two of its columns hold the bounds
+        print(sizes)
+    else:
+        sources = "% " * (style == "latex") + bounds.SOURCES
+        print(bounds.growth_table(found).render(style), sizes, sources, sep="\n\n")
     return 0

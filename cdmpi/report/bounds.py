@@ -2,13 +2,13 @@
 
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 from itertools import combinations
 from math import isqrt
 from pathlib import Path
 
 from ..analysis.conditions import is_condorcet, is_peak_pit
-from ..constructions import karpov_slinko, products, schemes
+from ..constructions import karpov_slinko, products, schemes, tree
 from ..errors import CdmpiError, InputError
 from ..formats.quantities import root_down
 from ..formats.tables import Table
@@ -16,7 +16,10 @@ from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..model.rules import MAX_N
 from ..verify import exact
+from ..verify import growth as certificate
 from . import published
+
+TREE_PERIOD, TREE_WINDOW = 32, 39
 
 
 @dataclass(frozen=True)
@@ -35,6 +38,12 @@ def growth(n: int, size: int) -> str:
 def peak_pit_growth(n: int, size: int) -> str:
     """The same for peak-pit domains, by the paper's Proposition 3."""
     return root_down(2 * size, n)
+
+
+@cache
+def tree_growth() -> str | None:
+    """Of the ruler's periodic domain, which is coherent. It is built and proved anew, not looked up."""
+    return certificate.prove(tree.repeating(tree.ruler(TREE_PERIOD // 2), TREE_WINDOW)).growth
 
 
 def _with_small_ones(domains: dict[int, Domain]) -> dict[int, Domain]:
@@ -137,18 +146,19 @@ def growth_table(bounds: list[Bound]) -> Table:
     ours = [(b.n, b.size) for b in bounds]
     peak_pit = [(b.n, b.size) for b in bounds if b.peak_pit]
     paper, claimed = published.PAPER.items(), published.CLAIMED.items()
+    cited = published.COHERENT_PEAK_PIT_GROWTH
+    rows = {
+        "all domains": (best(growth, ours), best(growth, paper), best(growth, claimed)),
+        "peak-pit": (best(peak_pit_growth, peak_pit), cited, best(peak_pit_growth, claimed)),
+        "coherent": (None, cited, None),
+    }
     return Table(
-        ("lower bound on growth", "these domains", "paper", "implied by claims"),
-        [
-            ("all domains", best(growth, ours), best(growth, paper), best(growth, claimed)),
-            (
-                "peak-pit",
-                best(peak_pit_growth, peak_pit),
-                published.COHERENT_PEAK_PIT_GROWTH,
-                best(peak_pit_growth, claimed),
-            ),
-        ],
+        ("lower bound on growth", "tree domains", "these domains", "paper", "implied by claims"),
+        [(name, tree_growth(), *others) for name, others in rows.items()],
     )
 
 
-SOURCES = f"paper: {published.PAPER_SOURCE}. claimed: {published.CLAIMED_SOURCE}."
+SOURCES = (
+    f"tree domains: `cdmpi construct tree --period {TREE_PERIOD} --window {TREE_WINDOW}`."
+    f" paper: {published.PAPER_SOURCE}. claimed: {published.CLAIMED_SOURCE}."
+)

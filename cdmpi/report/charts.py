@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from ..constructions.schemes import fishburn
 from ..storage.results import Summary
 from . import published
-from .bounds import Bound
+from .bounds import Bound, tree_growth
 
 BLUE, ORANGE, GREEN, GREY = "#0b5cad", "#d55e00", "#009e73", "#777777"
 
@@ -44,6 +44,7 @@ def growth(bounds: Sequence[Bound]) -> Figure:
     plot("public claims", published.CLAIMED, GREEN, "^--")
     plot("paper", published.PAPER, ORANGE, "s--")
     plot("Fishburn", {n: fishburn(n).size for n in range(low, 17)}, GREY, ":")
+    rate.axhline(float(tree_growth() or 0), color=BLUE, linewidth=1, label="tree domains, in the limit")
     rate.legend(frameon=False, loc="lower right")
     return figure
 

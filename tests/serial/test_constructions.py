@@ -111,6 +111,7 @@ def test_bounds_gives_table_4(command, paper_run):
     assert rows[24]["peak-pit growth"].startswith("2.18902")
     for style, mark in (
         ("text", "2.198139 (n=20)"),
+        ("markdown", "| coherent | 2.2348803 |"),
         ("markdown", "| 20 | 3168833 |"),
         ("latex", "20 & 3168833 &"),
     ):
