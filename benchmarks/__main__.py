@@ -2,12 +2,13 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import growth, memory, scale, search, versus_cdl
+from . import complete, growth, memory, scale, search, versus_cdl
 
 PARTS = {
     "cdl": versus_cdl.run,
     "search": search.run,
     "wide": search.run_wide,
+    "complete": complete.run,
     "growth": growth.run,
     "memory": memory.run,
     "scale": scale.run,

@@ -19,6 +19,7 @@ ENVIRONMENT["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PA
 _RANK = """
 import os, sys, time
 from cdmpi.cli import main
+exec(os.environ["CDMPI_BENCH_PATCH"])
 status = main(sys.argv[2:])
 [peak] = (line.split()[1] for line in open("/proc/self/status") if line.startswith("VmHWM"))
 with open(f"{sys.argv[1]}/{os.getpid()}", "w") as file:
@@ -58,8 +59,11 @@ def write_config(output: Path, settings: str) -> Path:
     return config
 
 
-def command(output: Path, arguments: Sequence[object], ranks: int = 1, released: bool = False) -> Usage:
+def command(
+    output: Path, arguments: Sequence[object], ranks: int = 1, released: bool = False, patch: str = ""
+) -> Usage:
     environment = ENVIRONMENT | ({"PYTHONPATH": str(release.installed())} if released else {})
+    environment["CDMPI_BENCH_PATCH"] = patch
     with tempfile.TemporaryDirectory() as reports:
         words = [*launcher(ranks), sys.executable, "-c", _RANK, reports, *map(str, arguments)]
         start = time.perf_counter()
