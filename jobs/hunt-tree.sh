@@ -22,12 +22,10 @@ starts() {
     for offset in 0 1 2 3 4 5 6 7; do
         for top in $(seq 128 -8 24); do
             for below in 0 2 4 6; do echo "ruler ruler $offset $((top - below)) $top"; done
-        done
-    done
-    for offset in 0 1 2 3; do
-        for top in $(seq 128 -8 32); do
-            echo "eight 1,2,1,4,1,2,1,8 $offset $top $top"
-            echo "twelve 1,2,1,4,1,2,1,4,1,2,1,8 $offset $top $top"
+            if [ "$offset" -lt 4 ] && [ "$top" -gt 24 ]; then
+                echo "eight 1,2,1,4,1,2,1,8 $offset $top $top"
+                echo "twelve 1,2,1,4,1,2,1,4,1,2,1,8 $offset $top $top"
+            fi
         done
     done
 }
