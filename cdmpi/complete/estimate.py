@@ -1,4 +1,4 @@
-"""The cost of a complete search, from a timed sample of each level. Good to a factor of a few."""
+"""The cost of a complete search, from a timed sample of each level."""
 
 import random
 import time
@@ -21,6 +21,7 @@ from . import bases
 from .request import Request
 
 NODE_BUDGET = 300_000  # for one base; the rest of its search is extrapolated
+FIRST_SECONDS, DRY_RUN_SECONDS = 0.5, 20  # of sampling, for each level
 SAMPLE_BASES = 20_000
 TOO_LONG = 24 * 3600  # seconds on the ranks at hand
 
@@ -99,7 +100,17 @@ def forecast(
     count = below.count if below else 1
     rows = np.random.default_rng(0).choice(count, min(count, SAMPLE_BASES), replace=False)
     sample = below.sample(rows) if below else None
-    found = team.on_first(lambda: list(costs(levels, sample, count, 20 if dry_run else 0.5)))
+
+    def measure() -> list[Cost]:
+        if dry_run:
+            return list(costs(levels, sample, count, DRY_RUN_SECONDS))
+        first = list(costs(levels, sample, count, FIRST_SECONDS))
+        here = sum(cost.seconds for cost in first) / len(team.workers)
+        if not 60 < here < TOO_LONG:  # a longer wait for a closer estimate is then worth nothing
+            return first
+        return list(costs(levels, sample, count, min(here / 60, DRY_RUN_SECONDS / 4)))
+
+    found = team.on_first(measure)
     for cost in found if dry_run else ():
         effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
         console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
