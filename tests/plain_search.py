@@ -8,7 +8,9 @@ nothing from cdmpi, and prunes by size alone. Only looking a domain up in a file
 import json
 import random
 import sys
+from functools import lru_cache, reduce
 from itertools import combinations, pairwise
+from operator import and_, or_
 from pathlib import Path
 
 import h5py
@@ -17,6 +19,7 @@ import numpy as np
 import cdmpi
 
 
+@lru_cache(maxsize=1 << 20)
 def places(order, triple):
     """Each (alternative, place) of an order within a triple. A never condition rules out one of the nine."""
     return {(x, place) for place, x in enumerate(x for x in order if x in triple)}
@@ -69,11 +72,19 @@ def children(n, base, least):
         choices = [[left for left in own if left.bit_count() >= least] for own in choices if live not in own]
         if not choices:
             leaves.add(live)
-        for left in min(choices, key=len, default=[]):
+        for left in min(
+            choices, key=lambda own: sum((left.bit_count() - least) ** 2 for left in own), default=[]
+        ):
             if left not in seen:
                 seen.add(left)
                 stack.append(left)
-    largest = [leaf for leaf in leaves if not any(leaf & other == leaf != other for other in leaves)]
+
+    def fitting(leaf):  # the candidates that could be added one at a time, and the leaf's own
+        return reduce(
+            and_, (reduce(or_, (own for own in triple if leaf & own == leaf)) for triple in triples)
+        )
+
+    largest = [leaf for leaf in leaves if fitting(leaf) == leaf]
     domains = ([order for i, order in enumerate(candidates) if leaf >> i & 1] for leaf in largest)
     return [orders for orders in domains if is_maximal(n, orders)]
 
