@@ -1,6 +1,6 @@
 #!/bin/bash
 # A complete search that requeues itself until it is done, for example:
-#   sbatch jobs/enumerate.sbatch --n 11 --class max-width --min-size 2324 --output runs/g11
+#   sbatch jobs/enumerate.sbatch --n 9 --class maximal --min-size 488 --output runs/f9
 #SBATCH --job-name=cdmpi-enumerate
 #SBATCH --ntasks=128
 #SBATCH --time=04:00:00

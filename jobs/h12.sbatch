@@ -1,0 +1,15 @@
+#!/bin/bash
+# Settle h(12):  sbatch jobs/h12.sbatch
+# We have not run this. The estimate is 370 core-hours, 130 GiB of memory in all, and 100 GB of disk.
+#SBATCH --job-name=cdmpi-h12
+#SBATCH --ntasks=512
+#SBATCH --mem-per-cpu=1G
+#SBATCH --time=04:00:00
+#SBATCH --signal=B:USR1@600
+#SBATCH --requeue
+#SBATCH --output=cdmpi-%j.log
+#SBATCH --open-mode=append
+
+# shellcheck source=jobs/common.sh
+source "${CDMPI_JOBS:-$SLURM_SUBMIT_DIR/jobs}/common.sh" || exit 2
+run_cdmpi_until_done enumerate --n 12 --class peak-pit --min-size 5520 --output runs/h12 "$@"
