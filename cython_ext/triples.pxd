@@ -7,6 +7,7 @@ from .lattice cimport Lattice
 cpdef Lattice build(int n, bytes allowed)
 cpdef bytes realised(Lattice lattice)
 cpdef bytes select(int n, bytes table, alternatives)
+cpdef bytes glue(int n, bytes first, bytes second)
 
 
 cdef inline int triple_index(int n, int a, int b, int c) noexcept nogil:

@@ -200,7 +200,7 @@ cpdef bytes select(int n, bytes table, alternatives):
     return (<char*>result.data())[:result.size()]
 
 
-def glue(int n, bytes first, bytes second):
+cpdef bytes glue(int n, bytes first, bytes second):
     """Unite two tables that differ only in their last alternative; those become n - 1 and n."""
     cdef vector[uint8_t] result
     cdef const uint8_t* one = first

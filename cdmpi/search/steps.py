@@ -64,9 +64,7 @@ def _wanted(method: Method, layout: Layout, parents: Packed) -> NDArray[np.uint6
 
 def _tile_side(method: Method, n: int, keep: int | None) -> int:
     """A tile is the least that can be handed out, so it should take a small part of a second."""
-    if not method.pivot:
-        return 32
-    return 128 if n <= 24 and keep else 64
+    return 128 if method.pivot and n <= 24 and keep else 64
 
 
 def _first_unit(step: Step, method: Method, n: int, length: int, merges_each: int) -> int:
