@@ -2,13 +2,14 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import complete, growth, memory, scale, search, versus_cdl
+from . import complete, general, growth, memory, scale, search, versus_cdl
 
 PARTS = {
     "cdl": versus_cdl.run,
     "search": search.run,
     "wide": search.run_wide,
     "complete": complete.run,
+    "general": general.run,
     "growth": growth.run,
     "memory": memory.run,
     "scale": scale.run,
