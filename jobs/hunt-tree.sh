@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Mend the ends of many tree domains by narrow sweeps, in about two core-hours. The same command resumes.
+# Mend the ends of many tree domains by narrow sweeps, in about 80 core-minutes. The same command resumes.
 # Each start has a search of its own, since in one list the best would crowd out the rest.
 set -euo pipefail
 cd "$(dirname "$0")/.."
@@ -30,4 +30,6 @@ starts() {
     done
 }
 starts | xargs -P "${RANKS:-$(nproc)}" -L 1 bash -euc 'search "$@"' -
-echo "To keep the improvements: cdmpi fold $OUTPUT/*/"
+[ -d "$OUTPUT/best" ] || cp -r records "$OUTPUT/best"
+cdmpi fold --all --into "$OUTPUT/best" "$OUTPUT"/tree-*/
+echo "$OUTPUT/best now has the records with these improvements. configs/hunt-mended.yaml goes on from there."
