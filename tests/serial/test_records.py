@@ -21,7 +21,8 @@ def test_the_shipped_records_meet_every_public_figure():
         assert all(index[n].size >= size for n, size in figures.items() if n >= 9)
     best = max(bounds.growth(n, record.size) for n, record in index.items())
     assert best >= "2.226"
-    assert best in (ROOT / "README.md").read_text()
+    assert best in (ROOT / "docs/records.md").read_text()
+    assert bounds.tree_growth() in (ROOT / "README.md").read_text()
 
 
 def test_the_shipped_exact_values_are_those_of_the_manual():
@@ -70,6 +71,10 @@ def test_exact_values_are_folded_checked_and_shown(command, paper_run, tmp_path)
         index.write_text(text.replace(old, new))
         outcome = command("verify", folder)
         assert outcome.status == 1 and said in outcome.out
+    for changed, status, said in ((f"```\n{text}```", 2, "line 1"), (text.split("\n")[0], 1, "not checked")):
+        index.write_text(changed)
+        outcome = command("verify", folder)
+        assert outcome.status == status and said in outcome.out + outcome.err
     index.write_text(text.replace(",45,", ",46,"))
     assert "disagrees" in command("fold", "--exact", tmp_path / "h", "--into", folder).err
 
