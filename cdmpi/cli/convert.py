@@ -3,7 +3,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats import FORMATS, export
+from ..formats import FORMATS, Entry, export
 from ..formats.periodic import PeriodicFile
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -23,17 +23,14 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
-def _chosen(arguments: Namespace) -> Iterator[Domain | OrderList]:
+def _chosen(arguments: Namespace) -> Iterator[tuple[str, Domain | OrderList]]:
     try:
-        yield from (domain for _, domain in selection.chosen(arguments.input, arguments))
+        yield from selection.chosen(arguments.input, arguments)
     except PeriodicFile as found:
         if not arguments.n:
             raise
-        domain = Domain(arguments.n, found.domain.cut(arguments.n))
-        if arguments.row or arguments.size not in (None, domain.size):
-            raise InputError(f"{arguments.input}: holds no such domain") from None
-        selection.note_missing_rules(str(arguments.input), domain.row)
-        yield domain
+        cut = Entry(str(arguments.input), arguments.n, found.domain.cut(arguments.n))
+        yield from selection.among([cut], arguments.input, arguments)
 
 
 def run(arguments: Namespace) -> int:
@@ -43,7 +40,7 @@ def run(arguments: Namespace) -> int:
     format = arguments.to or export.format_for(output)
     domains: list[Domain | OrderList] = []
     try:
-        for domain in _chosen(arguments):
+        for _, domain in _chosen(arguments):
             if arguments.enlarge and isinstance(domain, OrderList):
                 domain = domain.enclosing()
             if arguments.canonical:

@@ -2,12 +2,12 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from itertools import islice, takewhile
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats import is_result, read
+from ..formats import Entry, is_result, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -24,14 +24,14 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_reading(parser)
 
 
-def note_missing_rules(place: str, row: bytes) -> None:
-    if 0 in row:
-        print(f"cdmpi: note: {place}: {row.count(0)} of {len(row)} triples have no rule", file=sys.stderr)
-
-
 def chosen(path: Path, arguments: Namespace) -> Iterator[tuple[str, Domain | OrderList]]:
     """Each chosen domain with its place in the file."""
-    entries = read(path, flags.hints(arguments), arguments.top)
+    return among(read(path, flags.hints(arguments), arguments.top), path, arguments)
+
+
+def among(
+    entries: Iterable[Entry], path: Path, arguments: Namespace
+) -> Iterator[tuple[str, Domain | OrderList]]:
     if arguments.row is not None:
         entries = islice(entries, arguments.row, arguments.row + 1)
     by_default = not (arguments.all or arguments.top or arguments.size)
@@ -44,7 +44,9 @@ def chosen(path: Path, arguments: Namespace) -> Iterator[tuple[str, Domain | Ord
         if size is None or entry.size in (None, size):
             domain = domain_of(entry)
             if size in (None, domain.size):
-                note_missing_rules(entry.place, entry.row)
+                if entry.orders is None and 0 in entry.row:
+                    missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
+                    print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
                 found = True
                 yield entry.place, domain
     if not found:
