@@ -56,25 +56,24 @@ def check_limits(period: int, window: int) -> None:
             raise LimitError(f"the {name} must be from {low} to the limit of {high}, not {value}")
 
 
-def _headers(part: Part) -> dict[str, tuple[str, int]]:
-    """Each with its line."""
-    found: dict[str, tuple[str, int]] = {}
+def _stated(part: Part) -> Iterator[tuple[str, str, int]]:
+    """Each header's key, value and line."""
     for number, comment in part.comments:
-        for match in _HEADER.finditer(comment) if _HEADER.match(comment) else ():
-            if found.setdefault(key := match[1].lower(), (match[2], number))[0] != match[2]:
-                raise part.source.error(number, f"line {found[key][1]} gives another `{key}`")
+        if _HEADER.match(comment):
+            yield from ((key.lower(), value, number) for key, value in _HEADER.findall(comment))
+
+
+def _headers(part: Part) -> dict[str, tuple[str, int]]:
+    found: dict[str, tuple[str, int]] = {}
+    for key, value, number in _stated(part):
+        if found.setdefault(key, (value, number))[0] != value:
+            raise part.source.error(number, f"line {found[key][1]} gives another `{key}`")
     return found
 
 
 def recognise(part: Part) -> bool:
     """A file that states its n needs both headers to be taken for periodic."""
-    named = {
-        match[1].lower()
-        for _, comment in part.comments
-        if _HEADER.match(comment)
-        for match in _HEADER.finditer(comment)
-        if match[2][:1].isdigit()
-    } - {"growth"}
+    named = {key for key, value, _ in _stated(part) if value[:1].isdigit()} - {"growth"}
     return len(named) == 2 or (len(named) == 1 and not part.claims and rules_text.recognise(part))
 
 
@@ -111,8 +110,7 @@ def read(part: Part) -> Periodic:
                 cause = f"a triple must begin at 1 to {period}, the period, and span at most {window}"
                 raise source.error(number, f"{cause}, the window")
             if code and (earlier := rules.setdefault((a, b, c), rule)).code != code:
-                held = f"{NAME_OF[earlier.code]}, on line {earlier.number}"
-                raise source.error(number, f"the triple {a} {b} {c} already has the rule {held}")
+                raise rules_text.conflict(source, number, earlier)
     growth = _growth(part, *headers["growth"]) if "growth" in headers else None
     return Periodic(period, window, {triple: rule.code for triple, rule in rules.items()}, growth)
 

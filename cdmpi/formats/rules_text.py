@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from math import comb
 from typing import NamedTuple
 
-from ..errors import LimitError
+from ..errors import InputError, LimitError
 from ..model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
 from . import columns
 from .document import Line, Part
@@ -171,6 +171,11 @@ def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
     return [rule._replace(a=name[rule.a], b=name[rule.b], c=name[rule.c]) for rule in rules]
 
 
+def conflict(source: Source, number: int, earlier: Rule) -> InputError:
+    held = f"{NAME_OF[earlier.code]}, on {source.unit} {earlier.number}"
+    return source.error(number, f"the triple {earlier.a} {earlier.b} {earlier.c} already has the rule {held}")
+
+
 def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
     source.reads_as("rules")
     rules = [rule for line in lines for rule in parse(source, line)]
@@ -187,9 +192,7 @@ def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> En
             raise source.error(number, f"there is no alternative {c} among {n} counted from {1 - shift}")
         index = triple_index(n, a + shift, b + shift, c + shift)
         if code and row[index] not in (0, code):
-            earlier = next(rule.number for rule in rules if rule[1:] == (a, b, c, row[index]))
-            held = f"{NAME_OF[row[index]]}, on {source.unit} {earlier}"
-            raise source.error(number, f"the triple {a} {b} {c} already has the rule {held}")
+            raise conflict(source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index])))
         row[index] = code or row[index]
     # One mistyped 0 must not shift every label.
     if shift and not stated and len({rule[1:4] for rule in rules}) < len(row):
