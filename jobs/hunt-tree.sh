@@ -1,5 +1,5 @@
 #!/usr/bin/env bash
-# Mend the ends of many tree domains by narrow sweeps, in about 80 core-minutes. The same command resumes.
+# Mend the ends of many tree domains by narrow sweeps (docs/records.md). The same command resumes.
 # Each start has a search of its own, since in one list the best would crowd out the rest.
 set -euo pipefail
 cd "$(dirname "$0")/.."

@@ -15,7 +15,7 @@ from . import flags
 
 
 def _list(text: str) -> list[int] | None:
-    if text != "ruler" and not text.strip():
+    if not text.strip():
         raise ArgumentTypeError("expected `ruler`, or numbers such as 1,2,1,4")
     return None if text == "ruler" else [flags.index(part.strip()) for part in text.split(",")]
 
