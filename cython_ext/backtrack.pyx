@@ -1,28 +1,17 @@
 """Completing merges by backtracking over the open triples. It takes any rules and assumes nothing."""
 
 cimport cython
-from libc.stdint cimport uint8_t
 from libc.string cimport memcpy, memset
-from libcpp.vector cimport vector
 
-from .bits cimport MAX_N, order_bit
-from .collector cimport MERGE, Collector, Source
-from .lattice cimport Lattice
-from .merged cimport PHASES, Entry, Paths, count_downwards, count_upwards, join, use_overlap
-from .triples cimport build, glue, realised, select, triple_index
+from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW
+
+from .bits cimport order_bit
+from .collector cimport MERGE, Source
+from .merged cimport PHASES, count_downwards, count_upwards, join, unfold, use_overlap
+from .triples cimport build, count_realised, realised, table_on
 
 # A branch is kept if it could reach the floor. Its children are counted exactly.
 cdef double ROUNDING = 1 - 1e-9
-
-
-cdef struct Option:  # a never condition on a triple {i, j, k}
-    int phases       # the four that it allows
-    int banned[2]
-
-
-cdef struct Choice:
-    double size
-    int phases
 
 
 cdef int orders_of(int phases, int i, int j, int k) noexcept:
@@ -37,44 +26,37 @@ cdef int orders_of(int phases, int i, int j, int k) noexcept:
     return orders
 
 
+cdef bint is_storable(bytes table, Lattice lattice) except -1:
+    """A file has one rule to a triple, which may be too few for a domain that is not copious."""
+    stored = table.translate(TABLE_TO_ROW).translate(ROW_TO_TABLE)
+    return stored == table or build(lattice.n, stored).size() == lattice.size()
+
+
 @cython.final
 cdef class Backtracker:
-    """Gives each triple {i, j, k} one of the `options`, in every way that costs no triple an order.
+    """`options` are masks of four orders.
 
-    Options are masks of four orders. In a `labelled` search each new alternative keeps its place in its
-    parent, and those must be among the `places`, if given. `is_storable(table, lattice)` has the last word.
+    In a `labelled` search each new alternative keeps its place in its parent, and those must be among the
+    `places`, if given.
     """
 
-    cdef int n  # of a parent
-    cdef bint labelled
-    cdef object places, is_storable
-    cdef Collector collector
-    cdef Paths paths
-    cdef vector[vector[Option]] options  # by whether i < j in the child, and by how many of them are below k
-    cdef readonly long long merges
-
-    # Of the merge under way.
-    cdef bytes first, second
-    cdef int low, high  # the labels of the new alternatives in the child
-    cdef bint is_i_low
-    cdef vector[Option]* options_for[MAX_N]
-    cdef vector[uint8_t] allowed  # at each depth, the phases of each k
-    cdef uint8_t shown[MAX_N]
-
-    def __init__(
-        self, int n, bytes options, bint labelled, places, is_storable, Collector collector not None
-    ):
-        self.n, self.labelled, self.places, self.is_storable = n, labelled, places, is_storable
-        self.collector = collector
+    def __init__(self, int n, bytes options, bint labelled, places, Collector collector not None):
+        cdef int case, phases, shown
+        cdef Option option
+        self.n, self.labelled, self.places, self.collector = n, labelled, places, collector
+        self.child = Lattice()
         self.allowed.resize(n * (n + 1))
-        self.options.resize(6)
+        self.options.resize(6 * 64)
         for case in range(6):
             i, j = (1, 3) if case // 3 else (3, 1)
             for phases in range(64):
                 if orders_of(phases, i, j, case % 3 * 2) in options:
-                    self.options[case].push_back(Option(phases, [p for p in range(6) if not phases >> p & 1]))
+                    option = Option(phases, [p for p in range(6) if not phases >> p & 1])
+                    for shown in range(64):
+                        if not phases & ~shown:
+                            self.options[64 * case + shown].push_back(option)
 
-    def merge(self, list rows, Entry other not None):
+    cdef int merge(self, list rows, Entry other) except -1:
         """Merge an entry with those of the rows that have its overlap."""
         cdef Entry one
         cdef size_t image
@@ -87,9 +69,9 @@ cdef class Backtracker:
             a = one.deleted
             self.collector.sources[0] = Source([one.parent, 0], [a + 1, 0])
             self.collector.sources[1] = Source([other.parent, 0], [b + 1, 0])
+            self.realised = one.realised + other.realised_with_deleted + 4 * (self.n - 1)
             for image in range(other.images.size()):
                 join(self.paths, one.images[0], other.images[image])
-                self.first, self.second = one.tables[0], other.tables[image]
                 if not self.labelled:
                     self.complete(self.n - 1, self.n, True)
                     continue
@@ -97,34 +79,32 @@ cdef class Backtracker:
                     self.complete(a, b + 1, True)
                 if b <= a and (self.places is None or (b, a + 1) in self.places):
                     self.complete(b, a + 1, False)
+        return 0
 
     cdef int complete(self, int low, int high, bint is_i_low) except -1:
         cdef int k
         self.low, self.high, self.is_i_low = low, high, is_i_low
         for k in range(self.n - 1):
-            self.options_for[k] = &self.options[3 * is_i_low + (k >= low) + (k >= high - 1)]
+            self.options_for[k] = &self.options[64 * (3 * is_i_low + (k >= low) + (k >= high - 1))]
         self.merges += 1
         memset(self.allowed.data(), 63, self.n)
         return self.explore(self.allowed.data())
 
-    cdef int choices(self, int k, double size, Choice* found) noexcept:
+    cdef int choices(self, int k, int shown, double size, Choice* found) noexcept:
         """List the options for k that have their four orders and keep enough. Returns their number."""
         cdef const double* showing = self.paths.showing(k)
         cdef double floor = self.collector.floor - (1 - ROUNDING) * size
-        cdef int shown = 0, count = 0, phase
+        cdef int count = 0
         cdef Option option
-        for phase in range(PHASES):
-            shown |= (showing[phase] > 0) << phase
-        self.shown[k] = shown
-        for option in self.options_for[k][0]:
+        for option in self.options_for[k][shown]:
             found[count] = Choice(size - showing[option.banned[0]] - showing[option.banned[1]], option.phases)
-            count += (found[count].size >= floor) & (option.phases & ~shown == 0)
+            count += found[count].size >= floor
         return count
 
     cdef int explore(self, uint8_t* allowed) except -1:
         cdef Choice found[10]
         cdef Choice branches[10]
-        cdef int k, c, count, possible, chosen = -1, length = 0
+        cdef int k, c, count, shown, possible, chosen = -1, length = 0
         cdef double size, room, tightest
         cdef bint has_shrunk = True
         while has_shrunk:  # what is forced comes first, on all triples at once
@@ -135,19 +115,20 @@ cdef class Backtracker:
             count_downwards(self.paths, allowed)
             has_shrunk, chosen, tightest = False, -1, 0
             for k in range(self.n - 1):
-                count, possible, room = self.choices(k, size, found), 0, 0
+                shown = self.paths.by_label[k].support()
+                count, possible, room = self.choices(k, shown, size, found), 0, 0
                 if not count:
                     return 0
                 for c in range(count):
                     possible |= found[c].phases
                     room += (found[c].size - self.collector.floor) ** 2
-                has_shrunk |= self.shown[k] != possible
+                has_shrunk |= shown != possible
                 allowed[k] = possible
                 if count > 1 and (chosen < 0 or room < tightest):
                     chosen, length, tightest = k, count, room
                     memcpy(branches, found, sizeof(found))
         if chosen < 0:
-            return self.finish(allowed)
+            return self.finish(allowed, size)
         while length:  # the largest first, since its children raise the floor
             k = 0
             for c in range(length):
@@ -161,20 +142,18 @@ cdef class Backtracker:
             branches[k] = branches[length]
         return 0
 
-    cdef int finish(self, const uint8_t* allowed) except -1:
-        cdef int n = self.n, k, low = self.low, high = self.high
-        cdef bytearray whole = bytearray(glue(n, self.first, self.second))
-        for k in range(n - 1):
-            whole[triple_index(n + 1, k, n - 1, n)] = orders_of(allowed[k], n - 1, n, k)
-        cdef bytes table = bytes(whole)
+    cdef int finish(self, const uint8_t* allowed, double size) except -1:
+        cdef int n = self.n
+        cdef Lattice child = self.child
+        unfold(self.paths, allowed, child)
+        if count_realised(child) != self.realised:  # a triple of a parent has lost an order
+            return 0
         if self.labelled:
             order = list(range(n - 1))
-            order.insert(low, n - self.is_i_low)
-            order.insert(high, n - 1 + self.is_i_low)
-            table = select(n + 1, table, order)
-        cdef Lattice child = build(n + 1, table)
-        if realised(child) != table:  # a triple of a parent has lost an order
-            return 0
-        if child.size() >= self.collector.floor and self.is_storable(table, child):
-            self.collector.submit(child, child.estimate(), low, high)
+            order.insert(self.low, n - self.is_i_low)
+            order.insert(self.high, n - 1 + self.is_i_low)
+            child = build(n + 1, table_on(n + 1, realised(child), order))
+        is_copious = self.realised == 4 * ((n + 1) * n * (n - 1) // 6)
+        if is_copious or is_storable(realised(child), child):
+            self.collector.submit(child, size, self.low, self.high)
         return 0

@@ -2,7 +2,7 @@
 # *candidates* is `words` words: for each block of 64 of the base's orders, one word for each place.
 
 cimport cython
-from libc.stdint cimport uint64_t
+from libc.stdint cimport int32_t, uint64_t
 from libcpp.vector cimport vector
 
 from .lattice cimport Lattice
@@ -15,7 +15,7 @@ cdef class Candidates:
     cdef vector[uint64_t] before    # at (a * n + b) * words: those that rank a above b
     cdef vector[uint64_t] rankings  # each order of the base, four bits to an alternative
     cdef vector[uint64_t] at        # at a * words: in each place, the base's orders that have a there
-    cdef vector[int] first_step     # of each node of the base
+    cdef vector[int32_t] first_step  # of each node of the base
     cdef Lattice base
     cdef vector[uint64_t] through   # at node * blocks: the base's orders that pass it; filled on demand
     cdef vector[uint64_t] early, late  # scratch, as a set of candidates

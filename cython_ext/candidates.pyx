@@ -18,16 +18,14 @@ cdef inline void set_run(uint64_t* blocks, int stride, int start, int stop) noex
 cdef class Candidates:
     cdef int load(self, Lattice base) except -1:
         """The base's steps are sorted by their tails."""
-        cdef int n = base.n + 1, new = base.n, a, b, block, place, e
+        cdef int n = base.n + 1, new = base.n, a, b, block, place
         cdef uint64_t later, earlier, all_orders
         if n > 15:
             raise ValueError("a base has at most 14 alternatives")
         self.base, self.n, self.orders = base, n, <int>base.estimate()
         self.blocks = (self.orders + 63) // 64
         self.words = self.blocks * n
-        self.first_step.assign(base.nodes + 1, base.steps.size())
-        for e in reversed(range(<int>base.steps.size())):
-            self.first_step[base.steps[e].tail] = e
+        base.find_first_steps(self.first_step)
         self.everything.assign(self.words, 0)
         self.at.assign(new * self.words, 0)
         self.before.resize(n * n * self.words + 8)  # sets are read eight words at a time

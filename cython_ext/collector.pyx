@@ -35,16 +35,6 @@ cdef class Collector(Sink):
             self.floor = self.pool.floor
         return 0
 
-    def set_origin(self, int how, parents, deleted):
-        """For the children to come, in a list that is not up to duality."""
-        self.how = how
-        for p in range(2):
-            self.sources[p] = Source([parents[p], 0], [deleted[p], 0])
-
-    def offer(self, Lattice child not None, int i=0, int j=0):
-        """Take a child whose new alternatives are i and j."""
-        self.submit(child, child.estimate(), i, j)
-
     def packed(self, Lattice child not None):
         """The line of a domain of any size, or None if the judge rejects it. The pool does not get it."""
         if self.pack(child, child.estimate(), 0, 0):

@@ -44,6 +44,14 @@ cdef class Lattice:
             self.sets[step.head] = self.sets[step.tail] | singleton(step.label)
         return 0
 
+    cdef int find_first_steps(self, vector[int32_t]& first) except -1:
+        """In a sorted lattice: where the steps of each node begin, and where the last ones end."""
+        cdef int e
+        first.assign(self.nodes + 1, self.steps.size())
+        for e in reversed(range(<int>self.steps.size())):
+            first[self.steps[e].tail] = e
+        return 0
+
     cpdef double estimate(self) except -1:
         """The number of paths in floating point: exact below 2^53, else within 1e-11 of it."""
         cdef Step step

@@ -54,6 +54,7 @@ cdef class Layout:
     cdef Lattice lattice  # scratch
 
     cdef int put_size(self, uint8_t* line, double size, Lattice lattice) except -1
+    cdef bytes table_of(self, const uint8_t* line)
     cdef bytes code_of(self, const uint8_t* line)
 
 

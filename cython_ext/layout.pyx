@@ -11,7 +11,7 @@ import numpy as np
 from ..errors import LimitError
 
 from .lattice cimport code_word
-from .triples cimport select
+from .triples cimport table_on
 
 ORIGIN = np.dtype([("how", "u1"), ("parents", "=u8", 2), ("deleted", "u1", 2)])
 
@@ -78,11 +78,15 @@ cdef class Layout:
     def tables(self, const uint8_t[:, ::1] packed):
         """For each line, a table that defines the domain in the labels that it is shown with."""
         cdef Py_ssize_t i
-        tables = [self.packing.table(&packed[i, self.domain_at], self.lattice) for i in range(len(packed))]
-        for i in range(len(packed) if self.has_labels else 0):
-            labels = bytes(packed[i, self.labels_at:self.origins_at])
-            tables[i] = select(self.n, tables[i], sorted(range(self.n), key=labels.__getitem__))
-        return tables
+        return [self.table_of(&packed[i, 0]) for i in range(len(packed))]
+
+    cdef bytes table_of(self, const uint8_t* line):
+        cdef bytes table = self.packing.table(line + self.domain_at, self.lattice)
+        cdef vector[int] order = vector[int](self.n * self.has_labels)
+        cdef int x
+        for x in range(<int>order.size()):
+            order[line[self.labels_at + x]] = x
+        return table_on(self.n, table, order) if self.has_labels else table
 
     def sort(self, uint8_t[:, ::1] packed):
         """In place: the largest first, ties by fingerprint, and equal fingerprints by code."""

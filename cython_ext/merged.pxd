@@ -16,12 +16,14 @@ cdef extern from "phases.h":
         KIJ, IKJ, IJK, KJI, JKI, JIK, PHASES
 
     cdef cppclass Counts:
-        pass
+        int support()
 
     cdef cppclass Paths:
         vector[int32_t] first_step, head, label
         vector[uint8_t] phases, places
         vector[Counts] below, above, by_label
+        vector[uint8_t] used
+        vector[int32_t] number
         const double* showing(int k)
 
     double count_upwards(Paths& paths, const uint8_t* allowed)
@@ -35,14 +37,16 @@ cdef cppclass Image:  # a parent, laid on the overlap in one of the ways that it
 
 @cython.final
 cdef class Entry:
-    cdef readonly uint64_t parent  # its fingerprint
-    cdef readonly int deleted
-    cdef readonly Lattice overlap  # with its steps sorted by their tails
-    cdef list tables               # the parent's, with the overlap first and the deleted alternative last
-    cdef vector[Image] images      # one for each of those
+    cdef uint64_t parent  # its fingerprint
+    cdef int deleted
+    cdef Lattice overlap  # with its steps sorted by their tails
+    cdef vector[Image] images
+    cdef int realised, realised_with_deleted  # orders on the parent's triples, and on some of them
 
-    cdef int lay(self, const uint8_t* table, Image& image) except -1
+    cdef int add_image(self, bytes triples) except -1
 
 
+cdef bytes triples_with_last(bytes table, vector[int]& order)
 cdef int use_overlap(Paths& paths, Lattice overlap) except -1
 cdef void join(Paths& paths, Image& first, Image& second) noexcept
+cdef int unfold(Paths& paths, const uint8_t* allowed, Lattice child) except -1

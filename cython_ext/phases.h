@@ -3,12 +3,26 @@
 #include <string.h>
 
 #include <vector>
+#ifdef __SSE2__
+#include <emmintrin.h>
+#endif
 
 enum { KIJ, IKJ, IJK, KJI, JKI, JIK, PHASES };
 
 typedef double Ways __attribute__((vector_size(64)));  // a number for each phase, and two spare
 struct alignas(64) Counts {
     Ways of;
+
+    int support() const {  // the phases with any ways
+        int phases = 0;
+#ifdef __SSE2__
+        for (int phase = 0; phase < PHASES; phase += 2)
+            phases |= _mm_movemask_pd(_mm_cmpgt_pd(_mm_load_pd((const double*)&of + phase), _mm_setzero_pd())) << phase;
+#else
+        for (int phase = 0; phase < PHASES; phase++) phases |= (of[phase] > 0) << phase;
+#endif
+        return phases;
+    }
 };
 
 static const struct Weights {  // 1 for the phases of a mask, so that no jump depends on it
@@ -40,6 +54,8 @@ struct Paths {
     std::vector<uint8_t> phases, places;  // of each step; of each set, 1 for i and 2 for j
     std::vector<Counts> below, above;     // of each set
     std::vector<Counts> by_label;         // the orders that place each alternative in each phase
+    std::vector<uint8_t> used;            // scratch: the phases in which some order passes each set
+    std::vector<int32_t> number;          // scratch: the nodes of a child
 
     const double* showing(int k) const { return (const double*)&by_label[k]; }
 };

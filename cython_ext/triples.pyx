@@ -1,11 +1,12 @@
 """Between tables of allowed orders on triples and lattices."""
 
+from cpython.bytes cimport PyBytes_FromStringAndSize
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..errors import LimitError
 
-from .bits cimport MAX_N, everything, has, least, order_bit, scramble, set_t, small_set_t, word
+from .bits cimport MAX_N, count_bits, everything, has, least, order_bit, scramble, set_t, small_set_t, word
 from .lattice cimport Step
 
 cdef int SET_LIMIT = 1 << 21
@@ -141,21 +142,28 @@ cdef int trim(Lattice lattice) except -1:
 cpdef bytes realised(Lattice lattice):
     """The table of the orders that do occur on each triple."""
     cdef int n = lattice.n
-    cdef vector[uint8_t] table = vector[uint8_t](n * (n - 1) * (n - 2) // 6 + 1)
-    lattice.find_sets()
+    cdef bytes table = PyBytes_FromStringAndSize(NULL, n * (n - 1) * (n - 2) // 6)
     if n <= 64:
-        observe[small_set_t](lattice, table.data(), <small_set_t>everything(n))
+        observe[small_set_t](lattice, table, <small_set_t>everything(n))
     else:
-        observe[set_t](lattice, table.data(), everything(n))
-    return (<char*>table.data())[:table.size() - 1]
+        observe[set_t](lattice, table, everything(n))
+    return table
+
+
+cdef int count_realised(Lattice lattice) except -1:
+    """The number of bits that are set in that table."""
+    if lattice.n <= 64:
+        return observe[small_set_t](lattice, NULL, <small_set_t>everything(lattice.n))
+    return observe[set_t](lattice, NULL, everything(lattice.n))
 
 
 cdef int observe(Lattice lattice, uint8_t* table, word full) except -1:
     # after[x][a] holds the b for which some order has a, then x, then b.
-    cdef int n = lattice.n, a, b, c
+    cdef int n = lattice.n, a, b, c, count = 0
     cdef vector[word] after = vector[word](n * n)
     cdef word placed, rest
     cdef Step step
+    lattice.find_sets()
     for step in lattice.steps:
         placed, rest = <word>lattice.sets[step.tail], full & ~<word>lattice.sets[step.head]
         if n <= FEW:
@@ -165,6 +173,10 @@ cdef int observe(Lattice lattice, uint8_t* table, word full) except -1:
         while placed:
             after[step.label * n + least(placed)] |= rest
             placed &= placed - 1
+    if not table:
+        for rest in after:
+            count += count_bits(<uint64_t>rest) + count_bits(<uint64_t>(rest >> 32 >> 32))
+        return count
     for a in range(n):
         for b in range(a + 1, n):
             for c in range(b + 1, n):
@@ -177,42 +189,23 @@ cdef int observe(Lattice lattice, uint8_t* table, word full) except -1:
     return 0
 
 
-cpdef bytes select(int n, bytes table, alternatives):
+def select(int n, bytes table, alternatives):
     """The table on the given alternatives, which become 0, 1, ... in the order given."""
-    cdef vector[int] old = list(alternatives)
-    cdef vector[uint8_t] result
-    cdef const uint8_t* source = table
-    cdef int m = old.size(), i, j, k, a, b, c, orders
+    cdef int m = len(alternatives)
     check_table(n, table)
     if len(set(alternatives)) != m or (m and not 0 <= min(alternatives) <= max(alternatives) < n):
         raise ValueError("the alternatives must be distinct and in range")
-    result.reserve(m * (m - 1) * (m - 2) // 6 + 1)
+    return table_on(n, table, list(alternatives))
+
+
+cdef bytes table_on(int n, const uint8_t* table, const vector[int]& old):
+    """`select`, without its checks."""
+    cdef int m = old.size(), i, j, k
+    cdef bytes result = PyBytes_FromStringAndSize(NULL, m * (m - 1) * (m - 2) // 6)
+    cdef uint8_t* out = result
     for i in range(m):
         for j in range(i + 1, m):
             for k in range(j + 1, m):
-                a, b, c = old[i], old[j], old[k]
-                orders = source[triple_index(n, a, b, c)]
-                result.push_back(
-                    (orders >> order_bit(a, b, c) & 1) | (orders >> order_bit(a, c, b) & 1) << 1
-                    | (orders >> order_bit(b, a, c) & 1) << 2 | (orders >> order_bit(b, c, a) & 1) << 3
-                    | (orders >> order_bit(c, a, b) & 1) << 4 | (orders >> order_bit(c, b, a) & 1) << 5
-                )
-    return (<char*>result.data())[:result.size()]
-
-
-cpdef bytes glue(int n, bytes first, bytes second):
-    """Unite two tables that differ only in their last alternative; those become n - 1 and n."""
-    cdef vector[uint8_t] result
-    cdef const uint8_t* one = first
-    cdef const uint8_t* other = second
-    cdef int a, b, _c, t = 0
-    check_table(n, first)
-    check_table(n, second)
-    for a in range(n - 1):
-        for b in range(a + 1, n - 1):
-            for _c in range(b + 1, n):
-                result.push_back(one[t])
-                t += 1
-            result.push_back(other[t - 1])
-        result.push_back(63)
-    return (<char*>result.data())[:result.size()]
+                out[0] = orders_on(n, table, old[i], old[j], old[k])
+                out += 1
+    return result

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.collector import Collector
+from .._kernels.general import GeneralMerger
 from .._kernels.groups import MARK_BITS
 from .._kernels.layout import PENDING, Layout
 from .._kernels.merge import Merger
@@ -18,9 +19,9 @@ from ..engine.rounds import Job
 from ..engine.shards import Shards
 from ..engine.step import Step
 from ..engine.team import Indices
+from ..model.rules import masks_of
 from . import groups
 from .filters import judge_for
-from .general import GeneralMerger
 from .method import Method
 
 
@@ -39,7 +40,9 @@ def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -
     collector = Collector(step.candidates[n].outbox, step.tick, found_in, judge, method.labelled)
     if method.pivot:
         return Merger(parents.layout, collector)
-    return GeneralMerger(method, parents.layout, collector)
+    return GeneralMerger(
+        parents.layout, collector, masks_of(method.options), method.labelled, method.places(parents.n)
+    )
 
 
 def _wanted(method: Method, layout: Layout, parents: Packed) -> NDArray[np.uint64]:
