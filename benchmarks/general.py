@@ -1,4 +1,4 @@
-"""The backtracker beside the pivot method, on one rank, for the whole process."""
+"""The backtracker beside the pivot method and beside the release, on one rank, for the whole process."""
 
 from pathlib import Path
 from statistics import median
@@ -8,12 +8,37 @@ from cdmpi.formats.tables import Table
 from .measure import extend
 
 CASES = {"keep 2000, to n=11": "n_max: 11\nkeep: 2000", "keep 200, to n=20": "n_max: 20\nkeep: 200"}
+USES = ("rules: all", "overlaps: labelled", "completion: backtrack")
+TURNS = 3
+
+
+def _beside_pivot(scratch: Path) -> Table:
+    rows = []
+    for case, (name, settings) in enumerate(CASES.items()):
+        turns = [
+            [
+                extend(scratch / f"{case}-{turn}-{rules}", f"{settings}\nrules: {rules}")
+                for rules in ("peak-pit", "all")
+            ]
+            for turn in range(TURNS)
+        ]
+        pivot, every = (median(usage.seconds for usage in column) for column in zip(*turns, strict=True))
+        rows.append((name, f"{pivot:.2f} s", f"{every:.1f} s", f"{every / pivot:.1f}"))
+    return Table(("", "rules: peak-pit", "rules: all", "ratio"), rows)
+
+
+def _beside_release(scratch: Path) -> Table:
+    rows = []
+    for case, use in enumerate(USES):
+        today, before = (
+            extend(
+                scratch / f"use-{case}-{released}", f"n_max: 11\nkeep: 200\n{use}", released=released
+            ).seconds
+            for released in (False, True)
+        )
+        rows.append((use, f"{today:.2f} s", f"{before:.1f} s", f"{before / today:.1f}"))
+    return Table(("keep 200, to n=11", "today", "release", "ratio"), rows)
 
 
 def run(scratch: Path) -> None:
-    rows = []
-    for case, (name, settings) in enumerate(CASES.items()):
-        pivot = median(extend(scratch / f"{case}-{turn}", settings).seconds for turn in range(5))
-        every = extend(scratch / f"{case}-all", f"{settings}\nrules: all").seconds
-        rows.append((name, f"{pivot:.2f} s", f"{every:.1f} s", f"{every / pivot:.0f}"))
-    print(Table(("", "rules: peak-pit", "rules: all", "ratio"), rows).render())
+    print(_beside_pivot(scratch).render(), _beside_release(scratch).render(), sep="\n\n")
