@@ -6,6 +6,8 @@ from pathlib import Path
 
 import h5py
 
+from cdmpi.engine.run import Run
+
 ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"
 
@@ -58,3 +60,14 @@ def digests(run):
 def sizes(run, n):
     with h5py.File(run / f"n{n:02d}.h5") as file:
         return [int(size) for size in file["size"]]
+
+
+def stop_after(monkeypatch, calls):
+    """Ask for a stop at a fixed point of the work, not at a time."""
+    left = [calls]
+
+    def reason(_self):
+        left[0] -= 1
+        return "a test asked" if left[0] < 0 else None
+
+    monkeypatch.setattr(Run, "reason_to_stop", reason)

@@ -8,7 +8,8 @@ from ..formats import is_result, read
 from ..formats.quantities import show_bytes
 from ..formats.tables import Table
 from ..formats.text import read_bytes
-from ..storage import folder, lock, results
+from ..storage import damage, folder, lock, results
+from ..storage.hdf5 import DamagedFile
 
 _COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds", "ranks", "balance")
 _RANKS_SHOWN = 20
@@ -17,6 +18,7 @@ _RANKS_SHOWN = 20
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", type=Path, help="an output folder or one result file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
+    parser.add_argument("--quick", action="store_true", help="do not read whole files to look for damage")
 
 
 def _balance(busy: list[float] | None) -> float | None:
@@ -59,12 +61,14 @@ def _level(summary: results.Summary) -> dict[str, Any]:
     }
 
 
-def _of_file(path: Path) -> dict[str, Any]:
+def _of_file(path: Path, thorough: bool) -> dict[str, Any]:
     if path.exists() and not is_result(path):
         if path.is_file() and b"period" in read_bytes(path, 1000).lower():
             next(read(path))  # which refuses a periodic file as such
         raise InputError(f"{path}: not a result file; `cdmpi analyse` and `cdmpi verify` read other formats")
     summary = results.summarise(path)
+    if thorough:
+        damage.check_result(path)
     return {
         "levels": [_level(summary)],
         "sizes": [{"size": size, "count": count} for size, count in results.count_sizes(path).items()],
@@ -73,8 +77,19 @@ def _of_file(path: Path) -> dict[str, Any]:
     }
 
 
-def _of_run(path: Path) -> dict[str, Any]:
-    found, job = folder.survey(path), lock.holder(path)
+def _checkpoint_damage(path: Path) -> list[str]:
+    try:
+        damage.check_checkpoint(path)
+    except DamagedFile as error:
+        return [str(error)]
+    except InputError:
+        if path.exists():  # else there is none, or a running job has just finished its step
+            raise
+    return []
+
+
+def _of_run(path: Path, thorough: bool) -> dict[str, Any]:
+    found, job = folder.survey(path, thorough), lock.holder(path)
     if not (found.state or found.levels or found.damaged or job):
         raise InputError(f"{path}: holds no run")
     state = found.state or {}
@@ -87,6 +102,7 @@ def _of_run(path: Path) -> dict[str, Any]:
         "damaged": [
             *map(str, found.damaged.values()),
             *(f"{results.level_path(path, n)}: missing" for n in lost),
+            *(_checkpoint_damage(path / folder.CHECKPOINT) if thorough else ()),
         ],
         "levels": [_level(summary) for summary in found.levels.values()],
     }
@@ -112,12 +128,12 @@ def _describe(facts: dict[str, Any]) -> None:
         print("finished")
     else:
         print(f"unfinished; the same command resumes it{' from a checkpoint' * facts['checkpoint']}")
-    for damage in facts.get("damaged", ()):
-        print(damage)
+    for line in facts.get("damaged", ()):
+        print(line)
 
 
 def run(arguments: Namespace) -> int:
-    facts = _of_run(arguments.path) if arguments.path.is_dir() else _of_file(arguments.path)
+    facts = (_of_run if arguments.path.is_dir() else _of_file)(arguments.path, not arguments.quick)
     if arguments.json:
         print(json.dumps(facts, indent=2))
     else:

@@ -18,22 +18,27 @@ from ..engine.run import Run, Settings, look, resume
 from ..engine.saved_step import SavedStep
 from ..engine.step import no_tick
 from ..engine.team import Team
-from ..storage.folder import Survey, survey
+from ..storage.folder import Survey, damaged_path, survey
+from ..storage.results import level_path
 from . import bases, estimate
 from .request import Request
 
 QUICK_UP_TO = {"maximal": 5, "peak-pit": 6, "max-width": 7}  # these take a moment whatever is asked
 
 
-def _remaining(
-    request: Request, found: Survey, read: Callable[[Collector], Level]
-) -> tuple[list[Request], Level | None]:
-    """The levels still to do, and the one before them."""
-    levels = request.levels()
-    done = max((index for index, level in enumerate(levels, 1) if level.n in found.levels), default=0)
-    if 0 < done < len(levels):
-        return levels[done:], read(Collector(Pool(bases.layout(levels[done - 1].n), 0, 0), no_tick))
-    return levels[done:], None
+def _remaining(request: Request, found: Survey, output: Path) -> list[Request]:
+    """The levels to make: the last, any that was damaged, and what those rest on. Others may be deleted."""
+    remaining: list[Request] = []
+    for level in reversed(request.levels()):
+        is_needed = level == request or (bool(remaining) and remaining[0].n == level.n + 1)
+        if level.n not in found.levels and (is_needed or damaged_path(level_path(output, level.n)).exists()):
+            remaining.insert(0, level)
+    return remaining
+
+
+def _bases(level: Request, read: Callable[[Collector], Level]) -> Level | None:
+    """The level below, from its file, if this one needs any."""
+    return read(Collector(Pool(bases.layout(level.n - 1), 0, 0), no_tick)) if level.levels()[1:] else None
 
 
 def began_with_shearer(output: Path) -> bool:
@@ -46,32 +51,36 @@ def enumerate_class(
 ) -> None:
     identity = request.identity
     found = team.on_first(partial(look, settings.output, identity))
-    if request.n in found.levels:
-        console.say(f"{settings.output}: this run is finished; nothing to do")
-        return
-    console.greet(request.scope)
-    if dry_run or (request.n > QUICK_UP_TO[request.kind] and not found.state):
-        levels, below = _remaining(
-            request,
-            found,
-            lambda packer: level_files.read(team, found.levels[packer.pool.layout.n].path, packer),
-        )
-        estimate.forecast(levels, below, team, console, dry_run, force)
+    is_finished = request.n in found.levels
+    if not is_finished:
+        console.greet(request.scope)
+        if dry_run or (request.n > QUICK_UP_TO[request.kind] and not found.state):
+            levels = [level for level in request.levels() if level.n > max(found.levels, default=0)]
+            path = level_path(settings.output, levels[0].n - 1)
+            below = _bases(levels[0], partial(level_files.read, team, path))
+            estimate.forecast(levels, below, team, console, dry_run, force)
     if not dry_run:
         resume(team, console, settings, identity, partial(_search, request, identity))
+    elif is_finished:
+        console.say_finished(settings.output)
 
 
 def _search(request: Request, identity: dict[str, Any], run: Run, found: Survey) -> None:
-    steps = (found.state or {}).get("steps", 0) + 1
+    levels = run.team.on_first(partial(_remaining, request, found, run.settings.output))
+    if not levels:
+        run.console.say_finished(run.settings.output)
+        return
+    steps, below = (found.state or {}).get("steps", 0) + 1, None
     run.save_state({"identity": identity, "steps": steps, "finished": False}, step_is_over=False)
-    levels, below = _remaining(request, found, run.read)
     for number, level in enumerate(levels, steps + 1):
+        if below is None or below.n != level.n - 1:
+            below = _bases(level, run.read)
         step = _find(level, below, run)
         below = None  # its memory is better spent on the sorting
-        state = {"identity": identity, "steps": number, "finished": level == request}
+        state = {"identity": identity, "steps": number, "finished": level == levels[-1]}
         below = _keep(level, step, run, state)
         run.save_state(state)
-        if level != request:
+        if level != levels[-1]:
             run.stop_if_asked()
     run.sign_off()
 

@@ -2,6 +2,7 @@
 
 import sys
 import time
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,9 @@ class Console:
     def greet(self, task: str) -> None:
         where = f"{self.team.size} ranks ({self.team.library})" if self.team.library else "one process"
         self.say(f"cdmpi {__version__} on {where}: {task}")
+
+    def say_finished(self, output: Path) -> None:
+        self.say(f"{output}: this run is finished; nothing to do")
 
     def sign_off(self) -> None:
         units = self.team.gather(np.array([self.team.units])).ravel().tolist()

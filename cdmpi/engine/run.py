@@ -13,8 +13,8 @@ import numpy as np
 
 from .._kernels.collector import Collector
 from ..errors import CdmpiError, Stopped
+from ..storage import damage, results
 from ..storage import folder as folders
-from ..storage import results
 from ..storage.hdf5 import DamagedFile
 from . import level_files, signals
 from .console import Console
@@ -53,18 +53,19 @@ def resume(
         with team.together():
             if team.rank == 0:
                 folder = held.enter_context(folders.holding(settings.output))
-        run, damaged = Run(team, console, settings, folder), None
+        run = Run(team, console, settings, folder)
         held.callback(run.writer.abandon)
+        run.check_files(team.on_first(partial(run.take_stock, identity)))
         while True:
             try:
-                search(run, team.on_first(partial(run.take_stock, identity, damaged)))
+                search(run, team.on_first(partial(run.take_stock, identity)))
             except CdmpiError as error:
                 if team.size > 1 and error is not team.shared_error:
                     raise
                 run.writer.settle()
                 if not isinstance(error, DamagedFile) or error.path not in run.files_read:
                     raise
-                damaged = error  # it showed only on reading the whole of the file
+                team.on_first(partial(run.set_aside, error))  # its checksums hold, but not its contents
             else:
                 run.writer.settle()
                 return
@@ -90,15 +91,24 @@ class Run:
         assert self._folder is not None
         return self._folder
 
-    def take_stock(self, identity: dict[str, Any], damaged: DamagedFile | None) -> folders.Survey:
-        if damaged:
-            self._set_aside(damaged)
+    def take_stock(self, identity: dict[str, Any]) -> folders.Survey:
         found = look(self.settings.output, identity)
         for error in found.damaged.values():
-            self._set_aside(error)
+            self.set_aside(error)
         return found
 
-    def _set_aside(self, error: DamagedFile) -> None:
+    def check_files(self, found: folders.Survey) -> None:
+        """Set aside the result files with damage anywhere. Rank 0 reads them, and the workers inflate."""
+        for path in (summary.path for summary in found.levels.values()):
+            try:
+                for batch in self.team.hand_out(damage.batches(path)):
+                    with self.team.together():
+                        damage.check_batch(path, batch or [])
+            except DamagedFile as error:
+                self.team.on_first(partial(self.set_aside, error))
+
+    def set_aside(self, error: DamagedFile) -> None:
+        """On rank 0."""
         self.console.say(f"warning: {error}. It is now {self.folder.set_aside(error.path).name}.")
 
     def read(self, collector: Collector) -> Level:

@@ -44,7 +44,7 @@ def extend(config: Config, team: Team, console: Console, force: bool) -> None:
         nonlocal start
         state, changes = team.on_first(partial(plan.take_up, config, who, found))
         if state.finished:
-            console.say(f"{config.output}: this run is finished; nothing to do")
+            console.say_finished(config.output)
             return
         start = start or seeds.prepare(config, team, console.say)
         how = "pivot method" if start.method.pivot else "backtracking"

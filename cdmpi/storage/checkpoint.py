@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 from . import hdf5
 from .results import check_version
 
-FORMAT_VERSION = 2
+FORMAT_VERSION = 3  # 2 differs only in the version of HDF5
 Piece = tuple[str, NDArray[Any]]  # some lines of a matrix, with its name
 
 
@@ -51,7 +51,7 @@ def read_place(path: Path) -> tuple[int, Place]:
         place = Place(notes["stamp"], notes["job"], tally=notes["tally"].tolist(), seconds=notes["seconds"])
         if "undone" in reader:
             *place.undone, (place.length, _) = map(tuple, reader.array("undone").tolist())
-        return FORMAT_VERSION, place
+        return notes["format_version"], place
 
 
 def read_pieces(path: Path, piece_bytes: int) -> Iterator[Piece]:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
@@ -9,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from . import atomic, results
+from . import atomic, damage, results
 from .hdf5 import DamagedFile
 from .lock import Lock
 
@@ -24,8 +25,8 @@ class Survey:
     damaged: dict[int, DamagedFile]
 
 
-def survey(folder: Path) -> Survey:
-    """Look at a folder without changing it.
+def survey(folder: Path, thorough: bool = False) -> Survey:
+    """Look at a folder without changing it. Unless `thorough`, only the sizes of its domains are read.
 
     Each result file carries the state that its writing brought about. So a step is done as soon as
     its file is in place, and losing state.json loses nothing.
@@ -33,8 +34,11 @@ def survey(folder: Path) -> Survey:
     levels, damaged, texts = {}, {}, []
     for n, path in results.level_paths(folder).items():
         try:
-            levels[n] = results.summarise(path)
-            texts.append(levels[n].attributes.get("state", ""))
+            summary = results.summarise(path)
+            texts.append(summary.attributes.get("state", ""))
+            if thorough:
+                damage.check_result(path)
+            levels[n] = summary
         except DamagedFile as error:
             damaged[n] = error
     if (folder / STATE).is_file():
@@ -46,18 +50,31 @@ def survey(folder: Path) -> Survey:
     return Survey(state, levels, damaged)
 
 
+def _checksum(state: dict[str, Any]) -> int:
+    return zlib.crc32(json.dumps(state, sort_keys=True).encode())
+
+
 def _parse(text: str | bytes) -> dict[str, Any] | None:
+    """None if it is damaged."""
     try:
         state = json.loads(text)
     except ValueError:
         return None
-    return (
-        state if isinstance(state, dict) and {"steps", "identity", "format_version"} <= state.keys() else None
-    )
+    if not (isinstance(state, dict) and {"steps", "identity", "format_version"} <= state.keys()):
+        return None
+    stated = state.pop("checksum", None)
+    is_sound = state["format_version"] == 1 if stated is None else stated == _checksum(state)
+    return state if is_sound else None
 
 
 def state_text(state: dict[str, Any]) -> str:
-    return json.dumps({"format_version": results.FORMAT_VERSION, **state})
+    state = json.loads(json.dumps({"format_version": results.FORMAT_VERSION, **state}))
+    return json.dumps({**state, "checksum": _checksum(state)})
+
+
+def damaged_path(path: Path) -> Path:
+    """Where a file is set aside."""
+    return path.with_name(path.name + ".damaged")
 
 
 def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> None:
@@ -96,7 +113,7 @@ class Folder:
         atomic.write_bytes(self.path / STATE, state_text(state).encode())
 
     def set_aside(self, path: Path) -> Path:
-        return path.replace(path.with_name(path.name + ".damaged"))
+        return path.replace(damaged_path(path))
 
 
 @contextmanager

@@ -1,10 +1,9 @@
 """Arrays and attributes in and out of HDF5. This is the only module that knows h5py."""
 
-import io
-import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
+from math import prod
 from pathlib import Path
 from typing import Any, BinaryIO
 
@@ -12,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
+from .shielded import Shielded
 
 MAGIC = b"\x89HDF\r\n\x1a\n"
 BATCH_LINES = 1 << 14
@@ -36,47 +36,8 @@ def inflate(chunk: bytes, shape: tuple[int, int]) -> NDArray[np.uint8]:
     return np.frombuffer(zlib.decompress(chunk), np.uint8, shape[0] * shape[1]).reshape(shape)
 
 
-class _Shielded(io.RawIOBase):
-    """A file that keeps its errors from HDF5, which does not survive a full disk."""
-
-    def __init__(self, descriptor: int) -> None:
-        self._descriptor, self._at, self._end = descriptor, 0, 0
-        self.error: OSError | None = None
-
-    def seek(self, offset: int, whence: int = 0) -> int:
-        self._at = offset + (0, self._at, self._end)[whence]
-        return self._at
-
-    def tell(self) -> int:
-        return self._at
-
-    def readinto(self, buffer: Any) -> int:
-        count = os.preadv(self._descriptor, [buffer], self._at)
-        self._at += count
-        return count
-
-    def write(self, buffer: Any) -> int:
-        data, done = memoryview(buffer).cast("B"), 0
-        try:
-            while done < len(data) and not self.error:
-                done += os.pwrite(self._descriptor, data[done:], self._at + done)
-        except OSError as error:
-            self.error = error
-        self._at += len(data)
-        self._end = max(self._end, self._at)
-        return len(data)
-
-    def truncate(self, size: int | None = None) -> int:
-        self._end = self._at if size is None else size
-        try:
-            os.ftruncate(self._descriptor, self._end)
-        except OSError as error:
-            self.error = self.error or error
-        return self._end
-
-
 class Writer:
-    def __init__(self, file: Any, stream: _Shielded) -> None:
+    def __init__(self, file: Any, stream: Shielded) -> None:
         self._file, self._stream = file, stream
         self._datasets: dict[str, Any] = {}
 
@@ -115,24 +76,38 @@ def writing(stream: BinaryIO, attributes: Mapping[str, Any]) -> Iterator[Writer]
     """Into an empty file that is open for reading too."""
     import h5py  # late: only rank 0 needs it
 
-    shielded = _Shielded(stream.fileno())
-    with h5py.File(shielded, "w", libver=("v108", "v108")) as file:  # 1.8 has checksums on its metadata
-        file.attrs.update(attributes)
+    shielded = Shielded(stream.fileno())
+    # For checksums on everything: the format of 1.10, and all attributes inside the root's own header.
+    creation, access = h5py.h5p.create(h5py.h5p.FILE_CREATE), h5py.h5p.create(h5py.h5p.FILE_ACCESS)
+    creation.set_attr_phase_change(1000, 1000)
+    creation.set_obj_track_times(False)
+    access.set_libver_bounds(h5py.h5f.LIBVER_V110, h5py.h5f.LIBVER_V110)
+    access.set_fileobj_driver(h5py.h5fd.fileobj_driver, shielded)
+    with h5py.File(h5py.h5f.create(repr(shielded).encode(), fcpl=creation, fapl=access)) as file:
+        for name, value in attributes.items():
+            if isinstance(value, str):  # of fixed length, or it would lie in a heap with no checksum
+                value = np.array(value.encode(), h5py.string_dtype(length=len(value.encode()) or 1))
+            file.attrs[name] = value
         yield (writer := Writer(file, shielded))
     writer.check()
 
 
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return value.decode(errors="replace") if isinstance(value, bytes) else value
+
+
 class Reader:
+    """It avoids h5py's `get` and `items`, which take what is damaged for absent."""
+
     def __init__(self, file: Any) -> None:
         self._file = file
         self._datasets: dict[str, Any] = {}
-        self.attributes: dict[str, Any] = {
-            name: value.item() if isinstance(value, np.generic) else value
-            for name, value in file.attrs.items()
-        }
+        self.attributes: dict[str, Any] = {name: _plain(file.attrs[name]) for name in file.attrs}
 
     def __contains__(self, name: str) -> bool:
-        return name in self._file
+        group, _, member = name.rpartition("/")
+        return member in self.names(group)
 
     def _dataset(self, name: str) -> Any:
         if name not in self._datasets:  # opening is slow, and each open dataset caches its chunks
@@ -140,7 +115,7 @@ class Reader:
         return self._datasets[name]
 
     def names(self, group: str) -> list[str]:
-        return list(self._file.get(group, ()))
+        return list(self._file[group or "/"]) if not group or group in self else []
 
     def shape(self, name: str) -> tuple[int, ...]:
         return tuple(self._dataset(name).shape)
@@ -155,25 +130,45 @@ class Reader:
     def _is_deflated_by_lines(self, name: str) -> bool:
         data = self._dataset(name)
         filters = data.id.get_create_plist().get_nfilters()
-        return bool(
-            data.compression == "gzip"
-            and filters == 1
-            and data.chunks[1] == data.shape[1]
-            and data.dtype == "u1"
-        )
+        return bool(data.compression == "gzip" and filters == 1 and data.chunks[1:] == data.shape[1:])
+
+    def _is_deflated_bytes(self, name: str) -> bool:
+        return self._is_deflated_by_lines(name) and self._dataset(name).dtype == "u1"
 
     def chunk_lines(self, name: str) -> int:
         """The lines in each chunk that `deflated` gives, of a matrix of bytes."""
         data = self._dataset(name)
-        return int(data.chunks[0] if self._is_deflated_by_lines(name) else CHUNK_BYTES // data.shape[1] + 1)
+        return int(data.chunks[0] if self._is_deflated_bytes(name) else CHUNK_BYTES // data.shape[1] + 1)
 
     def deflated(self, name: str, start: int) -> bytes:
-        if self._is_deflated_by_lines(name):
+        if self._is_deflated_bytes(name):
             skipped, chunk = self._dataset(name).id.read_direct_chunk((start, 0))
             if not skipped:
                 return bytes(chunk)
         lines = self.array(name, start, start + self.chunk_lines(name))  # another tool has repacked the file
         return deflate(lines.astype(np.uint8), len(lines))
+
+    def unchecked_chunks(self, name: str) -> Iterator[tuple[bytes, int]]:
+        """Go through a dataset. Its deflated chunks are left to `check_chunk`, with their true lengths."""
+        data = self._dataset(name)
+        if not data.chunks:
+            return
+        lines, length = data.chunks[0], prod(data.chunks) * data.dtype.itemsize
+        is_deflated = self._is_deflated_by_lines(name)
+        for start in range(0, len(data), lines):
+            # This fails for a chunk that is lost, where plain reading would give zeros.
+            skipped, chunk = data.id.read_direct_chunk((start, 0)[: data.ndim])
+            if is_deflated and not skipped:
+                yield bytes(chunk), length
+            elif is_deflated and len(chunk) != length:
+                raise ValueError(f"a chunk of /{name} has the wrong length")
+            else:
+                self.array(name, start, start + lines)
+
+
+def check_chunk(chunk: bytes, length: int) -> None:
+    if len(zlib.decompress(chunk, bufsize=length)) != length:
+        raise ValueError("a chunk has the wrong length")
 
 
 @contextmanager

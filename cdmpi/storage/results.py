@@ -16,7 +16,14 @@ from ..errors import InputError
 from ..model.rules import MAX_N, NAME_OF, only, triple_array
 from . import hdf5
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
+DATASETS = (
+    "triples",
+    "rules",
+    "size",
+    "id",
+    *(f"origin/{name}" for name in ("how", "parents", "deleted", "pass")),
+)
 _CODES = bytes(NAME_OF)
 
 

@@ -1,4 +1,4 @@
-"""Stops, damage and locks, in one process."""
+"""Stops, full disks and locks, in one process."""
 
 import errno
 import json
@@ -9,25 +9,13 @@ import time
 
 import h5py
 import pytest
-from helpers import BUSY, DATA, datasets, sizes, write_config
+from helpers import BUSY, DATA, datasets, sizes, stop_after, write_config
 
 import cdmpi
 from cdmpi.engine.console import Console
 from cdmpi.engine.rounds import Job
-from cdmpi.engine.run import Run
 from cdmpi.errors import CdmpiError, InputError
 from cdmpi.storage import atomic, lock
-
-
-def stop_after(monkeypatch, calls):
-    """Ask for a stop at a fixed point of the work, not at a time."""
-    left = [calls]
-
-    def reason(_self):
-        left[0] -= 1
-        return "a test asked" if left[0] < 0 else None
-
-    monkeypatch.setattr(Run, "reason_to_stop", reason)
 
 
 def run_in_pieces(command, monkeypatch, calls, *arguments):
@@ -99,53 +87,6 @@ def test_a_full_disk_at_any_write_costs_nothing_finished(command, busy_run, tmp_
     assert datasets(tmp_path / "run") == datasets(busy_run)
 
 
-@pytest.mark.parametrize("victim", ["n03.h5", "n12.h5", "n20.h5", "state.json"])
-@pytest.mark.parametrize("keep", [0, 0.5, None])
-def test_a_truncated_or_lost_file_is_made_again(search, command, paper_run, tmp_path, victim, keep):
-    path = shutil.copytree(paper_run, tmp_path / "run") / victim
-    if keep is None:
-        path.unlink()
-    else:
-        os.truncate(path, int(keep * path.stat().st_size))
-    if victim != "state.json":
-        assert command("inspect", path.parent).status == 1
-        assert command("verify", path).status == 2
-    assert datasets(search("n_max: 20\nkeep: {4: 200, 9: 1, 20: 16}")) == datasets(paper_run)
-
-
-def flip_in_rules(path):
-    with h5py.File(path) as file:
-        chunk = file["rules"].id.get_chunk_info(0)
-    data = bytearray(path.read_bytes())
-    data[chunk.byte_offset + chunk.size // 2] ^= 4
-    path.write_bytes(data)
-
-
-def test_a_flipped_bit_never_passes(search, command):
-    flip_in_rules(path := search("n_max: 9") / "n09.h5")
-    assert command("verify", path).status == 2
-    assert datasets(search("n_max: 10")) == datasets(search("n_max: 10", "whole"))
-
-
-def test_an_enumeration_remakes_a_damaged_level(command, tmp_path):
-    request = ("enumerate", "--n", 5, "--class", "maximal", "--output", tmp_path / "run")
-    command(*request)
-    expected = datasets(tmp_path / "run")
-    (tmp_path / "run/n05.h5").unlink()
-    flip_in_rules(tmp_path / "run/n04.h5")
-    outcome = command(*request)
-    assert outcome.status == 0 and "It is now n04.h5.damaged" in outcome.out
-    assert datasets(tmp_path / "run") == expected
-
-
-def test_a_file_that_another_tool_has_repacked_is_read(search):
-    with h5py.File(search("n_max: 9") / "n09.h5", "r+") as file:
-        file["rules"] = file.pop("rules")[:]
-    run = search("n_max: 10")
-    assert not list(run.glob("*.damaged"))
-    assert datasets(run) == datasets(search("n_max: 10", "whole"))
-
-
 def test_a_disk_that_fills_inside_a_file_leaves_no_part_of_it(command, tmp_path, monkeypatch):
     pwrite = os.pwrite
 
@@ -170,18 +111,6 @@ def test_a_run_that_is_cut_off_leaves_no_half_written_file(command, tmp_path, mo
     monkeypatch.setattr(Console, "say", say)
     assert command("extend", write_config(tmp_path / "run", "n_max: 9")).status == 130
     assert not list((tmp_path / "run").glob(f".*{atomic.SUFFIX}"))
-
-
-def test_a_damaged_checkpoint_is_passed_over(command, search, tmp_path, monkeypatch):
-    expected = datasets(search("n_max: 8", "whole"))
-    config, path = write_config(tmp_path / "run", "n_max: 8"), tmp_path / "run/checkpoint.hdf"
-    with monkeypatch.context() as patch:
-        while not path.exists():
-            stop_after(patch, 0)
-            assert command("extend", config).status == 75
-    os.truncate(path, 700)
-    assert "starts again" in command("extend", config).out
-    assert datasets(tmp_path / "run") == expected
 
 
 def test_files_of_format_1_still_open(command, tmp_path, monkeypatch):

@@ -145,7 +145,7 @@ def test_file_layout(paper_run):
         assert (file["rules"].shape, file["rules"].dtype, file["size"].dtype) == ((2, 84), "u1", "u8")
         assert file["triples"][:].tolist() == [list(t) for t in brute.triples(9)]
         assert set(file["rules"][:].ravel()) <= {13, 31, 21, 23}
-        assert (file.attrs["format_version"], file.attrs["n"], file.attrs["complete"]) == (1, 9, 0)
+        assert (file.attrs["format_version"], file.attrs["n"], file.attrs["complete"]) == (2, 9, 0)
         assert json.loads(file.attrs["config"])["keep"] == {"4": 200, "9": 1, "20": 16}
     assert all(domain.canonical().row == domain.row for domain in level(paper_run, 8))
 

@@ -1,0 +1,40 @@
+"""Finding damage anywhere in a file, by its checksums. No domain is rebuilt."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from . import checkpoint, hdf5, results
+
+Batch = list[tuple[bytes, int]]  # compressed chunks, with their true lengths
+BATCH_BYTES = 1 << 23  # once inflated
+
+
+def batches(path: Path) -> Iterator[Batch]:
+    """All of a result file. Inflating takes most of the time, so it is left to `check_batch`."""
+    batch: Batch = []
+    total = 0
+    with hdf5.reading(path) as reader:
+        for name in filter(reader.__contains__, results.DATASETS):
+            for chunk, length in reader.unchecked_chunks(name):
+                batch.append((chunk, length))
+                if (total := total + length) > BATCH_BYTES:
+                    yield batch
+                    batch, total = [], 0
+    yield batch
+
+
+def check_batch(path: Path, batch: Batch) -> None:
+    with hdf5.blaming(path):
+        for chunk, length in batch:
+            hdf5.check_chunk(chunk, length)
+
+
+def check_result(path: Path) -> None:
+    for batch in batches(path):
+        check_batch(path, batch)
+
+
+def check_checkpoint(path: Path) -> None:
+    checkpoint.read_place(path)
+    for _ in checkpoint.read_pieces(path, BATCH_BYTES):  # reading checks them
+        pass

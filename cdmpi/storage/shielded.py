@@ -1,0 +1,42 @@
+"""A file that keeps its errors from HDF5, which does not survive a full disk."""
+
+import io
+import os
+from typing import Any
+
+
+class Shielded(io.RawIOBase):
+    def __init__(self, descriptor: int) -> None:
+        self._descriptor, self._at, self._end = descriptor, 0, 0
+        self.error: OSError | None = None
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        self._at = offset + (0, self._at, self._end)[whence]
+        return self._at
+
+    def tell(self) -> int:
+        return self._at
+
+    def readinto(self, buffer: Any) -> int:
+        count = os.preadv(self._descriptor, [buffer], self._at)
+        self._at += count
+        return count
+
+    def write(self, buffer: Any) -> int:
+        data, done = memoryview(buffer).cast("B"), 0
+        try:
+            while done < len(data) and not self.error:
+                done += os.pwrite(self._descriptor, data[done:], self._at + done)
+        except OSError as error:
+            self.error = error
+        self._at += len(data)
+        self._end = max(self._end, self._at)
+        return len(data)
+
+    def truncate(self, size: int | None = None) -> int:
+        self._end = self._at if size is None else size
+        try:
+            os.ftruncate(self._descriptor, self._end)
+        except OSError as error:
+            self.error = self.error or error
+        return self._end
