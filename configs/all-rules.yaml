@@ -1,6 +1,6 @@
 # Does a never-middle condition ever help? About an hour on one core; docs/records.md has the answer.
 output: runs/all-rules
-n_max: 20
+n_max: 30
 rules: all
-keep: 5000
-sweeps: 4
+keep: {4: 5000, 21: 3000}
+sweeps: 3
