@@ -70,10 +70,15 @@ class Writer:
             except BaseException as error:
                 self._error = error
 
-        if not self._error:
+        if self._error:
+            return
+        try:
             (thread := threading.Thread(target=attempt)).start()
-            try:
-                while thread.is_alive():
-                    yield False
-            finally:
-                thread.join()
+        except RuntimeError:  # there is no thread to spare
+            attempt()
+            return
+        try:
+            while thread.is_alive():
+                yield False
+        finally:
+            thread.join()

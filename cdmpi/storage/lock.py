@@ -1,8 +1,8 @@
 """One job at a time in an output folder.
 
-The kernel's lock ends with its process, but some cluster file systems lack it or keep it to one
-node. So the holder also rewrites the lock file every few seconds, with its progress, and a
-newcomer that cannot trust the kernel's lock watches for that heartbeat.
+The kernel's lock ends with its process, but some cluster file systems lack it, keep it to one
+node, or keep it after that node has crashed. So the holder also rewrites the lock file every few
+seconds, with its progress, and a newcomer that cannot trust the kernel's lock watches for that heartbeat.
 """
 
 import fcntl
@@ -57,7 +57,7 @@ class Lock:
         self._me = {"host": socket.gethostname(), "pid": os.getpid(), "job": os.environ.get("SLURM_JOB_ID")}
         self._released = threading.Event()
         self._heart = threading.Thread(target=self._keep_beating, daemon=True)
-        self._descriptor = os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666)
+        self._descriptor = self._open()
         try:
             if self._is_taken():
                 note = _read(self.path)
@@ -67,23 +67,40 @@ class Lock:
         except BaseException:
             os.close(self._descriptor)
             raise
-        self._heart.start()
+        try:
+            self._heart.start()
+        except RuntimeError:
+            self.release()
+            raise CdmpiError(
+                "cannot start a thread, and a search needs one. Login nodes often limit them (see"
+                " `ulimit -u` and `ulimit -v`); run it as a job."
+            ) from None
 
-    def _is_taken(self) -> bool:
-        note = _read(self.path)
+    def _open(self) -> int:
+        return os.open(self.path, os.O_RDWR | os.O_CREAT, 0o666)
+
+    def _is_refused_by_kernel(self) -> bool | None:
+        """None if this file system has no locks."""
         try:
             fcntl.flock(self._descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            if note.get("host") == self._me["host"]:
-                return False
-        except BlockingIOError:
-            return True
-        except OSError:  # no locks on this file system
-            pass
-        if _may_be_alive(note, 600):  # generous, since two nodes' clocks can differ
+        except OSError as error:
+            return isinstance(error, BlockingIOError) or None
+        return False
+
+    def _is_taken(self) -> bool:
+        note, is_refused = _read(self.path), self._is_refused_by_kernel()
+        if is_refused is not None and note.get("host") == self._me["host"]:
+            return is_refused
+        if is_refused or _may_be_alive(note, 600):  # generous, since two nodes' clocks can differ
             for _ in range(2 * SILENT_BEATS):
                 time.sleep(BEAT_SECONDS / 2)
                 if (latest := _read(self.path)) != note:
-                    return bool(latest)
+                    return bool(latest) or self._is_taken()
+        if is_refused:  # NFSv3 keeps a crashed node's lock, but only on that file
+            self.path.unlink(missing_ok=True)
+            stale, self._descriptor = self._descriptor, self._open()
+            os.close(stale)
+            return bool(self._is_refused_by_kernel())
         return False
 
     def _is_mine(self) -> bool:
@@ -107,7 +124,8 @@ class Lock:
 
     def release(self) -> None:
         self._released.set()
-        self._heart.join()
+        if self._heart.is_alive():
+            self._heart.join()
         if self._is_mine():
             with suppress(OSError):
                 os.ftruncate(self._descriptor, 0)

@@ -1,6 +1,7 @@
 """Stops, full disks and locks, in one process."""
 
 import errno
+import fcntl
 import json
 import os
 import shutil
@@ -141,21 +142,27 @@ def test_a_held_folder_refuses_a_second_job(command, tmp_path):
     assert command("extend", tmp_path / "run.yaml").status == 0
 
 
-def test_a_job_on_another_node_counts_only_while_its_heart_beats(tmp_path, monkeypatch):
+@pytest.mark.parametrize("has_kernel_lock", [False, True])
+def test_a_job_on_another_node_counts_only_while_its_heart_beats(tmp_path, monkeypatch, has_kernel_lock):
     monkeypatch.setattr(lock, "BEAT_SECONDS", 0.1)
-    stopped = threading.Event()
+    started, stopped = threading.Event(), threading.Event()
 
     def note():
         with open(tmp_path / lock.NAME, "r+") as file:
             file.write(json.dumps({"host": "elsewhere", "pid": 1, "time": time.time()}).ljust(512))
 
     def beat():
-        while not stopped.wait(0.02):
-            note()
+        with open(tmp_path / lock.NAME) as file:
+            if has_kernel_lock:
+                fcntl.flock(file, fcntl.LOCK_EX)
+            started.set()
+            while not stopped.wait(0.02):
+                note()
 
     (tmp_path / lock.NAME).touch()
     note()
     (heart := threading.Thread(target=beat)).start()
+    started.wait()
     with pytest.raises(InputError, match="on elsewhere"):
         lock.Lock(tmp_path)
     stopped.set()
@@ -167,3 +174,14 @@ def test_a_job_on_another_node_counts_only_while_its_heart_beats(tmp_path, monke
     with pytest.raises(CdmpiError, match="taken over"):
         taken.confirm()
     taken.release()
+
+
+def test_a_lock_that_a_crashed_node_left_does_not_block_for_good(command, tmp_path, monkeypatch):
+    """As on NFSv3, where the server still holds it."""
+    monkeypatch.setattr(lock, "BEAT_SECONDS", 0.05)
+    (tmp_path / "run").mkdir()
+    with open(tmp_path / "run" / lock.NAME, "w") as left:
+        print(json.dumps({"host": "elsewhere", "pid": 1, "time": time.time() - 9999}), file=left, flush=True)
+        fcntl.flock(left, fcntl.LOCK_EX)
+        for n in (5, 6):
+            assert command("extend", write_config(tmp_path / "run", f"n_max: {n}")).status == 0
