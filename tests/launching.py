@@ -16,12 +16,32 @@ ENVIRONMENT = {
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
 }
+LOOPBACK = {  # for what passes between nodes
+    "MPIR_CVAR_CH4_NETMOD": "ofi",
+    "FI_PROVIDER": "tcp",
+    "FI_TCP_IFACE": "lo",
+    "FI_SOCKETS_IFACE": "lo",
+    "OMPI_MCA_pml": "ob1",
+    "OMPI_MCA_btl_tcp_if_include": "lo",
+    "PRTE_MCA_oob_tcp_if_include": "lo",
+}
+# With CDMPI_TEST_NETWORK=1 all tests run like this, as if each rank had a node of its own.
+NO_SHARED_MEMORY = LOOPBACK | {"MPIR_CVAR_NOLOCAL": "1", "OMPI_MCA_btl": "tcp,self"}
+if os.environ.get("CDMPI_TEST_NETWORK") == "1":
+    ENVIRONMENT |= NO_SHARED_MEMORY
 TIMEOUT = 180
+MPIRUN = shutil.which("mpirun", path=ENVIRONMENT["PATH"])
+IS_MPICH = "HYDRA" in subprocess.run([MPIRUN, "--version"], capture_output=True, text=True).stdout
 
 
-def start(ranks, *arguments, program=("-m", "cdmpi"), **variables):
+def patched(patch):
+    """A program that runs cdmpi after some statements."""
+    return "-c", f"import os, sys\nfrom cdmpi import cli, errors\n{patch}\nsys.exit(cli.main())"
+
+
+def start(ranks, *arguments, program=("-m", "cdmpi"), flags=(), **variables):
     """With 0 ranks, no launcher is used."""
-    launcher = [shutil.which("mpirun", path=ENVIRONMENT["PATH"]), "-n", str(ranks)] if ranks else []
+    launcher = [MPIRUN, *flags, "-n", str(ranks)] if ranks else []
     return subprocess.Popen(
         [*launcher, sys.executable, *program, *map(str, arguments)],
         env=ENVIRONMENT | variables,

@@ -12,6 +12,7 @@ from typing import Any, NoReturn
 import numpy as np
 
 from ..errors import InputError
+from . import startup
 from .team import Array, Indices, Team
 
 SPIN_SECONDS = 0.003
@@ -24,18 +25,33 @@ def _bytes(array: Array) -> Array:
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
 
 
+def _load() -> Any:
+    try:
+        import mpi4py
+
+        mpi4py.rc.thread_level = "funneled"
+        from mpi4py import MPI
+    except (ImportError, RuntimeError) as error:
+        tried = os.environ.get("MPI4PY_LIBMPI")
+        if not tried and (folders := startup.library_folders()):
+            os.environ["MPI4PY_LIBMPI"] = os.pathsep.join(folders)
+            return _load()
+        advice = (
+            f"Set MPI4PY_LIBMPI to the path of its libmpi.so; {tried} has none that loads."
+            if tried
+            else "Load the cluster's MPI module, set MPI4PY_LIBMPI to the path of its libmpi.so, or install"
+            " cdmpi's `mpich` extra."
+        )
+        cause = str(error).splitlines()[0]
+        raise InputError(
+            f"a launcher started several tasks, but MPI cannot be loaded ({cause}). {advice}"
+        ) from None
+    return MPI
+
+
 class World(Team):
     def __init__(self) -> None:
-        try:
-            import mpi4py
-
-            mpi4py.rc.thread_level = "funneled"
-            from mpi4py import MPI
-        except (ImportError, RuntimeError) as error:
-            raise InputError(
-                f"a launcher started several tasks, but MPI cannot be loaded ({str(error).splitlines()[0]})."
-                " Load the cluster's MPI module, or install cdmpi's `mpich` extra."
-            ) from None
+        MPI = _load()
         self._mpi, self._comm = MPI, MPI.COMM_WORLD
         self.failure: type[Exception] = MPI.Exception
         self.rank, self.size = self._comm.rank, self._comm.size
@@ -50,6 +66,7 @@ class World(Team):
         names = [blake2b(repr(what).encode(), digest_size=8).digest() for what in (host, (host, cores))]
         mine = np.frombuffer(b"".join(names), np.int64)
         self.ranks_on_node, on_cores = (self.concatenate(mine[None]) == mine).sum(axis=0).tolist()
+        startup.unlink_shared_memory(os.getpid())  # only now is it certain that all have started
         self._shares_cores = on_cores > len(cores)
         if self._shares_cores:  # or whoever is scheduled first would get all the work
             self.clock = time.thread_time
@@ -143,9 +160,12 @@ class World(Team):
         status = self._mpi.Status()
         arriving: list[tuple[Any, bytearray]] = []
         while count or arriving:
-            while count and len(arriving) < PIECES_IN_FLIGHT and self._comm.Iprobe(tag=tag, status=status):
+            # A matched probe: after a plain one, some networks report the message again.
+            while count and len(arriving) < PIECES_IN_FLIGHT:
+                if (message := self._comm.Improbe(tag=tag, status=status)) is None:
+                    break
                 data, count = bytearray(status.count), count - 1
-                arriving.append((self._comm.Irecv(data, status.source, tag), data))
+                arriving.append((message.Irecv(data), data))
                 self.bytes_moved += len(data)
             done = next((index for index, (request, _) in enumerate(arriving) if request.Test()), None)
             yield None if done is None else arriving.pop(done)[1]
@@ -155,3 +175,4 @@ class World(Team):
         sys.stderr.flush()
         time.sleep(0.2)  # let the launcher pass the message on before it kills everything
         self._comm.Abort(status)
+        os._exit(status)  # MPI promises only an attempt

@@ -4,7 +4,8 @@ import os
 import signal
 import sys
 import time
-from contextlib import suppress
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
 from types import FrameType
 
 _NUMBERS = (signal.SIGUSR1, signal.SIGTERM, signal.SIGINT)
@@ -29,6 +30,18 @@ def mute() -> None:
 def install() -> None:
     for number in _NUMBERS:
         signal.signal(number, _note)
+
+
+@contextmanager
+def deferring_usr1() -> Iterator[None]:
+    """For the start of MPI: MPICH takes USR1 for itself."""
+    before = signal.getsignal(signal.SIGUSR1)
+    signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGUSR1, before)
+        signal.pthread_sigmask(signal.SIG_UNBLOCK, [signal.SIGUSR1])
 
 
 def uninstall() -> None:

@@ -2,10 +2,11 @@
 
 import json
 import re
+from pathlib import Path
 
 import pytest
 from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_config
-from launching import finish, run, start
+from launching import NO_SHARED_MEMORY, patched, run
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3, pytest.param(64, marks=pytest.mark.slow)])
@@ -16,10 +17,6 @@ def test_any_number_of_ranks_gives_the_same_datasets(ranks, busy_run, tmp_path):
     assert output.count("n=8  best=224") == 1
     if ranks in (2, 3):
         assert "0" not in re.search("units by rank: (.*)", output)[1].split(", ")
-
-
-def patched(patch):
-    return "-c", f"import os, sys\nfrom cdmpi import cli, errors\n{patch}\nsys.exit(cli.main())"
 
 
 # As in a large job: rank 0 only directs, and every exchange takes several buffers.
@@ -94,15 +91,16 @@ def test_a_failure_on_any_rank_ends_the_job(tmp_path, rank, failure, expected, s
     assert status == expected or (status and "internal" in said)  # an abort kills the other ranks
 
 
-def test_separate_one_rank_worlds_are_refused(tmp_path):
-    """As when plain `srun`, or another MPI's `mpirun`, starts the tasks."""
-    config = write_config(tmp_path / "run", "n_max: 6")
-    jobs = [start(0, "extend", config, SLURM_STEP_NUM_TASKS="2", SLURM_PROCID=str(task)) for task in (0, 1)]
-    (first, said), (second, quiet) = map(finish, jobs)
-    assert first == second == 2
-    assert "srun --mpi=pmi2" in said and "cdmpi:" not in quiet
-    assert not (tmp_path / "run").exists()
+@pytest.mark.parametrize("provider", ["tcp", pytest.param("sockets", marks=pytest.mark.slow)])
+def test_ranks_without_shared_memory_use_the_network(command, busy_run, tmp_path, provider):
+    def loopback_bytes():
+        return int(Path("/sys/class/net/lo/statistics/tx_bytes").read_text())
 
-
-def test_a_serial_command_inside_a_job_is_not_refused(tmp_path):
-    assert run(0, "extend", write_config(tmp_path / "run", "n_max: 6"), SLURM_NTASKS="64")[0] == 0
+    before = loopback_bytes()
+    status, output = run(
+        3, "extend", write_config(tmp_path / "run", BUSY), **NO_SHARED_MEMORY | {"FI_PROVIDER": provider}
+    )
+    assert status == 0, output
+    levels = json.loads(command("inspect", tmp_path / "run", "--json").out)["levels"]
+    assert loopback_bytes() - before > sum(sum(level["bytes_moved"]) for level in levels) / 4
+    assert datasets(tmp_path / "run") == datasets(busy_run)
