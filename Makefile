@@ -9,7 +9,7 @@ requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(ope
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \
 	if not r.startswith('cdmpi')), sep='\n')"
 
-.PHONY: run install test test-openmpi test-slow test-slurm lint bench exact clean
+.PHONY: run install test test-network test-openmpi test-slow test-slurm lint bench exact clean
 
 run: install
 	@jobs/local.sh "$(CONFIG)"
@@ -25,10 +25,15 @@ test-slow: .venv/.tools
 test-openmpi: .venv-openmpi/.installed
 	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest tests/parallel $(ARGS)
 
-test-slurm: .venv/.tools
+test-network: export CDMPI_TEST_NETWORK = 1
+test-network: .venv/.tools test-openmpi
+	$(BIN)/python -m pytest tests/parallel $(ARGS)
+
+test-slurm: .venv/.tools .venv-openmpi/.installed
 	command -v slurmctld slurmd sbatch munged | grep -c . | grep -qx 4 || \
-		{ apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y slurmctld slurmd slurm-client munge; }
+		{ apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y slurmctld slurmd slurm-client munge libpmix-dev; }
 	$(BIN)/python -m pytest -m slurm $(ARGS)
+	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest tests/slurm -m slurm $(ARGS)
 
 lint: .venv/.tools
 	$(BIN)/ruff check .

@@ -8,8 +8,10 @@
 CDMPI_PYTHON=${CDMPI_PYTHON:-$SLURM_SUBMIT_DIR/.venv/bin/python}
 
 # How to start the ranks. `srun --mpi=list` shows what the cluster offers.
-#   MPICH, Intel MPI, MVAPICH:  srun --mpi=pmi2
-#   Open MPI:                   srun --mpi=pmix, or mpirun
+#   MPICH, MVAPICH:  srun --mpi=pmi2
+#   Intel MPI:       srun --mpi=pmi2, after export I_MPI_PMI_LIBRARY=/path/to/slurm/lib/libpmi2.so
+#   Cray MPICH:      srun --mpi=cray_shasta
+#   Open MPI:        srun --mpi=pmix, or mpirun
 CDMPI_LAUNCHER=${CDMPI_LAUNCHER:-srun --mpi=pmi2 --kill-on-bad-exit}
 
 # How often hunt.sbatch and enumerate.sbatch may requeue themselves.

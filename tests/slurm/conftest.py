@@ -1,4 +1,7 @@
-"""A private SLURM on this machine: its own munge, loopback addresses, and a temporary folder."""
+"""A private SLURM on this machine: its own munge, loopback addresses, and a temporary folder.
+
+Its two nodes each have a host name and a /dev/shm of their own, so MPI takes them for two machines.
+"""
 
 import os
 import secrets
@@ -11,23 +14,22 @@ from pathlib import Path
 
 import pytest
 from helpers import ROOT
-from launching import ENVIRONMENT, wait_until
+from launching import ENVIRONMENT, IS_MPICH, LOOPBACK, wait_until
 
 SETTINGS = """
 ClusterName=cdmpi
 SlurmctldHost={host}(127.0.0.1)
 SlurmctldPort={ports[0]}
-SlurmdPort={ports[1]}
 CommunicationParameters=NoCtldInAddrAny,NoInAddrAny
 SlurmUser=root
 AuthType=auth/munge
 AuthInfo=socket={home}/munge.socket,cred_expire=10
 StateSaveLocation={home}/state
-SlurmdSpoolDir={home}/spool
+SlurmdSpoolDir={home}/spool-%n
 SlurmctldPidFile={home}/slurmctld.pid
-SlurmdPidFile={home}/slurmd.pid
+SlurmdPidFile={home}/%n.pid
 SlurmctldLogFile={home}/slurmctld.log
-SlurmdLogFile={home}/slurmd.log
+SlurmdLogFile={home}/%n.log
 ProctrackType=proctrack/linuxproc
 TaskPlugin=task/none
 JobAcctGatherType=jobacct_gather/none
@@ -36,9 +38,13 @@ SelectType=select/cons_tres
 SchedulerParameters=sched_interval=1,batch_sched_delay=0
 MpiDefault=none
 ReturnToService=2
-NodeName={host} NodeAddr=127.0.0.1 CPUs=8 RealMemory=4000
+KillWait=3
+NodeName=one NodeAddr=127.0.0.1 Port={ports[1]} CPUs=4 RealMemory=4000
+NodeName=two NodeAddr=127.0.0.1 Port={ports[2]} CPUs=4 RealMemory=4000
 PartitionName=all Nodes=ALL Default=YES MaxTime=INFINITE State=UP
 """
+NODES = ("one", "two")
+NODE = 'hostname "$1" && mount -t tmpfs none /dev/shm && mount --bind "$2" /etc/hosts && exec slurmd -N "$1"'
 
 
 def free_port():
@@ -55,19 +61,27 @@ def slurm():
         home.chmod(0o755)
         (home / "munge.key").write_bytes(secrets.token_bytes(128))
         (home / "munge.key").chmod(0o400)
-        host, ports = socket.gethostname().split(".")[0], (free_port(), free_port())
+        host, ports = socket.gethostname().split(".")[0], [free_port() for _ in range(3)]
         (home / "slurm.conf").write_text(SETTINGS.format(home=home, host=host, ports=ports))
+        (home / "hosts").write_text(f"127.0.0.1 localhost {host} {' '.join(NODES)}\n")
         variables = {
             "SLURM_CONF": home / "slurm.conf",
             "CDMPI_JOBS": ROOT / "jobs",
             "CDMPI_PYTHON": sys.executable,
+            "CDMPI_LAUNCHER": "" if IS_MPICH else "srun --mpi=pmix --kill-on-bad-exit",
         }
-        environment = ENVIRONMENT | {key: str(value) for key, value in variables.items()}
+        environment = ENVIRONMENT | LOOPBACK | {key: str(value) for key, value in variables.items()}
 
         def call(*words, cwd=home, **more):
             words = list(map(str, words))
             return subprocess.run(
-                words, env=environment | more, cwd=cwd, capture_output=True, text=True, timeout=300
+                words,
+                env=environment | more,
+                cwd=cwd,
+                stdin=subprocess.DEVNULL,
+                capture_output=True,
+                text=True,
+                timeout=120,
             )
 
         files = {
@@ -79,13 +93,15 @@ def slurm():
         }
         munged = ["munged", "--force", *(f"--{flag}={home}/munge.{end}" for flag, end in files.items())]
         try:
-            for daemon in (munged, ["slurmctld"], ["slurmd"]):
+            nodes = [["unshare", "--uts", "--mount", "sh", "-c", NODE, "-", n, home / "hosts"] for n in NODES]
+            for daemon in (munged, ["slurmctld"], *nodes):
                 subprocess.run(daemon, env=environment, check=True)
-            wait_until(lambda: "idle" in call("sinfo", "--noheader").stdout)
+            wait_until(lambda: call("sinfo", "--Node", "--format=%t").stdout.split().count("idle") == 2)
+            call.environment = environment
             yield call
         finally:
             call("scancel", "--user=root")
-            for daemon in ("slurmd", "slurmctld", "munge"):
+            for daemon in (*NODES, "slurmctld", "munge"):
                 if (home / f"{daemon}.pid").exists():
                     os.kill(int((home / f"{daemon}.pid").read_text()), signal.SIGTERM)
                     wait_until(lambda daemon=daemon: not (home / f"{daemon}.pid").exists())

@@ -1,30 +1,49 @@
 """The shipped job scripts under a real SLURM."""
 
+import os
+import signal
+import sys
 import time
 
 import pytest
 from helpers import BUSY, ROOT, datasets, sizes, write_config
 from launching import wait_until
 
+from cdmpi.storage import lock
+
 pytestmark = pytest.mark.slurm
 SLOWER = BUSY.replace("keep: 120", "keep: 1500")
 
 
-def submit(slurm, folder, script, *arguments, wait=True, **variables):
-    flags = ["--parsable", "--ntasks=3", *(["--wait"] if wait else [])]
+def submit(slurm, folder, script, *arguments, wait=True, nodes=2, **variables):
+    flags = ["--parsable", "--ntasks=3", f"--nodes={nodes}", *(["--wait"] if wait else [])]
     result = slurm("sbatch", *flags, ROOT / "jobs" / script, *arguments, cwd=folder, **variables)
     job = result.stdout.strip()
     assert job, result.stderr
     return result.returncode, job, folder / f"cdmpi-{job}.log"
 
 
+def wait_for_end(slurm, job):
+    def has_left_the_queue():
+        time.sleep(0.5)
+        return not slurm("squeue", "--noheader", "--job", job).stdout
+
+    wait_until(has_left_the_queue)
+
+
 @pytest.mark.parametrize(
-    ("script", "launcher"), [("node.sbatch", ""), ("cluster.sbatch", ""), ("node.sbatch", "mpirun -n 3")]
+    ("script", "nodes", "variables"),
+    [
+        ("node.sbatch", 1, {}),
+        ("cluster.sbatch", 2, {}),
+        ("cluster.sbatch", 2, {"CDMPI_LAUNCHER": "mpirun -n 3"}),
+    ],
 )
-def test_a_plain_job(slurm, busy_run, tmp_path, script, launcher):
+def test_a_plain_job(slurm, busy_run, tmp_path, script, nodes, variables):
     config = write_config(tmp_path / "a run", BUSY)
-    status, _, log = submit(slurm, tmp_path, script, config, CDMPI_LAUNCHER=launcher)
+    status, job, log = submit(slurm, tmp_path, script, config, nodes=nodes, **variables)
     assert status == 0 and "on 3 ranks" in log.read_text(), log.read_text()
+    assert f"NumNodes={nodes} " in slurm("scontrol", "show", "job", job).stdout
     assert datasets(tmp_path / "a run") == datasets(busy_run)
 
 
@@ -41,15 +60,37 @@ def test_a_signalled_hunt_requeues_and_ends_the_same(slurm, search, tmp_path):
     _, job, log = submit(slurm, tmp_path, "hunt.sbatch", write_config(tmp_path / "run", SLOWER), wait=False)
     wait_until((tmp_path / "run/n08.h5").exists)
     slurm("scancel", "--batch", "--signal=USR1", job)
-
-    def has_left_the_queue():
-        time.sleep(0.5)
-        return not slurm("squeue", "--noheader", "--job", job).stdout
-
-    wait_until(has_left_the_queue)
+    wait_for_end(slurm, job)
     assert all(text in log.read_text() for text in ("received SIGUSR1", "requeueing", "restart 1", "done in"))
     assert "JobState=COMPLETED" in slurm("scontrol", "show", "job", job).stdout
     assert datasets(tmp_path / "run") == expected
+
+
+def test_a_job_that_is_requeued_after_a_kill_starts(slurm, search, tmp_path):
+    """It has the same job and step number, after which MPICH names its shared memory."""
+    expected = datasets(search(SLOWER, "whole"))
+    _, job, log = submit(slurm, tmp_path, "hunt.sbatch", write_config(tmp_path / "run", SLOWER), wait=False)
+    wait_until((tmp_path / "run/n08.h5").exists)
+    os.kill(lock.holder(tmp_path / "run")["pid"], signal.SIGSTOP)  # so that it can only be killed
+    slurm("scontrol", "requeue", job)
+    wait_for_end(slurm, job)
+    assert "restart 1" in log.read_text() and "done in" in log.read_text(), log.read_text()
+    assert datasets(tmp_path / "run") == expected
+
+
+def test_a_hunt_requeues_though_a_rank_is_slow_to_exit(slurm, tmp_path):
+    python = tmp_path / "python"
+    python.write_text(
+        f'#!/bin/sh\n"{sys.executable}" "$@"\ns=$?\n[ "$SLURM_PROCID" = 2 ] && sleep 20\nexit $s\n'
+    )
+    python.chmod(0o755)
+    config = write_config(tmp_path / "run", SLOWER + "\nwall_time: 0.1s")
+    variables = {"CDMPI_PYTHON": str(python), "CDMPI_MAX_RESTARTS": "1"}
+    _, job, log = submit(slurm, tmp_path, "hunt.sbatch", config, wait=False, **variables)
+    wait_for_end(slurm, job)
+    assert "restart 1" in log.read_text(), log.read_text()
+    assert "ExitCode=75:0" in slurm("scontrol", "show", "job", job).stdout
+    assert not list(tmp_path.glob(".cdmpi-*"))
 
 
 def test_restarts_are_capped(slurm, tmp_path):
