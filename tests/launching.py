@@ -23,7 +23,6 @@ LOOPBACK = {  # for what passes between nodes
     "FI_SOCKETS_IFACE": "lo",
     "OMPI_MCA_pml": "ob1",
     "OMPI_MCA_btl_tcp_if_include": "lo",
-    "PRTE_MCA_oob_tcp_if_include": "lo",
 }
 # With CDMPI_TEST_NETWORK=1 all tests run like this, as if each rank had a node of its own.
 NO_SHARED_MEMORY = LOOPBACK | {"MPIR_CVAR_NOLOCAL": "1", "OMPI_MCA_btl": "tcp,self"}

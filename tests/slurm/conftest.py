@@ -26,6 +26,7 @@ AuthType=auth/munge
 AuthInfo=socket={home}/munge.socket,cred_expire=10
 StateSaveLocation={home}/state
 SlurmdSpoolDir={home}/spool-%n
+TmpFS={home}/spool-%n
 SlurmctldPidFile={home}/slurmctld.pid
 SlurmdPidFile={home}/%n.pid
 SlurmctldLogFile={home}/slurmctld.log
