@@ -17,11 +17,14 @@ from .lattice cimport Lattice, Step
 
 
 def greatest_distance(Lattice lattice not None, long long budget):
-    """For a lattice built from rules. None if that takes more than `budget` steps of work."""
+    """For a lattice built from rules. None if that takes more than `budget` steps of work.
+
+    The last sets cost the most. So the budget is handed out set by set, to end a hopeless search early.
+    """
     cdef Search search = Search()
     cdef int e, node
     lattice.find_sets()
-    search.lattice, search.budget = lattice, budget
+    search.lattice, search.budget = lattice, budget // 8
     search.leaving.resize(lattice.nodes)
     search.labelled.resize(lattice.n)
     for e in range(<int>lattice.steps.size()):
@@ -31,6 +34,7 @@ def greatest_distance(Lattice lattice not None, long long budget):
     search.rest_adds.resize(lattice.nodes)
     for node in reversed(range(lattice.nodes - 1)):
         search.best = 0
+        search.budget += (budget - budget // 8) // (lattice.nodes - 1)
         search.extend(node)
         if search.budget < 0:
             return None

@@ -12,10 +12,12 @@ from .._kernels.subsets import large_subsets
 from ..errors import LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList
+from ..model.paths import path_counts, steps_from
+from ..model.restriction import Restrictor
+from ..model.rules import triple_array
 
 ABUNDANCE_BUDGET = 3 * 10**9  # word operations; some seconds
 MAX_N_WITH_FULL_IDEAL, MAX_N_OTHERWISE = 22, 14
-MAX_STATES = 200_000
 
 
 def abundance(lattice: Lattice, realised: bytes, k: int) -> int:
@@ -28,47 +30,35 @@ def abundance(lattice: Lattice, realised: bytes, k: int) -> int:
     return least_restriction(lattice, k)
 
 
-class Restrictor:
-    """Counts the distinct orders that a domain shows on a subset.
-
-    Several orders can show the same prefix, so a state is the set of nodes at which they may be.
-    """
-
-    def __init__(self, lattice: Lattice) -> None:
-        self.steps, self.nodes = lattice.step_list()[::-1], lattice.nodes
-        if self.nodes > 20_000:
-            raise LimitError("the domain has more than 20000 prefixes")
-
-    def size(self, members: int) -> int:
-        unseen = [1 << node for node in range(self.nodes)]  # where steps outside the subset can lead
-        shown: dict[int, dict[int, int]] = {}
-        for tail, head, label in self.steps:
-            if members >> label & 1:
-                shown.setdefault(label, {})[1 << tail] = unseen[head]
-            else:
-                unseen[tail] |= unseen[head]
-        moves = [(sum(targets), targets) for targets in shown.values()]
-        level = {unseen[0]: 1}
-        for _ in range(members.bit_count()):
-            following: dict[int, int] = {}
-            for state, ways in level.items():
-                for tails, targets in moves:
-                    able, reached = state & tails, 0
-                    while able:
-                        reached |= targets[able & -able]
-                        able &= able - 1
-                    if reached:
-                        following[reached] = following.get(reached, 0) + ways
-            level = following
-            if len(level) > MAX_STATES:
-                raise LimitError(f"a restriction needs more than {MAX_STATES} states")
-        return sum(level.values())
+def _swaps(lattice: Lattice) -> list[int]:
+    """For each alternative, the pairs of orders that differ by swapping it with a neighbour."""
+    (below, above), onward, swaps = path_counts(lattice), steps_from(lattice), [0] * lattice.n
+    for node, steps in enumerate(onward):
+        for (x, with_x), (y, with_y) in combinations(steps.items(), 2):
+            if y in onward[with_x] and x in onward[with_y]:
+                pairs = below[node] * above[onward[with_x][y]]
+                swaps[x] += pairs
+                swaps[y] += pairs
+    return swaps
 
 
 def deletion_sizes(domain: Domain | OrderList) -> list[int]:
-    """The size left by deleting each alternative."""
-    restrictor = Restrictor(domain._lattice)
-    return [restrictor.size((1 << domain.n) - 1 - (1 << x)) for x in range(domain.n)]
+    """The size left by deleting each alternative.
+
+    Unless a rule keeps it from the middle, an alternative's places among the same others are consecutive.
+    Deleting it then loses one order for each swap.
+    """
+    n, restrictor = domain.n, Restrictor(domain._lattice)
+    sizes: dict[int, int] = {}
+    if isinstance(domain, Domain):
+        codes = np.frombuffer(domain.row, np.uint8)
+        columns = np.flatnonzero(codes % 10 == 2)
+        never_middle = set(triple_array(n)[columns, codes[columns] // 10 - 1].tolist())
+        size = domain.size
+        sizes = {
+            x: size - lost for x, lost in enumerate(_swaps(domain._lattice)) if x + 1 not in never_middle
+        }
+    return [sizes.get(x) or restrictor.size((1 << n) - 1 - (1 << x)) for x in range(n)]
 
 
 def _candidates(domain: Domain | OrderList, records: dict[int, int]) -> Iterator[int]:

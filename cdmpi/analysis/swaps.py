@@ -6,7 +6,7 @@ from typing import Generic, TypeVar
 from .._kernels.diameter import greatest_distance
 from .._kernels.lattice import Lattice
 from ..errors import LimitError
-from ..model.domain import Order
+from ..model.rules import Order
 
 T = TypeVar("T", bound=Hashable)
 
@@ -57,7 +57,7 @@ def lattice_diameter(lattice: Lattice) -> int:
     """Of a connected, full Condorcet domain. Its shortest paths swap no pair twice (docs/method.md)."""
     distance = greatest_distance(lattice, DIAMETER_BUDGET)
     if distance is None:
-        raise LimitError(f"the search takes more than {DIAMETER_BUDGET:.0e} steps")
+        raise LimitError(f"the search would take more than {DIAMETER_BUDGET:.0e} steps")
     return distance
 
 

@@ -6,9 +6,9 @@ from contextlib import suppress
 from .._kernels.canonical import Form
 from .._kernels.triples import build, select
 from ..errors import LimitError
-from ..model.domain import Domain, Order
+from ..model.domain import Domain
 from ..model.order_list import OrderList
-from ..model.rules import REVERSE_ORDERS
+from ..model.rules import REVERSE_ORDERS, Order
 
 MAX_RELABELLED = 5_000_000  # orders, for a list
 MAX_LISTED = 200_000  # orders of a domain, for a restriction that its triples do not define

@@ -14,8 +14,9 @@ from functools import cached_property
 from math import comb
 from operator import ge, mul
 
-from ..model.domain import Domain, Order
+from ..model.domain import Domain
 from ..model.paths import path_counts
+from ..model.rules import Order
 from .products import karpov_slinko
 
 EXACT_UP_TO = 20  # alternatives in a factor; the front grows exponentially

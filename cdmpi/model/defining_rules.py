@@ -15,7 +15,7 @@ from .._kernels.triples import build, realised
 from ..errors import LimitError
 from .domain import Domain
 from .order_list import OrderList
-from .paths import node_sets, order_showing
+from .paths import node_sets, order_showing, steps_from
 from .rules import MASKS, NAMES, ORDERS, TABLE_TO_ROW, conditions_met, implied, triple_index
 
 Demand = frozenset[tuple[int, int]]  # one of these (triple, mask) must be chosen
@@ -48,9 +48,7 @@ class _Search:
 
     def demand_swaps(self, lattice: Lattice) -> None:
         """The nearest orders that must stay out: those with two neighbours swapped."""
-        sets, onward = node_sets(lattice), [dict[int, int]() for _ in range(lattice.nodes)]
-        for tail, head, label in lattice.step_list():
-            onward[tail][label] = head
+        sets, onward = node_sets(lattice), steps_from(lattice)
         for node, steps in enumerate(onward):
             for x, y in ((x, y) for x, head in steps.items() for y in onward[head] if y not in steps):
                 others = (z for z in range(self.n) if z not in (x, y))

@@ -17,6 +17,7 @@ from .rules import (
     REVERSE_ORDERS,
     ROW_TO_TABLE,
     TABLE_TO_ROW,
+    Order,
     check_n,
     masks_of,
     only,
@@ -24,8 +25,6 @@ from .rules import (
     triple_index,
     triples,
 )
-
-Order = tuple[int, ...]
 
 
 class Domain:

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 
 from .._kernels.lattice import Lattice
 from ..errors import InputError
-from .domain import Domain, Order
-from .rules import ORDERS, TABLE_TO_ROW, check_n, triples
+from .domain import Domain
+from .rules import ORDERS, TABLE_TO_ROW, Order, check_n, triples
 
 
 class OrderList:

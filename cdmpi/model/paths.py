@@ -4,8 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .._kernels.lattice import Lattice
-from .domain import Order
-from .rules import ORDERS, triple_array
+from .rules import ORDERS, Order, triple_array
 
 Step = tuple[int, int, int]
 
@@ -15,6 +14,14 @@ def node_sets(lattice: Lattice) -> list[int]:
     for tail, head, label in lattice.step_list():
         sets[head] = sets[tail] | 1 << label
     return sets
+
+
+def steps_from(lattice: Lattice) -> list[dict[int, int]]:
+    """For each node, where each alternative that can come next leads."""
+    onward: list[dict[int, int]] = [{} for _ in range(lattice.nodes)]
+    for tail, head, label in lattice.step_list():
+        onward[tail][label] = head
+    return onward
 
 
 def membership(lattice: Lattice) -> NDArray[np.uint8]:

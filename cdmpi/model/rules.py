@@ -15,6 +15,8 @@ from numpy.typing import NDArray
 
 from ..errors import InputError, LimitError
 
+Order = tuple[int, ...]  # of alternatives from 1, the best first
+
 MAX_N = 128
 MAX_ABUNDANCE_K = 8
 ANY_ORDER = 63

@@ -7,11 +7,13 @@ from itertools import combinations, permutations
 import brute
 import numpy as np
 import pytest
-from helpers import DATA
+from helpers import DATA, ROOT
 
 import cdmpi
 from cdmpi import Domain, OrderList, analyse
+from cdmpi.analysis.subdomains import deletion_sizes
 from cdmpi.constructions import schemes
+from cdmpi.model.restriction import Restrictor
 
 # The paper's Table 2: 2N1+2N3, core, first and last, self-dual, diameter.
 # We differ in the diameters at n = 19, where it has 106, and n = 20, which it leaves blank.
@@ -227,6 +229,12 @@ def test_the_generators_give_the_whole_core(command, tmp_path):
 
 def test_deletions_that_rules_do_not_define_are_compared():
     assert analyse(cdmpi.load(DATA / "inputs/isopair.txt")[0])["deletions"]["isomorphic_pair"] == [3, 5]
+
+
+def test_deletions_by_swaps_are_the_restrictions():
+    [domain] = cdmpi.load(ROOT / "records/n30.txt")
+    restrictor = Restrictor(domain._lattice)
+    assert deletion_sizes(domain) == [restrictor.size(2**30 - 1 - 2**x) for x in range(30)]
 
 
 def test_copious_domains(whole_run):
