@@ -1,13 +1,18 @@
 """A domain given by never conditions."""
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import suppress
 from functools import cached_property
 from math import comb
+from typing import TYPE_CHECKING
 
 from .._kernels.canonical import Form
 from .._kernels.lattice import Lattice
 from .._kernels.triples import build, realised, select
-from ..errors import InputError
+from ..errors import InputError, LimitError
+from .order_set import OrderSet, axis_of
+from .paths import steps_from
+from .restriction import Restrictor
 from .rules import (
     CODES,
     LEGAL_CODES,
@@ -26,8 +31,13 @@ from .rules import (
     triples,
 )
 
+if TYPE_CHECKING:
+    from .order_list import OrderList
 
-class Domain:
+MAX_LISTED = 2_000_000  # orders of a restriction that no rules define
+
+
+class Domain(OrderSet):
     """All orders of the alternatives 1..n that obey some never conditions, at most one to a triple.
 
     It is a Condorcet domain if every triple has a condition. Two domains are equal when they have
@@ -90,11 +100,8 @@ class Domain:
 
     def orders(self) -> Iterator[Order]:
         """The orders, best alternative first, in lexicographic order and one at a time."""
-        lattice = self._lattice
-        onward: list[list[tuple[int, int]]] = [[] for _ in range(lattice.nodes)]
-        for tail, head, label in reversed(lattice.step_list()):
-            onward[tail].append((head, label + 1))
-        stack: list[tuple[int, Order]] = [(0, ())] if lattice.nodes else []
+        stack: list[tuple[int, Order]] = [(0, ())] if self._lattice.nodes else []
+        onward = [[(head, label + 1) for label, head in reversed(steps.items())] for steps in self._onward]
         while stack:
             node, prefix = stack.pop()
             if not onward[node]:
@@ -102,39 +109,46 @@ class Domain:
             for head, label in onward[node]:
                 stack.append((head, (*prefix, label)))
 
+    def _holds(self, order: Order) -> bool:
+        node: int | None = 0 if self._lattice.nodes else None
+        for x in order:
+            node = None if node is None else self._onward[node].get(x - 1)
+        return node is not None
+
+    def enclosing(self) -> "Domain":
+        """Itself; an `OrderList` gives a domain that holds it."""
+        return self
+
     def restrict(self, alternatives: Iterable[int]) -> "Domain":
         """The domain of the conditions among these alternatives, renumbered in increasing order.
 
-        It holds the restriction of every order, and can hold orders that are no such restriction.
+        It holds the `restriction`, and can hold more.
         """
-        return self._select(sorted(alternatives))
+        return self._select(sorted(self._check_subset(alternatives)))
+
+    def restriction(self, alternatives: Iterable[int]) -> "Domain | OrderList":
+        """What its orders show on these alternatives, renumbered in increasing order."""
+        from .order_list import OrderList
+
+        by_rules = self.restrict(chosen := self._check_subset(alternatives))
+        if not self.size:
+            raise InputError("no order obeys these rules, so there is nothing to restrict")
+        restrictor, members = Restrictor(self._lattice), sum(1 << int(x) - 1 for x in chosen)
+        size = restrictor.size(members)
+        with suppress(LimitError):  # which says that the rules allow far more
+            if by_rules.size == size:
+                return by_rules
+        if size > MAX_LISTED:
+            raise LimitError(f"these {size} orders would have to be listed, and the limit is {MAX_LISTED}")
+        return OrderList(restrictor.orders(members))
 
     def relabel(self, order: Sequence[int]) -> "Domain":
         """The isomorphic domain in which `order` has become 1, 2, ..., n."""
-        if len(order) != self.n:
-            raise InputError(f"{tuple(order)} is not an order of 1..{self.n}")
-        return self._select(order)
+        return self._select(self._check_order(order))
 
     def dual(self) -> "Domain":
         """The domain of the reversed orders."""
         return Domain(self.n, self._table.translate(REVERSE_ORDERS).translate(TABLE_TO_ROW))
-
-    def canonical(self) -> "Domain":
-        """The relabelling that all isomorphic domains share. It contains the order 1, 2, ..., n."""
-        labels = self._form.labels
-        return self.relabel(sorted(range(1, self.n + 1), key=lambda x: labels[x - 1]))
-
-    def is_isomorphic(self, other: "Domain") -> bool:
-        """Whether relabelling the alternatives turns this domain's orders into the other's."""
-        if self.n != other.n or self.size != other.size:
-            return False
-        return self.size == 0 or self._form.code == other._form.code
-
-    def __eq__(self, other: object) -> bool:
-        return isinstance(other, Domain) and (self.n, self._realised) == (other.n, other._realised)
-
-    def __hash__(self) -> int:
-        return hash((self.n, self._realised))
 
     def __reduce__(self) -> tuple[type["Domain"], tuple[int, bytes]]:
         return Domain, (self.n, self.row)
@@ -143,8 +157,6 @@ class Domain:
         return f"<Domain on {self.n} alternatives>"
 
     def _select(self, alternatives: Sequence[int]) -> "Domain":
-        if len(set(alternatives)) != len(alternatives) or not all(1 <= x <= self.n for x in alternatives):
-            raise InputError(f"{tuple(alternatives)} are not distinct alternatives of 1..{self.n}")
         table = select(self.n, self._table, [x - 1 for x in alternatives])
         return Domain(len(alternatives), table.translate(TABLE_TO_ROW))
 
@@ -159,6 +171,18 @@ class Domain:
     @cached_property
     def _realised(self) -> bytes:
         return realised(self._lattice)
+
+    @cached_property
+    def _onward(self) -> list[dict[int, int]]:
+        return steps_from(self._lattice)
+
+    @property
+    def _is_defined_by_triples(self) -> bool:
+        return True
+
+    @property
+    def _axis(self) -> Order:
+        return axis_of(self._form)
 
     @property
     def _is_copious(self) -> bool:

@@ -1,18 +1,24 @@
 """A domain given by its orders."""
 
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
+from .._kernels.canonical import Form
 from .._kernels.lattice import Lattice
-from ..errors import InputError
+from .._kernels.triples import build
+from ..errors import InputError, LimitError
 from .domain import Domain
+from .order_set import OrderSet, axis_of
 from .rules import ORDERS, TABLE_TO_ROW, Order, check_n, triples
 
+MAX_RELABELLED = 50_000_000  # orders, for a canonical form
 
-class OrderList:
+
+class OrderList(OrderSet):
     """Any non-empty set of orders of 1..n, exactly as given. It need not be Condorcet, nor full.
 
     >>> OrderList([(1, 2, 3), (2, 1, 3), (1, 2, 3)]).size
@@ -49,8 +55,64 @@ class OrderList:
         """A domain that holds these orders: each triple gets one condition that they obey, if any."""
         return Domain(self.n, self._realised.translate(TABLE_TO_ROW))
 
+    @property
+    def rules(self) -> dict[tuple[int, int, int], str]:
+        """One condition for each triple that obeys any."""
+        return self.enclosing().rules
+
+    @property
+    def row(self) -> bytes:
+        """Those conditions as a result file stores them."""
+        return self.enclosing().row
+
+    def _holds(self, order: Order) -> bool:
+        at = bisect_left(self._orders, order)
+        return self._orders[at : at + 1] == [order]
+
+    def restriction(self, alternatives: Iterable[int]) -> "OrderList":
+        """What its orders show on these alternatives, renumbered in increasing order."""
+        return self._select(sorted(self._check_subset(alternatives)))
+
+    restrict = restriction  # it has no rules of its own to restrict
+
+    def relabel(self, order: Sequence[int]) -> "OrderList":
+        """The isomorphic list in which `order` has become 1, 2, ..., n."""
+        return self._select(self._check_order(order))
+
+    def dual(self) -> "OrderList":
+        """The list of the reversed orders."""
+        return OrderList(order[::-1] for order in self._orders)
+
     def __repr__(self) -> str:
         return f"<OrderList of {self.size} orders on {self.n} alternatives>"
+
+    def _select(self, alternatives: Sequence[int]) -> "OrderList":
+        name = {x: place for place, x in enumerate(alternatives, 1)}
+        return OrderList([name[x] for x in order if x in name] for order in self._orders)
+
+    @cached_property
+    def _is_defined_by_triples(self) -> bool:
+        try:
+            return build(self.n, self._realised).size() == self.size
+        except LimitError:  # which says that the triples allow far more
+            return False
+
+    @cached_property
+    def _axis(self) -> Order:
+        if self._is_defined_by_triples:  # then it may equal a Domain, and must agree with that
+            return axis_of(Form(build(self.n, self._realised)))
+        # How often an alternative takes each place does not depend on labels, and rules out most orders.
+        colour = [np.bincount(places, minlength=self.n).tolist() for places in self._places]
+        least = min([colour[x - 1] for x in order] for order in self._orders)
+        axes = [order for order in self._orders if [colour[x - 1] for x in order] == least]
+        if len(axes) * self.size > MAX_RELABELLED:
+            raise LimitError(f"a canonical form takes more than {MAX_RELABELLED} relabelled orders")
+        orders = np.array(self._orders, np.uint8)
+
+        def relabelled(axis: Order) -> bytes:
+            return np.sort(np.argsort([0, *axis]).astype(np.uint8)[orders].view(f"S{self.n}"), None).tobytes()
+
+        return min(axes, key=relabelled)
 
     @cached_property
     def _places(self) -> NDArray[np.uint8]:

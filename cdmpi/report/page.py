@@ -1,7 +1,6 @@
 """A run, written up as one HTML page that needs no other file."""
 
 import base64
-import io
 import json
 from dataclasses import dataclass
 from importlib.resources import files
@@ -9,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import jinja2
-from matplotlib import rc_context
 from matplotlib.figure import Figure
 
 from .._version import __version__
@@ -18,9 +16,10 @@ from ..errors import InputError
 from ..formats import files_in, is_result
 from ..formats.loading import largest_by_n
 from ..formats.tables import Table
+from ..model import drawing
 from ..model.domain import Domain
 from ..storage import atomic, results
-from . import bounds, charts, drawing
+from . import bounds, charts
 from .published import PAPER
 
 PROPERTIES_UP_TO = 25
@@ -34,16 +33,9 @@ class Picture:
     caption: str
     figure: Figure
 
-    def image(self, format: str) -> bytes:
-        stream = io.BytesIO()
-        undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(format)
-        with rc_context({"svg.hashsalt": "cdmpi"}):  # so that the same run gives the same file
-            self.figure.savefig(stream, format=format, dpi=150, metadata=undated)
-        return stream.getvalue()
-
     @property
     def data_uri(self) -> str:
-        return "data:image/svg+xml;base64," + base64.b64encode(self.image("svg")).decode()
+        return "data:image/svg+xml;base64," + base64.b64encode(drawing.image(self.figure, "svg")).decode()
 
 
 def _property_tables(domains: dict[int, Domain], ties: dict[int, int]) -> tuple[Table, Table]:
@@ -129,5 +121,7 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
     if figures:
         figures.mkdir(parents=True, exist_ok=True)
         for picture in pictures:
-            atomic.write_bytes(figures / f"{picture.name}.{figure_format}", picture.image(figure_format))
+            atomic.write_bytes(
+                figures / f"{picture.name}.{figure_format}", drawing.image(picture.figure, figure_format)
+            )
     atomic.write_bytes(page, html.encode(errors="replace"))

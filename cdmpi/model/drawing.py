@@ -1,14 +1,17 @@
 """A drawing of a domain's lattice, weighted by the orders through each step."""
 
+import io
+
 import numpy as np
+from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
 from ..errors import LimitError
-from ..model.domain import Domain
-from ..model.paths import membership, path_counts
+from .order_set import OrderSet
+from .paths import membership, path_counts
 
 MAX_SETS = 20_000
 
@@ -42,7 +45,7 @@ def _heights(
     return heights
 
 
-def lattice(domain: Domain) -> Figure:
+def lattice(domain: OrderSet) -> Figure:
     graph = domain._lattice
     if graph.nodes > MAX_SETS:
         raise LimitError(
@@ -77,3 +80,11 @@ def lattice(domain: Domain) -> Figure:
     axes.spines[["top", "right", "left"]].set_visible(False)
     figure.colorbar(lines, label="share of the orders", pad=0.01, aspect=30)
     return figure
+
+
+def image(figure: Figure, format: str) -> bytes:
+    stream = io.BytesIO()
+    undated = {"svg": {"Date": None, "Creator": None}, "pdf": {"CreationDate": None}}.get(format)
+    with rc_context({"svg.hashsalt": "cdmpi"}):  # so that the same figure gives the same file
+        figure.savefig(stream, format=format, dpi=150, metadata=undated)
+    return stream.getvalue()

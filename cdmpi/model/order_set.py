@@ -1,0 +1,98 @@
+"""What a domain can do, whether its rules or its orders are given."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Sequence
+from importlib.util import find_spec
+from typing import Self
+
+from .._kernels.canonical import Form
+from .._kernels.lattice import Lattice
+from ..errors import InputError, LimitError
+from .rules import Order
+
+
+def axis_of(form: Form) -> Order:
+    return tuple(sorted(range(1, len(form.labels) + 1), key=lambda x: form.labels[x - 1]))
+
+
+class OrderSet(ABC):
+    @property
+    @abstractmethod
+    def n(self) -> int: ...
+
+    @property
+    @abstractmethod
+    def size(self) -> int: ...
+
+    @abstractmethod
+    def orders(self) -> Iterator[Order]: ...
+
+    @abstractmethod
+    def relabel(self, order: Sequence[int]) -> Self: ...
+
+    @property
+    @abstractmethod
+    def _lattice(self) -> Lattice: ...
+
+    @property
+    @abstractmethod
+    def _realised(self) -> bytes: ...
+
+    @property
+    @abstractmethod
+    def _is_defined_by_triples(self) -> bool:
+        """Whether it holds every order that shows on each triple one of the orders that it shows there."""
+
+    @property
+    @abstractmethod
+    def _axis(self) -> Order:
+        """The one of its orders that becomes 1, 2, ..., n in the canonical labels."""
+
+    @abstractmethod
+    def _holds(self, order: Order) -> bool: ...
+
+    def __contains__(self, order: object) -> bool:
+        ranking = tuple(order) if isinstance(order, Iterable) else ()
+        return len(ranking) == self.n and set(ranking) == set(range(1, self.n + 1)) and self._holds(ranking)
+
+    def canonical(self) -> Self:
+        """The relabelling that all isomorphic domains share. It contains the order 1, 2, ..., n."""
+        return self.relabel(self._axis)
+
+    def is_isomorphic(self, other: "OrderSet") -> bool:
+        """Whether relabelling the alternatives turns this domain's orders into the other's."""
+        if self.n != other.n or self.size != other.size:
+            return False
+        return self.size == 0 or self.canonical() == other.canonical()
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, OrderSet) or (self.n, self._realised) != (other.n, other._realised):
+            return False
+        return self.size == other.size and (
+            self._is_defined_by_triples or list(self.orders()) == list(other.orders())
+        )
+
+    def __hash__(self) -> int:
+        return hash((self.n, self._realised))
+
+    def _repr_svg_(self) -> str | None:
+        """For notebooks, which show the plain text if this gives None."""
+        if not find_spec("matplotlib"):
+            return None
+        from . import drawing
+
+        try:
+            return drawing.image(drawing.lattice(self), "svg").decode() if self.size else None
+        except LimitError:
+            return None
+
+    def _check_subset(self, alternatives: Iterable[int]) -> list[int]:
+        chosen = list(alternatives)
+        if len(set(chosen)) != len(chosen) or not all(1 <= x <= self.n for x in chosen):
+            raise InputError(f"{tuple(chosen)} are not distinct alternatives of 1..{self.n}")
+        return chosen
+
+    def _check_order(self, order: Sequence[int]) -> list[int]:
+        if len(order) != self.n:
+            raise InputError(f"{tuple(order)} is not an order of 1..{self.n}")
+        return self._check_subset(order)
