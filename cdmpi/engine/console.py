@@ -3,7 +3,7 @@
 import sys
 import time
 from pathlib import Path
-from typing import Any
+from typing import Any, TextIO
 
 import numpy as np
 
@@ -16,8 +16,9 @@ LOG_EVERY = 60  # seconds between progress lines in a log
 class Console:
     """Only rank 0's speaks."""
 
-    def __init__(self, team: Team, progress: str, started: float) -> None:
-        self.team = team
+    def __init__(self, team: Team, progress: str, started: float, stream: TextIO | None = None) -> None:
+        """Lines go to standard output unless a stream is given."""
+        self.team, self._stream = team, stream
         self.started = self._spoke = started
         self._with_bar = progress == "bar" or (progress == "auto" and sys.stderr.isatty())
         self._bar: Any = None
@@ -25,7 +26,7 @@ class Console:
     def say(self, line: str) -> None:
         if self.team.rank == 0:
             self.hide()
-            print(line, flush=True)
+            print(line, file=self._stream, flush=True)
             self._spoke = time.monotonic()
 
     def greet(self, task: str) -> None:
@@ -45,7 +46,8 @@ class Console:
             if time.monotonic() > self._spoke + LOG_EVERY:
                 self.say(f"{title} {share:.0%}")
             return
-        if self._bar is None:
+        if self._bar is None or self._bar.desc != title:
+            self.hide()
             from tqdm import tqdm
 
             layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"

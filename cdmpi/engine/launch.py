@@ -5,11 +5,55 @@ import sys
 import traceback
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
+from typing import TYPE_CHECKING, TypeVar
 
 from ..errors import CdmpiError, complain
 from . import launcher, signals, startup
 from .team import OUT_OF_MEMORY, Team
+
+if TYPE_CHECKING:
+    from .mpi import World
+
+T = TypeVar("T")
+
+
+@cache
+def _world() -> "World":
+    from .mpi import World  # late: starting MPI is slow, and can abort
+
+    with startup.time_limit(), signals.deferring_usr1():
+        world = World()
+    launcher.check(world.size, world.library)
+    if world.rank:
+        signals.mute()
+    world.meet_neighbours()
+    return world
+
+
+def call(main: Callable[[Team], T]) -> T:
+    """Run `main` on every rank. An error that it raises is raised on all."""
+    if not launcher.is_present():
+        return main(Team())
+    world = _world()
+    # Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job.
+    try:
+        return main(world)
+    except CdmpiError as error:
+        if error is world.shared_error or world.size == 1:
+            raise
+        world.abort(complain(error))
+    except MemoryError:
+        world.abort(complain(CdmpiError(OUT_OF_MEMORY)))
+    except world.failure as error:
+        cause = f"which has probably died ({str(error).splitlines()[0]})"
+        world.abort(complain(CdmpiError(f"rank {world.rank} lost contact with another, {cause}")))
+    except (KeyboardInterrupt, SystemExit, BrokenPipeError):  # in a command that has nothing to save
+        world.abort(130)
+    except BaseException:
+        print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
+        world.abort()
 
 
 def _record(status: int) -> int:
@@ -20,35 +64,17 @@ def _record(status: int) -> int:
     return status
 
 
-def launch(main: Callable[[Team], None]) -> int:
-    """Run `main` on every rank, and return this rank's exit status."""
-    if not launcher.is_present():
+def launch(main: Callable[[Team], None], alone: bool = False) -> int:
+    """For a command: return this rank's exit status. Only rank 0 reports an error."""
+    if alone or not launcher.is_present():
         main(Team())
         return 0
-    from .mpi import World  # late: starting MPI is slow, and can abort
-
     try:
-        with startup.time_limit(), signals.deferring_usr1():
-            world = World()
-        launcher.check(world.size, world.library)
+        rank = _world().rank
     except CdmpiError as error:
         return launcher.refuse(error)
-    if world.rank:
-        signals.mute()
-    # Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job.
     try:
-        world.meet_neighbours()
-        main(world)
-        return 0 if world.rank else _record(0)
+        call(main)
     except CdmpiError as error:
-        if error is not world.shared_error:
-            world.abort(complain(error))
-        return 0 if world.rank else _record(complain(error))
-    except MemoryError:
-        world.abort(complain(CdmpiError(OUT_OF_MEMORY)))
-    except world.failure as error:
-        cause = f"which has probably died ({str(error).splitlines()[0]})"
-        world.abort(complain(CdmpiError(f"rank {world.rank} lost contact with another, {cause}")))
-    except BaseException:
-        print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
-        world.abort()
+        return 0 if rank else _record(complain(error))
+    return 0 if rank else _record(0)

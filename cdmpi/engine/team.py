@@ -122,6 +122,13 @@ class Team:
         stream = io.BytesIO(self.concatenate(np.frombuffer(pickle.dumps(value), np.uint8)).data)
         return [pickle.load(stream) for _ in range(self.size)]
 
+    def bring(self, value: T) -> list[T]:
+        """Each rank's value, on rank 0. The others get none."""
+        data, lengths = np.frombuffer(pickle.dumps(value), np.uint8), np.zeros(self.size, np.int64)
+        lengths[0] = len(data)
+        stream = io.BytesIO(self.exchange(data, lengths).data)
+        return [pickle.load(stream) for _ in range(0 if self.rank else self.size)]
+
     def fail(self, error: CdmpiError) -> NoReturn:
         """Raise an error that every rank raises at this point."""
         self.shared_error = error

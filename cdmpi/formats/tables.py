@@ -7,7 +7,44 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 STYLES = ("text", "csv", "markdown", "latex")
+_FORMULA = tuple("=+-@\t\r")
 _LATEX = {"\\": r"\textbackslash{}", "^": r"\^{}", "~": r"\~{}", "<": r"\textless{}", ">": r"\textgreater{}"}
+
+
+def _texts(row: Sequence[object]) -> list[str]:
+    return ["" if cell is None else str(cell) for cell in row]
+
+
+def _csv(cells: list[str]) -> str:
+    text = io.StringIO()
+    # A spreadsheet would run a cell that begins like a formula.
+    csv.writer(text).writerow("'" + cell if cell.startswith(_FORMULA) else cell for cell in cells)
+    return text.getvalue().removesuffix("\r\n")
+
+
+def _markdown(cells: list[str]) -> str:
+    return "| " + " | ".join(re.sub(r"([\\|*_`<\[])", r"\\\1", cell) for cell in cells) + " |"
+
+
+def _latex(cells: list[str]) -> str:
+    def escape(cell: str) -> str:
+        return re.sub(r"[\\^~<>&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), cell)
+
+    return " & ".join(map(escape, cells)) + r" \\"
+
+
+def line(row: Sequence[object], style: str) -> str:
+    """One row, in any style but text, whose widths depend on all rows."""
+    return {"csv": _csv, "markdown": _markdown, "latex": _latex}[style](_texts(row))
+
+
+def frame(header: Sequence[str], style: str) -> tuple[list[str], list[str]]:
+    """The lines before those rows, and after them."""
+    head = line(header, style)
+    if style == "latex":
+        begin = r"\begin{tabular}{" + "r" * len(header) + "}"
+        return [begin, r"\hline", head, r"\hline"], [r"\hline", r"\end{tabular}"]
+    return [head, line(["---:"] * len(header), style)] if style == "markdown" else [head], []
 
 
 @dataclass(frozen=True)
@@ -16,34 +53,12 @@ class Table:
     rows: Sequence[Sequence[object]]  # None is an empty cell
 
     def cells(self) -> list[list[str]]:
-        return [["" if cell is None else str(cell) for cell in row] for row in (self.header, *self.rows)]
+        return [_texts(row) for row in (self.header, *self.rows)]
 
     def render(self, style: str = "text") -> str:
-        return {"text": self._text, "csv": self._csv, "markdown": self._markdown, "latex": self._latex}[
-            style
-        ]()
-
-    def _text(self) -> str:
+        if style != "text":
+            before, after = frame(self.header, style)
+            return "\n".join([*before, *(line(row, style) for row in self.rows), *after])
         cells = self.cells()
         widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
         return "\n".join("  ".join(map(str.rjust, row, widths)).rstrip() for row in cells)
-
-    def _csv(self) -> str:
-        text = io.StringIO()
-        # A spreadsheet would run a cell that begins like a formula.
-        rows = [[re.sub(r"^(?=[=+\-@\t\r])", "'", cell) for cell in row] for row in self.cells()]
-        csv.writer(text, lineterminator="\n").writerows(rows)
-        return text.getvalue().rstrip("\n")
-
-    def _markdown(self) -> str:
-        rows = [[re.sub(r"([\\|*_`<\[])", r"\\\1", cell) for cell in row] for row in self.cells()]
-        rows.insert(1, ["---:"] * len(self.header))
-        return "\n".join("| " + " | ".join(row) + " |" for row in rows)
-
-    def _latex(self) -> str:
-        def escape(cell: str) -> str:
-            return re.sub(r"[\\^~<>&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), cell)
-
-        head, *body = (" & ".join(map(escape, row)) + r" \\" for row in self.cells())
-        begin = r"\begin{tabular}{" + "r" * len(self.header) + "}"
-        return "\n".join([begin, r"\hline", head, r"\hline", *body, r"\hline", r"\end{tabular}"])
