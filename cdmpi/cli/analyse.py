@@ -1,37 +1,42 @@
 import json
-from argparse import ArgumentParser, Namespace
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..analysis import analyse
+from ..analysis.facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, Facts, check_abundance
+from ..analysis.where import parse_key
+from ..engine.launch import launch
+from ..engine.team import Team
 from ..errors import InputError
-from ..formats import files_in, is_result
+from ..formats import files_in, is_result, tables
 from ..formats.loading import largest_by_n
+from ..model.domain import Domain
+from ..model.order_list import OrderList
 from ..report.published import PAPER
 from ..storage import folder
-from . import flags, selection
+from . import analyse_text, flags, selection
+from .selection import Item
 
-_PLAIN = {
-    "full": "full",
-    "maximal": "maximal",
-    "peak_pit": "peak-pit",
-    "ample": "ample",
-    "copious": "copious",
-    "maximum_width": "maximum width",
-    "core": "core size",
-    "first": "can be first",
-    "last": "can be last",
-    "self_dual": "self-dual",
-    "connected": "connected",
-    "diameter": "diameter",
-    "min_2n": "least 2N1+2N3",
-}
+_PLACE = ("file", "row", "id")
+Records = dict[int, tuple[int, str]]  # by k: the size, and whose it is
+
+
+def _keys(text: str) -> list[str]:
+    try:
+        return [parse_key(part, (*KEYS, *_PLACE)) for part in text.split(",")]
+    except InputError as error:
+        raise ArgumentTypeError(str(error)) from None
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", type=Path, help="a domain file, a run or a records folder")
-    parser.add_argument("--json", action="store_true", help="print a list with one object per domain")
+    parser.add_argument("--keys", type=_keys, action="extend", help="compute only these, such as size,core")
+    style = parser.add_mutually_exclusive_group()
+    style.add_argument("--format", choices=(*tables.STYLES, "json"), help="default: text")
+    style.add_argument("--json", action="store_true", help="print a list with one object per domain")
     parser.add_argument("--abundance", type=flags.positive, default=5, metavar="K", help="up to this k (5)")
     parser.add_argument("--poset", action="store_true", help="list the record-sized subsets and their covers")
     parser.add_argument(
@@ -43,72 +48,107 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
-def _records(files: list[Path], given: Path | None) -> dict[int, int]:
+def _records(files: list[Path], given: Path | None) -> Records:
     """For the files of one folder, or for one file."""
     if given:
-        return {n: domain.size for n, domain in largest_by_n(given).items()}
-    if not any(map(is_result, files)):
-        return PAPER
-    levels = folder.survey(files[0].parent).levels.values()
-    return PAPER | {
-        level.n: level.best for level in levels if level.best and not level.attributes.get("complete")
+        return {n: (domain.size, f"from {given}") for n, domain in largest_by_n(given).items()}
+    levels = folder.survey(files[0].parent).levels.values() if any(map(is_result, files)) else ()
+    return {n: (size, "the paper's") for n, size in PAPER.items()} | {
+        level.n: (level.best, "this run's")
+        for level in levels
+        if level.best and not level.attributes.get("complete")
     }
 
 
-def _lines(facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
-    def shown(key: str, value: Any) -> str:
-        if key in facts["not_computed"]:
-            return f"not computed: {facts['not_computed'][key]}"
-        return (
-            "does not apply"
-            if value is None
-            else ("no", "yes")[value]
-            if isinstance(value, bool)
-            else str(value)
-        )
+def _wanted(arguments: Namespace, style: str) -> list[str]:
+    """The keys. A table has a column for each k of `abundance`, and by default only single values."""
+    keys = list(arguments.keys or (analyse_text.ORDER if style == "text" else USUAL_KEYS))
+    if style not in ("text", "json"):
+        each_k = [f"abundance_{k}" for k in range(2, max(3, arguments.abundance) + 1)]
+        keys = [column for key in keys for column in (each_k if key == "abundance" else [key])]
+        if not arguments.keys:
+            keys = [key for key in keys if key in (*TRUTH_KEYS, *NUMBER_KEYS)] + ["largest_deletion"]
+    if style in ("text", "json", "csv"):  # which always say where a domain is
+        keys = [key for key in keys if key not in _PLACE]
+    return list(dict.fromkeys(keys + ["poset"] * arguments.poset))
 
-    yield "Condorcet", shown("condorcet", facts["condorcet"])
-    if cycle := facts["cycle"]:
-        a, b, c = cycle["alternatives"]
-        yield "cycle", f"{a} beats {b} beats {c} beats {a}, with the voters"
-        yield from (("", " ".join(map(str, order))) for order in cycle["orders"])
-    yield from ((title, shown(key, facts[key])) for key, title in _PLAIN.items())
-    yield from ((f"abundance, k={k}", shown(f"abundance {k}", s)) for k, s in facts["abundance"].items())
-    deletions = facts["deletions"]
-    yield "largest deletion", shown("deletions", deletions and max(deletions["sizes"]))
-    if deletions and deletions["isomorphic_pair"]:
-        yield (
-            "",
-            "deleting {} or {} gives isomorphic domains of that size".format(*deletions["isomorphic_pair"]),
-        )
-    if "isomorphic_pair" in facts["not_computed"]:
-        yield "isomorphic pair", shown("isomorphic_pair", None)
-    if facts["subdomains"] is None:
-        yield "subdomains", shown("subdomains", None)
-    for line in facts["subdomains"] or ():
-        larger = f", and {line['larger']} larger" if line["larger"] else ""
-        yield f"subdomains, k={line['k']}", f"{line['count']} of the record size {line['record']}{larger}"
-    if poset := facts.get("poset"):
-        names = [",".join(map(str, subset)) for subset in poset["subsets"]]
-        yield "poset", f"{len(names)} subsets, {len(poset['covers'])} covers"
-        yield from (("", f"{names[upper]} > {names[lower]}") for upper, lower in poset["covers"])
+
+def _place(item: Item, domain: Domain | OrderList) -> dict[str, Any]:
+    ident = domain._form.ident if isinstance(domain, Domain) else None
+    return {"file": str(item.path), "row": item.row, "id": ident}
+
+
+def _cell(facts: Facts, key: str, style: str) -> object:
+    value = facts[key]
+    if value is None:
+        return facts.why_not(key) and "not computed"
+    if isinstance(value, bool) and style != "csv":
+        return ("no", "yes")[value]
+    return value if type(value) is int else json.dumps(value)
+
+
+class _Printer:
+    """Turns domains into lines on any rank, and prints them on rank 0."""
+
+    def __init__(self, arguments: Namespace, style: str, keys: list[str], records: Records) -> None:
+        self.style, self.keys, self.abundance = style, keys, arguments.abundance
+        self.sizes = {k: size for k, (size, _) in records.items()}
+        self.sources = {k: source for k, (_, source) in records.items()}
+        self.columns = [*_PLACE, *keys] if style == "csv" else keys
+        self.before: list[str] = ["["] * (style == "json")
+        self.after: list[str] = ["]"] * (style == "json")
+        if style not in ("text", "json"):
+            self.before, self.after = tables.frame(self.columns, style)
+        self.has_begun = False
+
+    def lines(self, item: Item, domain: Domain | OrderList) -> Iterator[str]:
+        facts = Facts(domain, self.sizes, self.abundance)
+        if self.style == "text":
+            yield from analyse_text.describe(item.entry.place, facts, self.keys, self.sources)
+        elif self.style == "json":
+            values = _place(item, domain) | facts.as_dict(self.keys)
+            for line in values.get("subdomains") or ():
+                line["source"] = self.sources[line["k"]]
+            yield json.dumps(values)
+        else:
+            place = _place(item, domain)
+            cells = [place[key] if key in place else _cell(facts, key, self.style) for key in self.columns]
+            yield tables.line(cells, self.style)
+
+    def put(self, lines: Iterator[str]) -> None:
+        # An object's line is ended by the next, which says whether a comma follows.
+        start, end = (",\n", "") if self.style == "json" else ("", "\n")
+        if not self.has_begun:
+            start, self.has_begun = "".join(f"{line}\n" for line in self.before), True
+        for line in lines:
+            print(start + line, end=end, flush=True)
+            start = ""
+
+    def close(self) -> None:
+        if self.has_begun and self.style == "json":
+            print()
+        for line in self.after if self.has_begun else self.before + self.after:
+            print(line)
 
 
 def run(arguments: Namespace) -> int:
-    reports, files = [], files_in(arguments.path)
-    records = _records(files, arguments.records)
-    for path in files:
-        for place, domain in selection.chosen(path, arguments):
-            try:
-                facts = analyse(
-                    domain, records=records, abundance_up_to=arguments.abundance, poset=arguments.poset
-                )
-            except InputError as error:
-                raise InputError(f"{place}: {error}") from None
-            reports.append(facts)
-            if not arguments.json:
-                print(f"{place}: n={facts['n']} size={facts['size']}")
-                print("".join(f"  {title:18}{text}\n" for title, text in _lines(facts)), flush=True)
-    if arguments.json:
-        print("[\n" + ",\n".join(map(json.dumps, reports)) + "\n]")
-    return 0
+    check_abundance(arguments.abundance)
+    style = "json" if arguments.json else arguments.format or "text"
+    keys = _wanted(arguments, style)
+
+    def main(team: Team) -> None:
+        files = team.on_first(partial(files_in, arguments.path))
+        needs_records = "subdomains" in keys or "poset" in keys
+        records = team.on_first(partial(_records, files, arguments.records)) if needs_records else {}
+        printer, chosen = _Printer(arguments, style, keys, records), selection.Selection(arguments, team)
+        chosen.each(chosen.items(files), printer.lines, printer.put)
+        with team.together():
+            if team.rank == 0:
+                if not arguments.where:
+                    chosen.require_some(arguments.path)
+                elif not chosen.found:
+                    print(f"cdmpi: {arguments.path}: no domain has these properties", file=sys.stderr)
+                printer.close()
+
+    # Without these flags, each task of a job may be at work on a file of its own.
+    return launch(main, alone=not (arguments.where or arguments.keys or arguments.format))

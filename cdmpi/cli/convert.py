@@ -1,17 +1,21 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
+from functools import partial
 from pathlib import Path
 
+from ..engine.launch import launch
+from ..engine.team import Team
 from ..errors import InputError
-from ..formats import FORMATS, Entry, export
+from ..formats import FORMATS, Entry, export, files_in
 from ..formats.periodic import PeriodicFile
+from ..formats.spool import Spool, spooling
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import flags, selection
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("input", type=Path, help="a domain file of any format")
+    parser.add_argument("input", type=Path, help="a domain file of any format, a run or a records folder")
     parser.add_argument("output", type=flags.output_file, nargs="?", help="default: standard output")
     parser.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
     parser.add_argument("--canonical", action="store_true", help="relabel each domain canonically")
@@ -23,33 +27,52 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
-def _chosen(arguments: Namespace) -> Iterator[tuple[str, Domain | OrderList]]:
+def _items(arguments: Namespace, chosen: selection.Selection) -> Iterator[selection.Item]:
     try:
-        yield from selection.chosen(arguments.input, arguments)
+        yield from chosen.items(files_in(arguments.input))
     except PeriodicFile as found:
         if not arguments.n:
             raise
         cut = Entry(str(arguments.input), arguments.n, found.domain.cut(arguments.n))
-        yield from selection.among([cut], arguments.input, arguments)
+        yield from chosen.among(arguments.input, [cut], 1)
+
+
+def _converted(arguments: Namespace, _: object, domain: Domain | OrderList) -> Iterator[Domain | OrderList]:
+    domain = domain.enclosing() if arguments.enlarge else domain
+    yield domain.canonical() if arguments.canonical else domain
+
+
+def _check_output(arguments: Namespace) -> None:
+    output = arguments.output
+    if (
+        output
+        and output.exists()
+        and any(map(output.samefile, filter(Path.exists, files_in(arguments.input))))
+    ):
+        raise InputError(f"{output}: is the input too; choose another name")
+    export.check_name(output)
+
+
+def _write(arguments: Namespace, chosen: selection.Selection, domains: Spool) -> None:
+    chosen.require_some(arguments.input)
+    output = arguments.output
+    try:
+        export.write(
+            domains, output, arguments.to or export.format_for(output), arguments.triple_order or "cdl"
+        )
+    except InputError as error:
+        raise InputError(f"{arguments.input}: {error}") from None
 
 
 def run(arguments: Namespace) -> int:
-    output = arguments.output
-    if output and output.exists() and arguments.input.exists() and output.samefile(arguments.input):
-        raise InputError(f"{output}: is the input too; choose another name")
-    format = arguments.to or export.format_for(output)
-    domains: list[Domain | OrderList] = []
-    try:
-        for _, domain in _chosen(arguments):
-            if arguments.enlarge and isinstance(domain, OrderList):
-                domain = domain.enclosing()
-            if arguments.canonical:
-                if isinstance(domain, OrderList):
-                    raise InputError("--canonical needs a domain of rules; see --enlarge")
-                domain = domain.canonical()
-            domains.append(domain)
-        export.write(domains, output, format, arguments.triple_order or "cdl")
-    except InputError as error:
-        named = str(error).startswith((str(arguments.input), str(output)))
-        raise (error if named else InputError(f"{arguments.input}: {error}")) from None
-    return 0
+    def main(team: Team) -> None:
+        team.on_first(partial(_check_output, arguments))
+        chosen = selection.Selection(arguments, team)
+        with spooling() as domains:
+            chosen.each(
+                _items(arguments, chosen), partial(_converted, arguments), lambda one: domains.add(*one)
+            )
+            team.on_first(partial(_write, arguments, chosen, domains))
+
+    # Without --where, each task of a job may be at work on a file of its own.
+    return launch(main, alone=not arguments.where)

@@ -74,4 +74,8 @@ def add_running(parser: ArgumentParser) -> None:
         "--wall-time", type=duration, metavar="TIME", help="stop, resumably, before this time"
     )
     parser.add_argument("--checkpoint-every", type=duration, metavar="TIME", help="default: 10m")
+    add_progress(parser)
+
+
+def add_progress(parser: ArgumentParser) -> None:
     parser.add_argument("--progress", choices=("auto", "bar", "lines"), default="auto")

@@ -108,7 +108,7 @@ def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indi
 def read(team: Team, path: Path, collector: Collector) -> Level:
     """The level in a file. The collector gives each domain its packed form."""
     layout = collector.pool.layout
-    count = team.on_first(partial(chunks.count_rows, path, layout.n, layout.up_to_duality))
+    count = team.on_first(partial(chunks.count_lines, path, layout.n, layout.up_to_duality))
     whole = Shards.zeros(team, count, layout.width, np.uint8)
     for chunk in team.hand_out(chunks.read(path)):
         rows, packed = np.zeros(0, np.int64), no_domains(layout)

@@ -1,7 +1,7 @@
 """States of the Condorcet Domain Library: a rule id for each triple."""
 
 import json
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from functools import lru_cache
 from math import comb
@@ -73,7 +73,7 @@ def state_of(n: int, row: bytes, order: str) -> list[int]:
     return [_CODE_OF_ID.index(row[column]) for column in _columns(n, order)]
 
 
-def write(states: list[list[int]], order: str) -> Iterator[str]:
+def write(states: Iterable[list[int]], order: str) -> Iterator[str]:
     yield f"# triple order: {order}\n"
     for state in states:
         yield json.dumps(state) + "\n"

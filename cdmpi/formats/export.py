@@ -11,8 +11,10 @@ from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import cdl, orders, periodic, preflib, rules_text
 from .quantities import show_bytes
+from .spool import Spool
 from .text import write_bytes
 
+Domains = Sequence[Domain | OrderList] | Spool
 HUGE = 1_000_000  # orders, from which an export is announced
 MAX_FILE_ORDERS = 10**10  # beyond this, only a pipe may take them
 _SUFFIXES = {".soc": "soc", ".pkl": "cdl", ".pickle": "cdl", ".cdl": "cdl", ".orders": "orders"}
@@ -29,6 +31,11 @@ def _suffix(path: Path) -> str:
     return Path(path.name.removesuffix(".gz")).suffix.lower()
 
 
+def check_name(path: Path | None) -> None:
+    if path and _suffix(path) == ".h5":
+        raise InputError(f"{path}: only searches write result files; rules text serves as a `start` too")
+
+
 def _as_rules(domain: Domain | OrderList) -> Domain:
     if not isinstance(domain, Domain):
         raise InputError(
@@ -38,7 +45,7 @@ def _as_rules(domain: Domain | OrderList) -> Domain:
     return domain
 
 
-def _orders(domains: Sequence[Domain | OrderList], name: str, format: str) -> Iterator[str]:
+def _orders(domains: Domains, name: str, format: str) -> Iterator[str]:
     for domain in domains:
         if format == "soc":
             yield from preflib.write(name, domain.n, domain.size, domain.orders())
@@ -48,7 +55,7 @@ def _orders(domains: Sequence[Domain | OrderList], name: str, format: str) -> It
                 yield "-1\n"
 
 
-def _announce(domains: Sequence[Domain | OrderList], to_file: bool) -> None:
+def _announce(domains: Domains, to_file: bool) -> None:
     total = sum(domain.size for domain in domains)
     length = sum(domain.size * sum(len(f"{x} ") for x in range(1, domain.n + 1)) for domain in domains)
     what = f"{total} orders, about {show_bytes(length)} of text"
@@ -65,19 +72,20 @@ def _batches(lines: Iterator[str]) -> Iterator[bytes]:
         yield batch.encode(errors="replace")
 
 
-def write(
-    domains: Sequence[Domain | OrderList], path: Path | None, format: str, triple_order: str = "cdl"
-) -> None:
+def write(domains: Domains, path: Path | None, format: str, triple_order: str = "cdl") -> None:
     """To a file, atomically and gzipped if its name ends in .gz; or else to standard output."""
     pieces: Iterable[bytes]
-    if path and _suffix(path) == ".h5":
-        raise InputError(f"{path}: only searches write result files; rules text serves as a `start` too")
+    check_name(path)
+    if format in ("rules", "cdl") and path is None:
+        for domain in domains:  # what is printed cannot be taken back
+            _as_rules(domain)
     if format == "rules":
-        pieces = _batches(rules_text.write_all([(d.n, d.row, d.size) for d in map(_as_rules, domains)]))
+        ruled = ((domain.n, domain.row, domain.size) for domain in map(_as_rules, domains))
+        pieces = _batches(rules_text.write_all(ruled, numbered=len(domains) > 1))
     elif format == "cdl":
-        states = [cdl.state_of(domain.n, _as_rules(domain).row, triple_order) for domain in domains]
+        states = (cdl.state_of(domain.n, _as_rules(domain).row, triple_order) for domain in domains)
         pickled = path and _suffix(path) in (".pkl", ".pickle")
-        pieces = [pickle.dumps(states)] if pickled else _batches(cdl.write(states, triple_order))
+        pieces = [pickle.dumps(list(states))] if pickled else _batches(cdl.write(states, triple_order))
     else:
         if format == "soc" and len(domains) > 1:
             raise InputError(f"a .soc file holds one domain, and there are {len(domains)}; choose with --row")

@@ -1,7 +1,7 @@
 """Rules as text: `a b c iNj` for each triple, CDL's `abc : iNj`, or the papers' `xN{a,b,c}j`."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from math import comb
 from typing import NamedTuple
 
@@ -216,8 +216,8 @@ def write(n: int, row: bytes, size: int) -> Iterator[str]:
             yield f"{a} {b} {c} {NAME_OF[code]}\n"
 
 
-def write_all(domains: list[tuple[int, bytes, int]]) -> Iterator[str]:
+def write_all(domains: Iterable[tuple[int, bytes, int]], numbered: bool) -> Iterator[str]:
     for number, domain in enumerate(domains, 1):
-        if len(domains) > 1:
+        if numbered:
             yield f"# domain {number}\n"
         yield from write(*domain)

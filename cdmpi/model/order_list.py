@@ -83,6 +83,9 @@ class OrderList(OrderSet):
         """The list of the reversed orders."""
         return OrderList(order[::-1] for order in self._orders)
 
+    def __reduce__(self) -> tuple[type["OrderList"], tuple[list[Order]]]:
+        return OrderList, (self._orders,)
+
     def __repr__(self) -> str:
         return f"<OrderList of {self.size} orders on {self.n} alternatives>"
 

@@ -110,7 +110,7 @@ class Chunk:
             return rules
 
 
-def count_rows(path: Path, n: int, leads_only: bool) -> int:
+def count_lines(path: Path, n: int, leads_only: bool) -> int:
     with hdf5.reading(path) as reader:
         if results.checked_n(path, reader) != n:
             raise ValueError(f"it is not the level with n = {n}")

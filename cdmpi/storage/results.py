@@ -105,6 +105,11 @@ def summarise(path: Path) -> Summary:
         )
 
 
+def count_rows(path: Path) -> int:
+    with hdf5.reading(path) as reader:
+        return reader.shape("size")[0]
+
+
 def count_sizes(path: Path) -> Counter[int]:
     """How many rows have each size, largest first."""
     with hdf5.reading(path) as reader:

@@ -162,7 +162,8 @@ def fold(run: Path, records: Path) -> Value:
     if found:
         raise CdmpiError(f"{found[0]}. Nothing was changed.")
     (records / FOLDER).mkdir(parents=True, exist_ok=True)
-    text = "".join(rules_text.write_all([(entry.n, entry.row, entry.size or 0) for entry in entries]))
+    domains = [(entry.n, entry.row, entry.size or 0) for entry in entries]
+    text = "".join(rules_text.write_all(domains, numbered=len(domains) > 1))
     write_bytes(records / FOLDER / value.file, [text.encode()])
     held[value.function, value.n] = value
     table = Table(_COLUMNS, [astuple(held[key]) for key in sorted(held)])

@@ -1,0 +1,74 @@
+"""A domain's properties as lines for a reader. Each is computed only when its turn comes."""
+
+from collections.abc import Iterable, Iterator, Mapping
+
+from ..analysis.facts import Facts
+
+_TITLES = {
+    "condorcet": "Condorcet",
+    "peak_pit": "peak-pit",
+    "maximum_width": "maximum width",
+    "core": "core size",
+    "first": "can be first",
+    "last": "can be last",
+    "self_dual": "self-dual",
+    "min_2n": "least 2N1+2N3",
+}
+ORDER = (
+    *("condorcet", "cycle", "full", "maximal", "peak_pit", "ample", "copious", "maximum_width", "core"),
+    *(
+        "first",
+        "last",
+        "self_dual",
+        "connected",
+        "diameter",
+        "min_2n",
+        "abundance",
+        "deletions",
+        "subdomains",
+    ),
+)
+
+
+def _plain(facts: Facts, key: str) -> tuple[str, str]:
+    title = _TITLES.get(key) or key.replace("abundance_", "abundance, k=").replace("_", " ")
+    if reason := facts.why_not(key):
+        return title, f"not computed: {reason}"
+    value = facts[key]
+    if value is None:
+        return title, "does not apply"
+    return title, ("no", "yes")[value] if isinstance(value, bool) else str(value)
+
+
+def _lines(facts: Facts, key: str, sources: Mapping[int, str]) -> Iterator[tuple[str, str]]:
+    if key == "cycle":
+        if cycle := facts[key]:
+            a, b, c = cycle["alternatives"]
+            yield "cycle", f"{a} beats {b} beats {c} beats {a}, with the voters"
+            yield from (("", " ".join(map(str, order))) for order in cycle["orders"])
+    elif key == "abundance":
+        yield from (_plain(facts, f"abundance_{k}") for k in facts.abundance_ks)
+    elif key == "deletions":
+        yield _plain(facts, "largest_deletion")
+        if facts["largest_deletion"] and facts.why_not("isomorphic_pair"):
+            yield _plain(facts, "isomorphic_pair")
+        elif facts["largest_deletion"] and (pair := facts["isomorphic_pair"]):
+            yield "", "deleting {} or {} gives isomorphic domains of that size".format(*pair)
+    elif key == "subdomains" and facts[key] is not None:
+        for line in facts[key]:
+            larger = f", and {line['larger']} larger" if line["larger"] else ""
+            record = f"the record size {line['record']} ({sources[line['k']]})"
+            yield f"subdomains, k={line['k']}", f"{line['count']} of {record}{larger}"
+    elif key == "poset" and (poset := facts[key]):
+        names = [",".join(map(str, subset)) for subset in poset["subsets"]]
+        yield "poset", f"{len(names)} subsets, {len(poset['covers'])} covers"
+        yield from (("", f"{names[upper]} > {names[lower]}") for upper, lower in poset["covers"])
+    elif key not in ("n", "size"):
+        yield _plain(facts, key)
+
+
+def describe(place: str, facts: Facts, keys: Iterable[str], sources: Mapping[int, str]) -> Iterator[str]:
+    yield f"{place}: n={facts['n']} size={facts['size']}"
+    for key in keys:
+        yield from (f"  {title:18}{text}" for title, text in _lines(facts, key, sources))
+    yield ""
