@@ -18,6 +18,7 @@ COMMANDS = {
     "inspect": "summarise a run or a result file",
     "verify": "recount domains with independent code",
     "analyse": "work out the properties of domains",
+    "compare": "tell whether two domains are isomorphic, or find one among many",
     "construct": "build a known domain, or a product of two",
     "bounds": "tabulate sizes and growth bounds beside the published ones",
     "convert": "write domains in another format",

@@ -74,8 +74,7 @@ def _wanted(arguments: Namespace, style: str) -> list[str]:
 
 
 def _place(item: Item, domain: Domain | OrderList) -> dict[str, Any]:
-    ident = domain._form.ident if isinstance(domain, Domain) else None
-    return {"file": str(item.path), "row": item.row, "id": ident}
+    return {"file": str(item.path), "row": item.row, "id": domain._ident}
 
 
 def _cell(facts: Facts, key: str, style: str) -> object:

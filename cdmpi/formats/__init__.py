@@ -45,10 +45,10 @@ def files_in(path: Path) -> list[Path]:
     return [path / m[0] for m in sorted(matches, key=lambda m: (int(m[1]), m[0]))]
 
 
-def read(path: Path, hints: Hints | None = None, top: int | None = None) -> Iterator[Entry]:
-    """The domains of a file, or the first `top` of them."""
+def read(path: Path, hints: Hints | None = None, top: int | None = None, start: int = 0) -> Iterator[Entry]:
+    """The domains of a file, or the first `top` of them, from the one numbered `start`."""
     if is_result(path):
-        for index, (n, row, size) in enumerate(results.rows(path, top)):
+        for index, (n, row, size) in enumerate(results.rows(path, top, start), start):
             yield Entry(f"{path}, row {index}", n, row, size=size)
         return
     data, source = read_bytes(path), Source(path, Account())
@@ -61,7 +61,7 @@ def read(path: Path, hints: Hints | None = None, top: int | None = None) -> Iter
         or not rules_text.size_in_header(data)
     ):
         source.account.tell(path, len(entries))  # which cdmpi's own text does not need
-    yield from entries
+    yield from entries[start:]
 
 
 def _read_foreign(source: Source, data: bytes, hints: Hints) -> Iterator[Entry]:

@@ -101,9 +101,13 @@ class OrderList(OrderSet):
             return False
 
     @cached_property
+    def _form(self) -> Form:
+        return Form(build(self.n, self._realised))
+
+    @cached_property
     def _axis(self) -> Order:
         if self._is_defined_by_triples:  # then it may equal a Domain, and must agree with that
-            return axis_of(Form(build(self.n, self._realised)))
+            return axis_of(self._form)
         # How often an alternative takes each place does not depend on labels, and rules out most orders.
         colour = [np.bincount(places, minlength=self.n).tolist() for places in self._places]
         least = min([colour[x - 1] for x in order] for order in self._orders)

@@ -45,6 +45,11 @@ class OrderSet(ABC):
 
     @property
     @abstractmethod
+    def _form(self) -> Form:
+        """Of the domain that its triples define."""
+
+    @property
+    @abstractmethod
     def _axis(self) -> Order:
         """The one of its orders that becomes 1, 2, ..., n in the canonical labels."""
 
@@ -54,6 +59,11 @@ class OrderSet(ABC):
     def __contains__(self, order: object) -> bool:
         ranking = tuple(order) if isinstance(order, Iterable) else ()
         return len(ranking) == self.n and set(ranking) == set(range(1, self.n + 1)) and self._holds(ranking)
+
+    @property
+    def _ident(self) -> int | None:
+        """The `/id` of its class in a result file, if it can be in one."""
+        return self._form.ident if self.size and self._is_defined_by_triples else None
 
     def canonical(self) -> Self:
         """The relabelling that all isomorphic domains share. It contains the order 1, 2, ..., n."""

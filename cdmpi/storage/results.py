@@ -116,12 +116,21 @@ def count_sizes(path: Path) -> Counter[int]:
         return Counter(int(size) for sizes in reader.batches("size") for size in sizes.tolist())
 
 
-def rows(path: Path, top: int | None = None) -> Iterator[tuple[int, bytes, int]]:
+def rows_with_ids(path: Path, ids: list[int]) -> list[int]:
+    with hdf5.reading(path) as reader:
+        found, start = [], 0
+        for batch in reader.batches("id"):
+            found += (start + np.flatnonzero(np.isin(batch, np.array(ids, np.uint64)))).tolist()
+            start += len(batch)
+        return found
+
+
+def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[tuple[int, bytes, int]]:
     """n, the row of rules and the stated size of each domain, a few megabytes at a time."""
     with hdf5.reading(path) as reader:
         n, [count] = checked_n(path, reader), reader.shape("size")
         count, batch = count if top is None else min(top, count), 16 * hdf5.CHUNK_BYTES // comb(n, 3)
-        for start in range(0, count, batch):
+        for start in range(first, count, batch):
             lines, sizes = (
                 reader.array(name, start, min(start + batch, count)) for name in ("rules", "size")
             )

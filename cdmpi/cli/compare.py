@@ -1,0 +1,65 @@
+import json
+from argparse import ArgumentParser, Namespace
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from ..analysis.compare import Collection, Finding
+from ..engine.team import Team
+from ..formats import files_in
+from ..model.domain import Domain
+from ..model.order_list import OrderList
+from . import selection
+
+
+def configure(parser: ArgumentParser) -> None:
+    parser.epilog = "Exit status: 0 if each domain of A is equal or isomorphic to one of B, and else 1."
+    parser.add_argument(
+        "first", type=Path, metavar="A", help="a domain file; the flags below are about this one"
+    )
+    parser.add_argument("second", type=Path, metavar="B", help="a domain file, a run or a records folder")
+    parser.add_argument("--json", action="store_true", help="print a list with one object per domain of A")
+    selection.add_flags(parser)
+
+
+def _facts(place: str, domain: Domain | OrderList, finding: Finding) -> dict[str, Any]:
+    return {
+        "domain": place,
+        "n": domain.n,
+        "size": domain.size,
+        "relation": finding.match.relation.name.lower() if finding.match else "none",
+        "found": finding.place,
+        "relabelling": finding.match and finding.match.relabelling,
+        "sizes_there": finding.sizes,
+    }
+
+
+def _describe(facts: dict[str, Any], second: Path) -> str:
+    lines = [f"{facts['domain']}: n={facts['n']} size={facts['size']}"]
+    if facts["found"]:
+        lines.append(f"{facts['relation']} to {facts['found']}")
+        if facts["relation"] != "equal":
+            how = "reverse each order, and relabel" if facts["relation"] == "dual" else "relabel"
+            lines.append(f"{how} " + " ".join(f"{x}->{y}" for x, y in facts["relabelling"].items()))
+    else:
+        sizes = list(map(str, dict.fromkeys(facts["sizes_there"])))
+        held = ("no domain", "size ", "sizes ")[len(sizes)] + " to ".join(sizes)
+        lines.append(f"none: not equal, isomorphic or dual to any in {second}, which has {held} for this n")
+    return "\n  ".join(lines)
+
+
+def run(arguments: Namespace) -> int:
+    others, reports = Collection(arguments.second), []
+
+    def tell(chosen: Iterator[tuple[str, Domain | OrderList]]) -> None:
+        [(place, domain)] = chosen
+        reports.append(_facts(place, domain, others.find(domain)))
+        if not arguments.json:
+            print(_describe(reports[-1], arguments.second), flush=True)
+
+    chosen = selection.Selection(arguments, Team())
+    chosen.each(chosen.items(files_in(arguments.first)), lambda item, d: iter([(item.entry.place, d)]), tell)
+    chosen.require_some(arguments.first)
+    if arguments.json:
+        print("[\n" + ",\n".join(map(json.dumps, reports)) + "\n]")
+    return 0 if all(facts["relation"] in ("equal", "isomorphic") for facts in reports) else 1
