@@ -3,6 +3,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 from pathlib import Path
 
+from .. import construct
 from ..constructions import karpov_slinko, products, schemes
 from ..errors import InputError
 from ..formats import export
@@ -58,12 +59,12 @@ def _set(text: str) -> str | list[int]:
 
 
 def _factors(path: Path) -> dict[int, Domain]:
-    factors = {}
-    for n, domain in largest_by_n(path).items():
-        if not isinstance(domain, Domain) or 0 in domain.row or not domain.size:
-            raise InputError(f"{path}: a factor must be a full Condorcet domain, with a rule on every triple")
-        factors[n] = domain
-    return factors
+    factors = largest_by_n(path)
+    try:
+        products.check_factors(*factors.values())
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from None
+    return {n: domain.enclosing() for n, domain in factors.items()}
 
 
 def _factor(path: Path) -> Domain:
@@ -74,16 +75,11 @@ def _factor(path: Path) -> Domain:
 
 
 def _set_alternating(arguments: Namespace) -> Built:
-    check_n(n := arguments.n)
-    chosen = arguments.set
-    if isinstance(chosen, str):
-        chosen = [x for x in (schemes.odd_set if chosen == "odd" else schemes.even_set)(n) if x <= n]
-    return schemes.set_alternating(n, chosen), ""
+    return construct.set_alternating(arguments.n, arguments.set), ""
 
 
 def _replacement(arguments: Namespace) -> Built:
-    outer = _factor(arguments.first)
-    return products.replacement(outer, _factor(arguments.second), arguments.at or outer.n), ""
+    return construct.replacement(_factor(arguments.first), _factor(arguments.second), arguments.at), ""
 
 
 def _s1(arguments: Namespace) -> Built:
@@ -111,9 +107,7 @@ def _karpov_slinko(arguments: Namespace) -> Built:
         if choice is None:
             raise InputError(f"no two of the given domains have {arguments.n} alternatives together")
     elif len(arguments.sources) == 2:
-        first, second = map(_factor, arguments.sources)
-        check_n(first.n + second.n)
-        choice = karpov_slinko.best_of(karpov_slinko.factors([first]), karpov_slinko.factors([second]))
+        choice = karpov_slinko.best_product(*map(_factor, arguments.sources))
     else:
         raise InputError("give two domain files, or a run or records folder and --n")
     return choice.build(), f"split={choice.split}"

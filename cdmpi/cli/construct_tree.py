@@ -3,7 +3,6 @@
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from dataclasses import replace
-from itertools import cycle, islice
 
 from ..constructions import tree
 from ..errors import InputError, LimitError
@@ -43,14 +42,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _priorities(arguments: Namespace, gaps: int) -> list[int]:
-    if (listed := arguments.priorities) is None:
-        return tree.ruler(gaps, arguments.offset)
-    if len(listed) > max(1, gaps) or (arguments.period and gaps % len(listed)):
-        raise InputError(
-            f"{len(listed)} priorities do not fit {gaps} gaps; there is one gap for every two alternatives"
-        )
-    first = arguments.offset % len(listed)
-    return list(islice(cycle(listed), first, first + gaps))
+    if (listed := arguments.priorities) and arguments.period and gaps % len(listed):
+        raise tree.misfit(listed, gaps)
+    return tree.priorities_for(gaps, listed, arguments.offset)
 
 
 def _build(arguments: Namespace) -> tuple[Domain, str]:

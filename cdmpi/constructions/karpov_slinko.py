@@ -16,7 +16,7 @@ from operator import ge, mul
 
 from ..model.domain import Domain
 from ..model.paths import path_counts
-from ..model.rules import Order
+from ..model.rules import Order, check_n
 from .products import karpov_slinko
 
 EXACT_UP_TO = 20  # alternatives in a factor; the front grows exponentially
@@ -90,6 +90,11 @@ def factors(domains: Iterable[Domain]) -> list[Factor]:
 
 def best_of(firsts: Iterable[Factor], seconds: list[Factor]) -> Choice:
     return max((_best_orders(first, second) for first in firsts for second in seconds), key=lambda c: c.size)
+
+
+def best_product(first: Domain, second: Domain) -> Choice:
+    check_n(first.n + second.n)
+    return best_of(factors([first]), factors([second]))
 
 
 def _best_orders(first: Factor, second: Factor) -> Choice:

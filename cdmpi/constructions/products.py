@@ -16,6 +16,11 @@ PairRule = Callable[[Labels, Labels], NDArray[np.int64] | int]  # from two label
 EXHAUSTIVE_UP_TO = 12  # alternatives, for the best partitions of S1
 
 
+def check_factors(*factors: object) -> None:
+    if not all(isinstance(factor, Domain) and 0 not in factor.row and factor.size for factor in factors):
+        raise InputError("a factor must be a full Condorcet domain, with a rule on every triple")
+
+
 def _join(first: Domain, second: Domain, two_of_first: PairRule, two_of_second: PairRule) -> Domain:
     split, n = first.n, first.n + second.n
     check_n(n)

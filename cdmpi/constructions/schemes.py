@@ -38,3 +38,10 @@ def odd_set(n: int) -> list[int]:
 
 def even_set(n: int) -> list[int]:
     return list(range(2, n - 1 + n % 2, 2))
+
+
+def named_set(name: str, n: int) -> list[int]:
+    check_n(n)
+    if name not in ("odd", "even"):
+        raise InputError(f"the set is `odd`, `even` or a list of alternatives, not {name!r}")
+    return [x for x in (odd_set if name == "odd" else even_set)(n) if x <= n]

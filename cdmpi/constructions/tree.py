@@ -9,7 +9,7 @@ from itertools import accumulate, cycle, islice
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import LimitError
+from ..errors import InputError, LimitError
 from ..formats import periodic
 from ..model.domain import Domain
 from ..model.rules import CODES, check_n, triple_array
@@ -21,6 +21,24 @@ UNIFORM, MIXED = 0, 1  # whether a run of half pairs changes its parity
 def ruler(gaps: int, offset: int = 0) -> list[int]:
     """The largest power of two that divides each gap's number."""
     return [e & -e for e in range(1 + offset, 1 + offset + gaps)]
+
+
+def priorities_for(gaps: int, listed: Sequence[int] | None, offset: int = 0) -> list[int]:
+    """Of the ruler, or of a list that repeats, without the first `offset`."""
+    if offset < 0:
+        raise InputError(f"an offset cannot be negative, as {offset} is")
+    if listed is None:
+        return ruler(gaps, offset)
+    if not 0 < len(listed) <= max(1, gaps):
+        raise misfit(listed, gaps)
+    first = offset % len(listed)
+    return list(islice(cycle(listed), first, first + gaps))
+
+
+def misfit(listed: Sequence[int], gaps: int) -> InputError:
+    return InputError(
+        f"{len(listed)} priorities do not fit {gaps} gaps; there is one gap for every two alternatives"
+    )
 
 
 def gaps_for(n: int) -> int:
