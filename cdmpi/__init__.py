@@ -1,6 +1,6 @@
 """Exact, parallel search for the largest Condorcet domains.
 
-The public API is the names in `__all__`. Every module inside the package is private.
+The public API is the names in `__all__`. Every module inside the package but `construct` is private.
 
 >>> import cdmpi
 >>> cdmpi.Domain.from_rules({(1, 2, 3): "2N3"}).size
@@ -11,15 +11,31 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 from ._version import __version__
-from .errors import InputError, LimitError
+from .errors import CdmpiError, InputError, LimitError
 
 if TYPE_CHECKING:
+    from . import construct
+    from ._searches import run_enumeration, run_search
     from .analysis import analyse
     from .formats.loading import load
+    from .formats.runs import open_run
     from .model.domain import Domain
     from .model.order_list import OrderList
 
-__all__ = ["Domain", "InputError", "LimitError", "OrderList", "__version__", "analyse", "load"]
+__all__ = [
+    "CdmpiError",
+    "Domain",
+    "InputError",
+    "LimitError",
+    "OrderList",
+    "__version__",
+    "analyse",
+    "construct",
+    "load",
+    "open_run",
+    "run_enumeration",
+    "run_search",
+]
 
 # Imported on first use, so that `cdmpi verify` never loads a kernel.
 _HOMES = {
@@ -27,10 +43,19 @@ _HOMES = {
     "OrderList": "model.order_list",
     "load": "formats.loading",
     "analyse": "analysis",
+    "open_run": "formats.runs",
+    "run_search": "_searches",
+    "run_enumeration": "_searches",
 }
 
 
 def __getattr__(name: str) -> object:
+    if name == "construct":
+        return import_module(".construct", __name__)
     if name not in _HOMES:
         raise AttributeError(f"module 'cdmpi' has no attribute {name!r}")
     return getattr(import_module(f".{_HOMES[name]}", __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

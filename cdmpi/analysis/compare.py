@@ -6,7 +6,7 @@ from enum import IntEnum
 from functools import cache
 from pathlib import Path
 
-from ..formats import files_in, is_result, read
+from ..formats import files_in, is_result, n_in_name, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -57,7 +57,7 @@ class Collection:
         candidates: list[tuple[str, Domain | OrderList]] = []
         sizes: list[int] = []
         for file in self.files:
-            if file != self.path and int(file.name[1:].partition(".")[0]) != domain.n:
+            if file != self.path and n_in_name(file) != domain.n:
                 continue
             if not is_result(file):
                 candidates += (listed := [one for one in self._listed(file) if one[1].n == domain.n])
@@ -66,8 +66,10 @@ class Collection:
                 candidates += _with_its_id(file, domain)
                 sizes += [summary.least, summary.best]
         matches = [(match, place) for place, other in candidates if (match := relate(domain, other))]
-        closest = min(matches, key=lambda found: found[0].relation, default=(None, None))
-        return Finding(*closest, [min(sizes), max(sizes)] if sizes else [])
+        extremes = [min(sizes), max(sizes)] if sizes else []
+        if not matches:
+            return Finding(None, None, extremes)
+        return Finding(*min(matches, key=lambda found: found[0].relation), extremes)
 
 
 def _with_its_id(file: Path, domain: Domain | OrderList) -> Iterator[tuple[str, Domain | OrderList]]:

@@ -1,11 +1,10 @@
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
-from math import factorial
 from pathlib import Path
 
-from ..complete.request import CLASSES, Request
-from ..complete.run import began_with_shearer, enumerate_class
+from ..complete.request import CLASSES, Request, is_valid_abundance
+from ..complete.run import enumerate_class, settled
 from ..engine import signals
 from ..engine.console import Console
 from ..engine.launch import launch
@@ -17,7 +16,7 @@ from . import flags
 
 def _abundance(text: str) -> tuple[int, int]:
     values = flags.numbers(text)
-    if len(values) != 2 or not 2 <= values[0] <= MAX_ABUNDANCE_K or values[1] > factorial(values[0]):
+    if len(values) != 2 or not is_valid_abundance(*values):
         raise ArgumentTypeError(f"{text!r} is not K,S with K from 2 to {MAX_ABUNDANCE_K} and S at most K!")
     return values[0], values[1]
 
@@ -40,9 +39,10 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _request(arguments: Namespace) -> Request:
-    shearer = arguments.bound == "shearer" if arguments.bound else began_with_shearer(arguments.output)
-    is_narrowed = arguments.maximum_width and arguments.kind != "max-width"
-    return Request(arguments.n, arguments.kind, arguments.min_size, arguments.abundant, is_narrowed, shearer)
+    asked = Request(
+        arguments.n, arguments.kind, arguments.min_size, arguments.abundant, arguments.maximum_width
+    )
+    return settled(asked, arguments.bound, arguments.output)
 
 
 def run(arguments: Namespace) -> int:

@@ -1,10 +1,12 @@
 """What a complete search is asked for, and the levels that it needs."""
 
 from dataclasses import dataclass, replace
+from math import factorial
 from typing import Any
 
 from .._kernels import tilings
-from ..errors import LimitError
+from ..errors import InputError, LimitError
+from ..model.rules import MAX_ABUNDANCE_K
 from . import deletion_bounds
 
 CLASSES = {
@@ -13,6 +15,10 @@ CLASSES = {
     "max-width": "maximal peak-pit domains of maximum width",
 }
 MAX_N = {"maximal": 10, "peak-pit": 12, "max-width": tilings.MAX_N}
+
+
+def is_valid_abundance(k: int, s: int) -> bool:
+    return 2 <= k <= MAX_ABUNDANCE_K and 1 <= s <= factorial(k)
 
 
 @dataclass(frozen=True)
@@ -25,6 +31,10 @@ class Request:
     shearer: bool = False  # or else the best bound for the class
 
     def __post_init__(self) -> None:
+        if self.kind not in CLASSES:
+            raise InputError(f"the class is one of {', '.join(CLASSES)}, not {self.kind!r}")
+        if self.abundant and not is_valid_abundance(*self.abundant):
+            raise InputError(f"(k, s)-abundance needs k from 2 to {MAX_ABUNDANCE_K}, and s from 1 to k!")
         if not 3 <= self.n <= MAX_N[self.kind]:
             raise LimitError(
                 f"for the class {self.kind}, --n must be from 3 to the limit of {MAX_N[self.kind]}"

@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -41,9 +42,11 @@ def _bases(level: Request, read: Callable[[Collector], Level]) -> Level | None:
     return read(Collector(Pool(bases.layout(level.n - 1), 0, 0), no_tick)) if level.levels()[1:] else None
 
 
-def began_with_shearer(output: Path) -> bool:
-    state = survey(output).state
-    return state is not None and not state["identity"].get("bound")
+def settled(asked: Request, bound: str | None, output: Path) -> Request:
+    """With the bound that is named, or else the one that the folder began with."""
+    state = None if bound else survey(output).state
+    shearer = bound == "shearer" or (state is not None and not state["identity"].get("bound"))
+    return replace(asked, maximum_width=asked.maximum_width and asked.kind != "max-width", shearer=shearer)
 
 
 def enumerate_class(

@@ -1,5 +1,6 @@
 """What a running search tells its user: a bar on a terminal, plain lines in a log."""
 
+import logging
 import sys
 import time
 from pathlib import Path
@@ -60,3 +61,16 @@ class Console:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+
+
+class LoggingConsole(Console):
+    """For a search that is called from Python: its lines go to the logger `cdmpi`."""
+
+    def __init__(self, team: Team) -> None:
+        super().__init__(team, "lines", time.monotonic())
+
+    def say(self, line: str) -> None:
+        if self.team.rank == 0:
+            must_be_seen = line.startswith(("warning:", "start:"))
+            logging.getLogger("cdmpi").log(logging.WARNING if must_be_seen else logging.INFO, "%s", line)
+            self._spoke = time.monotonic()

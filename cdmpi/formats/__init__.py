@@ -18,7 +18,17 @@ from .entry import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Entry, Hints
 from .source import Account, Source
 from .text import read_bytes
 
-__all__ = ["FORMATS", "READ_FORMATS", "TRIPLE_ORDERS", "Entry", "Hints", "files_in", "is_result", "read"]
+__all__ = [
+    "FORMATS",
+    "READ_FORMATS",
+    "TRIPLE_ORDERS",
+    "Entry",
+    "Hints",
+    "files_in",
+    "is_result",
+    "n_in_name",
+    "read",
+]
 
 UNFOLDING = 64  # how many values each byte of a pickle may stand for, through lists that it repeats
 
@@ -43,6 +53,11 @@ def files_in(path: Path) -> list[Path]:
     if not matches:
         raise InputError(f"{path}: this folder has no files such as n09.h5 or n09.txt")
     return [path / m[0] for m in sorted(matches, key=lambda m: (int(m[1]), m[0]))]
+
+
+def n_in_name(file: Path) -> int:
+    """Of one of a folder's files."""
+    return int(file.name[1:].partition(".")[0])
 
 
 def read(path: Path, hints: Hints | None = None, top: int | None = None, start: int = 0) -> Iterator[Entry]:

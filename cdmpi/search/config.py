@@ -3,7 +3,7 @@
 import difflib
 import os
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from math import factorial
@@ -242,12 +242,28 @@ def _check_keys(values: dict[str, Value], known: Iterable[str]) -> None:
 
 
 def load(path: Path) -> Config:
-    values = config_file.read(path)
+    return _checked(config_file.read(path), str(path))
+
+
+def from_keywords(keywords: Mapping[str, object], place: str) -> Config:
+    """Python's values, as if they were written in a file. None leaves a key out."""
+
+    def written(value: object) -> Value:
+        if isinstance(value, Mapping):
+            return Value({str(key): written(item) for key, item in value.items()}, place)
+        if isinstance(value, Iterable) and not isinstance(value, str | bytes):
+            return Value([written(item) for item in value], place)
+        return Value(os.fsdecode(value) if isinstance(value, os.PathLike | bytes) else str(value), place)
+
+    return _checked({key: written(value) for key, value in keywords.items() if value is not None}, place)
+
+
+def _checked(values: dict[str, Value], source: str) -> Config:
     _check_keys(values, _SETTINGS)
     settings = {key: _SETTINGS[key](value, key) for key, value in values.items()}
     for key in ("output", "n_max"):
         if key not in values:
-            raise InputError(f"{path}: the key `{key}` is missing")
+            raise InputError(f"{source}: the key `{key}` is missing")
     config = Config(**settings, places={key: value.place for key, value in values.items()})
     if config.excursions.count and not config.sweeps:
         raise values["excursions"].error("excursions are part of a sweep, so `sweeps` must be at least 1")

@@ -1,7 +1,7 @@
-"""`analyse` and `convert` on several ranks print what one process prints."""
+"""`analyse`, `convert` and Python scripts give on several ranks what they give in one process."""
 
 import pytest
-from helpers import ROOT
+from helpers import ROOT, datasets
 from launching import run
 
 
@@ -31,3 +31,16 @@ def test_an_error_comes_once_and_in_its_turn(tmp_path):
 def test_without_those_flags_each_task_works_alone():
     status, output = run(0, "analyse", ROOT / "records/n09.txt", SLURM_STEP_NUM_TASKS="2", SLURM_PROCID="1")
     assert status == 0 and "size=492" in output
+
+
+def test_a_script_searches_on_all_its_ranks(whole_run, tmp_path):
+    script = f"""
+import cdmpi, os
+try:
+    cdmpi.run_search(n_max=999, output={str(tmp_path / "run")!r})
+except cdmpi.InputError:
+    run = cdmpi.run_search(n_max=6, keep="all", output={str(tmp_path / "run")!r})
+    os.write(1, b"%d\\n" % run.best(6).size)
+"""
+    assert run(2, program=("-c", script)) == (0, "45\n45\n")
+    assert datasets(tmp_path / "run") == datasets(whole_run)

@@ -134,7 +134,7 @@ def test_bad_arguments_are_refused(make):
         make()
 
 
-@pytest.mark.parametrize("documented", [cdmpi, Domain, OrderList])
+@pytest.mark.parametrize("documented", [cdmpi, cdmpi.construct, Domain, OrderList])
 def test_docstring_examples(documented):
     [examples] = doctest.DocTestFinder(recurse=False).find(
         documented, globs={"Domain": Domain, "OrderList": OrderList}

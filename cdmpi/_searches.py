@@ -1,0 +1,126 @@
+"""The two searches, called from Python."""
+
+import os
+import shutil
+import weakref
+from collections.abc import Callable, Iterable
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
+from hashlib import sha256
+from operator import index
+from pathlib import Path
+from tempfile import mkdtemp
+from typing import Any
+
+from .complete.request import Request
+from .complete.run import enumerate_class, settled
+from .engine import launcher
+from .engine.console import LoggingConsole
+from .engine.launch import call
+from .engine.run import CHECKPOINT_EVERY, Settings
+from .engine.team import Team
+from .errors import InputError, Stopped
+from .formats import export
+from .formats.quantities import DURATION_HELP, parse_duration
+from .formats.runs import Run
+from .model.domain import Domain
+from .model.order_list import OrderList
+from .search import config as configs
+from .search.run import extend
+from .storage.folder import check_writable
+
+Folder = str | os.PathLike[str] | None
+
+
+class _Temporary:
+    """A folder that is removed when this is no longer used."""
+
+    def __init__(self) -> None:
+        self.path = Path(mkdtemp(prefix="cdmpi-"))
+        weakref.finalize(self, shutil.rmtree, self.path, ignore_errors=True)
+
+
+def _run(output: Folder, search: Callable[[Path, Team], None]) -> Run:
+    if output is None and launcher.is_present():
+        raise InputError("on several ranks, a search needs an `output` folder")
+    if output is not None and not (isinstance(output, str | os.PathLike) and os.fspath(output)):
+        raise InputError(f"`output` must be a path, not {output!r}")
+    temporary = None if output else _Temporary()
+    folder = temporary.path if temporary else Path(os.path.expanduser(output or ""))
+    with suppress(Stopped):  # which `finished` shows
+        call(partial(search, folder))
+    return Run(folder, temporary)
+
+
+def _stored(domain: Domain | OrderList, folder: Path) -> Path:
+    """A start domain as a file in the output folder, so that the run's stored config can repeat it."""
+    is_ruled = isinstance(domain, Domain)
+    name = sha256(domain.row if is_ruled else repr(list(domain.orders())).encode()).hexdigest()[:16]
+    check_writable(folder)
+    folder.mkdir(parents=True, exist_ok=True)
+    export.write([domain], path := folder / f"start-{name}.txt", "rules" if is_ruled else "orders")
+    return path
+
+
+def run_search(*, output: Folder = None, start: Any = None, force: bool = False, **keys: Any) -> Run:
+    """`cdmpi extend`, with the keys of a config. `start` may hold domains as well as paths.
+
+    Without `output`, the files last as long as the run and its levels do.
+    """
+    is_many = isinstance(start, Iterable) and not isinstance(start, str)
+    starts = list(start) if is_many else [] if start is None else [start]
+    domains = [one for one in starts if isinstance(one, Domain | OrderList)]
+
+    def configure(folder: Path) -> configs.Config:
+        paths = [one for one in starts if not isinstance(one, Domain | OrderList)]
+        config = configs.from_keywords({**keys, "output": folder, "start": paths}, "run_search")
+        return replace(config, start=(*config.start, *(_stored(domain, folder) for domain in domains)))
+
+    def search(folder: Path, team: Team) -> None:
+        extend(team.on_first(partial(configure, folder)), team, LoggingConsole(team), force)
+
+    return _run(output, search)
+
+
+def _seconds(name: str, text: str | None) -> float | None:
+    seconds = None if text is None else parse_duration(str(text))
+    if text is not None and seconds is None:
+        raise InputError(f"`{name}` must be {DURATION_HELP}, not {text!r}")
+    return seconds
+
+
+def run_enumeration(
+    n: int,
+    kind: str = "maximal",
+    *,
+    min_size: int = 1,
+    abundant: tuple[int, int] | None = None,
+    maximum_width: bool = False,
+    bound: str | None = None,
+    output: Folder = None,
+    wall_time: str | None = None,
+    checkpoint_every: str | None = None,
+    force: bool = False,
+) -> Run:
+    """`cdmpi enumerate`, with its flags; `kind` is `--class`."""
+    try:
+        n, min_size = index(n), max(1, index(min_size))
+        if abundant is not None:
+            k, s = map(index, abundant)
+            abundant = k, s
+    except (TypeError, ValueError):
+        raise InputError("`n` and `min_size` are whole numbers, and `abundant` is two") from None
+    asked = Request(n, kind, min_size, abundant, bool(maximum_width))
+    if bound not in (None, "best", "shearer"):
+        raise InputError(f"`bound` is best or shearer, not {bound!r}")
+    times = (
+        _seconds("checkpoint_every", checkpoint_every) or CHECKPOINT_EVERY,
+        _seconds("wall_time", wall_time),
+    )
+
+    def search(folder: Path, team: Team) -> None:
+        request = team.on_first(partial(settled, asked, bound, folder))
+        enumerate_class(request, Settings(folder, *times), team, LoggingConsole(team), False, force)
+
+    return _run(output, search)
