@@ -7,9 +7,13 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
-    parser.add_argument("path", type=Path, metavar="RUN", help="a run or a records folder")
+    parser.add_argument("path", type=Path, metavar="PATH", help="a run, a records folder or a domain file")
     parser.add_argument(
-        "-o", "--output", type=flags.output_file, metavar="FILE", help="default: RUN/report.html"
+        "-o",
+        "--output",
+        type=flags.output_file,
+        metavar="FILE",
+        help="default: FOLDER/report.html, or FILE.html",
     )
     parser.add_argument(
         "--draw", type=flags.positive, metavar="N", help="the n to draw (default: nearest to 20)"
@@ -21,11 +25,12 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if not (find_spec("matplotlib") and find_spec("jinja2")):
         raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
-    if not arguments.path.is_dir():
-        raise InputError(f"{arguments.path}: not a run or a records folder")
     from ..report.page import write
 
-    page = arguments.output or arguments.path / "report.html"
+    path = arguments.path
+    page = arguments.output or (path / "report.html" if path.is_dir() else Path(f"{path}.html"))
+    if page.exists() and path.exists() and page.samefile(path):
+        raise InputError(f"{page}: is the input too; choose another name")
     write(arguments.path, page, arguments.draw, arguments.figures, arguments.figure_format)
     print(f"wrote {page}")
     return 0

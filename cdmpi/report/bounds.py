@@ -92,7 +92,7 @@ def collect(path: Path, largest: Mapping[int, Domain | OrderList], up_to: int | 
     up_to = up_to or min(MAX_N, max(25, last + 5))
     found = [Bound(n, d.size, is_peak_pit(d._realised)) for n, d in domains.items() if n <= up_to]
     factors = {n: domain for n, domain in domains.items() if isinstance(domain, Domain)}
-    return found + _constructed(factors, range(last + 1, up_to + 1))
+    return found + (_constructed(factors, range(last + 1, up_to + 1)) if up_to > last else [])
 
 
 def _sqrt5_curve(n: int) -> int:

@@ -1,6 +1,7 @@
 """The charts of a report."""
 
 from collections.abc import Mapping, Sequence
+from typing import Any
 
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
@@ -29,20 +30,26 @@ def growth(bounds: Sequence[Bound]) -> Figure:
     figure, (rate, curve) = _panels("size^(1/(n-1))", "size / (4·√5^(n-3))")
     low = 8 if bounds[-1].n > 10 else 3
 
-    def plot(label: str, sizes: Mapping[int, int], colour: str, style: str) -> None:
+    def plot(label: str, sizes: Mapping[int, int], colour: str, style: str, **looks: Any) -> None:
         ns = [n for n in sizes if n >= low]
         if ns:
-            rate.plot(
-                ns, [sizes[n] ** (1 / (n - 1)) for n in ns], style, color=colour, label=label, markersize=4
-            )
-            curve.plot(
-                ns, [sizes[n] / (4 * 5 ** ((n - 3) / 2)) for n in ns], style, color=colour, markersize=4
-            )
+            rate.plot(ns, [sizes[n] ** (1 / (n - 1)) for n in ns], style, color=colour, label=label, **looks)
+            curve.plot(ns, [sizes[n] / (4 * 5 ** ((n - 3) / 2)) for n in ns], style, color=colour, **looks)
 
-    plot("these domains", {b.n: b.size for b in bounds if b.source == "found"}, BLUE, "o-")
-    plot("constructed from them", {b.n: b.size for b in bounds if b.source != "found"}, BLUE, "x")
-    plot("public claims", published.CLAIMED, GREEN, "^--")
-    plot("paper", published.PAPER, ORANGE, "s--")
+    # The sizes often coincide, so ours lie on top, and the published ones are open marks around them.
+    ours = {"markersize": 3.5 if len(bounds) < 60 else 2, "zorder": 3}
+    theirs = {"markersize": 2 * ours["markersize"], "markerfacecolor": "none", "linewidth": 0.8}
+    plot("these domains", {b.n: b.size for b in bounds if b.source == "found"}, BLUE, "o-", **ours)
+    plot(
+        "constructed from them",
+        {b.n: b.size for b in bounds if b.source != "found"},
+        BLUE,
+        "x",
+        zorder=3,
+        markersize=4,
+    )
+    plot("public claims", published.CLAIMED, GREEN, "^--", **theirs)
+    plot("paper", published.PAPER, ORANGE, "s--", **theirs)
     plot("Fishburn", {n: fishburn(n).size for n in range(low, 17)}, GREY, ":")
     rate.axhline(float(tree_growth() or 0), color=BLUE, linewidth=1, label="tree domains, in the limit")
     rate.legend(frameon=False, loc="lower right")

@@ -24,6 +24,8 @@ from .published import PAPER
 
 PROPERTIES_UP_TO = 25
 DRAWN_BY_DEFAULT = 20
+LONGEST_NUMBER = 12  # digits
+_SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 
 @dataclass(frozen=True)
@@ -36,6 +38,20 @@ class Picture:
     @property
     def data_uri(self) -> str:
         return "data:image/svg+xml;base64," + base64.b64encode(drawing.image(self.figure, "svg")).decode()
+
+
+def shortened(cell: str) -> str | None:
+    """A long whole number by its first digits, cut and never rounded up."""
+    if not (cell.isdecimal() and len(cell) > LONGEST_NUMBER):
+        return None
+    return f"{cell[0]}.{cell[1:6]}…·10{str(len(cell) - 1).translate(_SUPERSCRIPTS)}"
+
+
+def _shown(table: Table) -> list[list[str]]:
+    """Its cells, less the columns that have nothing to show, and with those that matter most in front."""
+    columns = [column for column in zip(*table.cells(), strict=True) if any(column[1:])]
+    columns.sort(key=lambda column: column[0] not in ("n", "size", "growth", "peak-pit growth", "status"))
+    return [list(row) for row in zip(*columns, strict=True)]
 
 
 def _property_tables(domains: dict[int, Domain], ties: dict[int, int]) -> tuple[Table, Table]:
@@ -82,7 +98,7 @@ def _pictures(found: list[bounds.Bound], drawn: Domain, levels: list[results.Sum
             drawing.lattice(drawn),
         ),
     ]
-    if levels:
+    if len(levels) > 1:
         effort = "Wall time and merges spent on each level, excursions aside."
         pictures += [
             Picture("kept", "Sizes kept", "How far below the best the lists reach.", charts.kept(levels)),
@@ -98,7 +114,7 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
     drawn = draw_n or min(domains, key=lambda n: abs(n - DRAWN_BY_DEFAULT))
     if drawn not in domains:
         raise InputError(f"{run}: holds no domain with n = {drawn}")
-    found = bounds.collect(run, domains)
+    found = bounds.collect(run, domains, None if run.is_dir() else max(domains))
     levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).count]
     pictures = _pictures(found, domains[drawn], levels)
     properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
@@ -109,10 +125,11 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
     html = template.render(
         name=run.resolve().name,
         version=__version__,
-        growth=bounds.growth_table(found).cells(),
-        sizes=bounds.table(found, bounds.proved_values(run)).cells(),
-        properties=properties.cells(),
-        subdomains=subdomains.cells(),
+        shortened=shortened,
+        growth=_shown(bounds.growth_table(found)),
+        sizes=_shown(bounds.table(found, bounds.proved_values(run if run.is_dir() else run.parent))),
+        properties=_shown(properties),
+        subdomains=_shown(subdomains),
         pictures=pictures,
         sources=bounds.SOURCES,
         scopes=[level.attributes["scope"] for level in levels if level.attributes.get("complete")],

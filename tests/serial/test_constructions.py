@@ -153,3 +153,17 @@ def test_the_report_is_one_safe_page(command, search, tmp_path):
     assert page.count('src="data:image/svg+xml') == page.count("src=") == 4
     assert "<td>1104</td>" in page and "href=" not in page
     assert [path.read_bytes()[:4] for path in (tmp_path / "figures").iterdir()] == [b"%PDF"] * 4
+
+
+def test_a_report_on_one_file_shortens_long_numbers(command, tmp_path):
+    path = shutil.copy(ROOT / "records/n40.txt.gz", tmp_path / "mine.gz")
+    assert command("report", path).status == 0
+    page, size = (tmp_path / "mine.gz.html").read_text(), str(cdmpi.load(path)[0].size)
+    assert f'title="{size}">{size[0]}.{size[1:6]}…·10¹³</summary>{size}<' in page
+    assert ">count<" not in page and ">paper<" in page
+    assert command("report", path, "-o", path).status == 2
+
+
+def test_a_report_on_one_result_file_counts_its_ties(command, paper_run, tmp_path):
+    assert command("report", paper_run / "n09.h5", "-o", tmp_path / "page.html").status == 0
+    assert "<td>9</td><td>492</td><td>2</td>" in (tmp_path / "page.html").read_text()
