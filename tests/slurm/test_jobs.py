@@ -69,9 +69,11 @@ def test_a_signalled_hunt_requeues_and_ends_the_same(slurm, search, tmp_path):
 def test_a_job_that_is_requeued_after_a_kill_starts(slurm, search, tmp_path):
     """It has the same job and step number, after which MPICH names its shared memory."""
     expected = datasets(search(SLOWER, "whole"))
-    _, job, log = submit(slurm, tmp_path, "hunt.sbatch", write_config(tmp_path / "run", SLOWER), wait=False)
+    config = write_config(tmp_path / "run", SLOWER)
+    _, job, log = submit(slurm, tmp_path, "hunt.sbatch", config, wait=False, nodes=1)
     wait_until((tmp_path / "run/n08.h5").exists)
-    os.kill(lock.holder(tmp_path / "run")["pid"], signal.SIGSTOP)  # so that it can only be killed
+    os.kill(lock.holder(tmp_path / "run")["pid"], signal.SIGKILL)
+    wait_for_end(slurm, job)
     slurm("scontrol", "requeue", job)
     wait_for_end(slurm, job)
     assert "restart 1" in log.read_text() and "done in" in log.read_text(), log.read_text()
