@@ -1,7 +1,7 @@
 import json
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -114,14 +114,16 @@ class _Printer:
             cells = [place[key] if key in place else _cell(facts, key, self.style) for key in self.columns]
             yield tables.line(cells, self.style)
 
-    def put(self, lines: Iterator[str]) -> None:
+    def put(self, lines: Iterable[str]) -> None:
         # An object's line is ended by the next, which says whether a comma follows.
         start, end = (",\n", "") if self.style == "json" else ("", "\n")
         if not self.has_begun:
             start, self.has_begun = "".join(f"{line}\n" for line in self.before), True
         for line in lines:
-            print(start + line, end=end, flush=True)
+            sys.stdout.write(start + line + end)
             start = ""
+            if self.style == "text":
+                sys.stdout.flush()
 
     def close(self) -> None:
         if self.has_begun and self.style == "json":
@@ -140,7 +142,7 @@ def run(arguments: Namespace) -> int:
         needs_records = "subdomains" in keys or "poset" in keys
         records = team.on_first(partial(_records, files, arguments.records)) if needs_records else {}
         printer, chosen = _Printer(arguments, style, keys, records), selection.Selection(arguments, team)
-        chosen.each(chosen.items(files), printer.lines, printer.put)
+        chosen.each(chosen.blocks(files), printer.lines, printer.put)
         with team.together():
             if team.rank == 0:
                 if not arguments.where:

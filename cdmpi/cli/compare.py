@@ -1,6 +1,6 @@
 import json
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterator
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
 
@@ -51,14 +51,14 @@ def _describe(facts: dict[str, Any], second: Path) -> str:
 def run(arguments: Namespace) -> int:
     others, reports = Collection(arguments.second), []
 
-    def tell(chosen: Iterator[tuple[str, Domain | OrderList]]) -> None:
+    def tell(chosen: Iterable[tuple[str, Domain | OrderList]]) -> None:
         [(place, domain)] = chosen
         reports.append(_facts(place, domain, others.find(domain)))
         if not arguments.json:
             print(_describe(reports[-1], arguments.second), flush=True)
 
     chosen = selection.Selection(arguments, Team())
-    chosen.each(chosen.items(files_in(arguments.first)), lambda item, d: iter([(item.entry.place, d)]), tell)
+    chosen.each(chosen.blocks(files_in(arguments.first)), lambda item, d: iter([(item.entry.place, d)]), tell)
     chosen.require_some(arguments.first)
     if arguments.json:
         print("[\n" + ",\n".join(map(json.dumps, reports)) + "\n]")

@@ -27,14 +27,14 @@ def configure(parser: ArgumentParser) -> None:
     selection.add_flags(parser)
 
 
-def _items(arguments: Namespace, chosen: selection.Selection) -> Iterator[selection.Item]:
+def _blocks(arguments: Namespace, chosen: selection.Selection) -> Iterator[selection.Block]:
     try:
-        yield from chosen.items(files_in(arguments.input))
+        yield from chosen.blocks(files_in(arguments.input))
     except PeriodicFile as found:
         if not arguments.n:
             raise
         cut = Entry(str(arguments.input), arguments.n, found.domain.cut(arguments.n))
-        yield from chosen.among(arguments.input, [cut], 1)
+        yield from [] if arguments.row else [selection.Block(arguments.input, 0, [cut], 1)]
 
 
 def _converted(arguments: Namespace, _: object, domain: Domain | OrderList) -> Iterator[Domain | OrderList]:
@@ -70,7 +70,7 @@ def run(arguments: Namespace) -> int:
         chosen = selection.Selection(arguments, team)
         with spooling() as domains:
             chosen.each(
-                _items(arguments, chosen), partial(_converted, arguments), lambda one: domains.add(*one)
+                _blocks(arguments, chosen), partial(_converted, arguments), lambda one: domains.add(*one)
             )
             team.on_first(partial(_write, arguments, chosen, domains))
 

@@ -6,17 +6,18 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
-from itertools import chain
+from functools import partial
+from itertools import islice
 from pathlib import Path
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from ..analysis import where
 from ..analysis.facts import Facts
 from ..engine.console import Console
-from ..engine.mapping import share_out
+from ..engine.mapping import Pace, share_out
 from ..engine.team import Team
 from ..errors import InputError
-from ..formats import Entry, is_result, read
+from ..formats import Entry, entries_of, is_result, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -27,12 +28,28 @@ Piece = TypeVar("Piece")
 QUIET_SECONDS = 1.0  # before progress is shown
 
 
-@dataclass(frozen=True)
-class Item:
+class Item(NamedTuple):
     path: Path
     row: int
-    rows: int
     entry: Entry
+
+
+@dataclass(frozen=True)
+class Block:
+    """Some rows of a file. Those of a result file stay in their arrays, so that rank 0 has little to do."""
+
+    path: Path
+    first: int
+    rows: results.Rows | list[Entry]
+    rows_in_file: int
+
+    def items(self) -> Iterator[Item]:
+        entries = self.rows if isinstance(self.rows, list) else entries_of(self.path, self.rows)
+        return (Item(self.path, row, entry) for row, entry in enumerate(entries, self.first))
+
+
+Work = Callable[[Item, Domain | OrderList], Iterator[Piece]]
+Take = Callable[[Iterable[Piece]], None]
 
 
 def _clauses(text: str) -> list[where.Clause]:
@@ -60,6 +77,17 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_progress(parser)
 
 
+def _placed(error: InputError, entry: Entry) -> InputError:
+    return type(error)(f"{entry.place}: {error}")
+
+
+def _placing_errors(entry: Entry, pieces: Iterator[Piece]) -> Iterator[Piece]:
+    try:
+        yield from pieces
+    except InputError as error:
+        raise _placed(error, entry) from None
+
+
 class Selection:
     def __init__(self, arguments: Namespace, team: Team) -> None:
         self.arguments, self.team = arguments, team
@@ -67,68 +95,78 @@ class Selection:
         self.where = where.Where([*by_size, *(arguments.where or ())])
         self.found: Counter[Path] = Counter()  # on rank 0
         self._console = Console(team, arguments.progress, time.monotonic(), sys.stderr)
-        self._show_at = time.monotonic() + QUIET_SECONDS
+        self._pace, self._show_at = Pace(), time.monotonic() + QUIET_SECONDS
         self._shares_terminal = sys.stdout.isatty()
 
-    def items(self, paths: Iterable[Path]) -> Iterator[Item]:
-        top = None if self.arguments.where else self.arguments.top
-        for path in paths:
-            entries = read(path, flags.hints(self.arguments), top)
-            if is_result(path):
-                yield from self.among(path, entries, results.count_rows(path))
-            else:  # which is read whole in any case
-                yield from self.among(path, listed := list(entries), len(listed))
-
-    def among(self, path: Path, entries: Iterable[Entry], rows: int) -> Iterator[Item]:
-        """Those that may be chosen, by what the file states."""
-        given, is_sorted, least = self.arguments, is_result(path), self.where.least_size
-        only_largest = is_sorted and not (
-            given.all or given.top or self.where.clauses or given.row is not None
+    def blocks(self, paths: Iterable[Path]) -> Iterator[Block]:
+        """The rows that may be chosen."""
+        given = self.arguments
+        first, top = (
+            given.row or 0,
+            (None if given.where else given.top) if given.row is None else given.row + 1,
         )
-        for row, entry in enumerate(entries):
-            least = (entry.size or 0) if only_largest and not row else least
-            if is_sorted and ((entry.size or 0) < least or not self.where.may_admit("n", entry.n)):
+        for path in paths:
+            if is_result(path):
+                yield from self._of_result(path, first, top)
+            else:  # which is read whole in any case
+                entries = list(read(path, flags.hints(given), None if given.row is not None else top))
+                for start, stop in self._spans(path, first, min(top or len(entries), len(entries))):
+                    yield Block(path, start, entries[start:stop], len(entries))
+
+    def _of_result(self, path: Path, first: int, top: int | None) -> Iterator[Block]:
+        given, least, count = self.arguments, self.where.least_size, results.count_rows(path)
+        only_largest = not (given.all or given.top or self.where.clauses or given.row is not None)
+        for rows in results.rows(path, top, first):
+            least = int(rows.sizes[0]) if only_largest and not rows.first else least
+            large = int((rows.sizes >= least).sum()) if self.where.may_admit("n", rows.n) else 0
+            for start, stop in self._spans(path, 0, large):
+                yield Block(path, rows.first + start, rows.part(start, stop), count)
+            if large < len(rows) or self._has_enough(path):  # the largest come first
                 return
-            if self._has_enough(path) or (given.row is not None and row > given.row):
-                return
-            if given.row in (None, row) and self.where.may_admit("size", entry.size):
-                yield Item(path, row, rows, entry)
+
+    def _spans(self, path: Path, start: int, stop: int) -> Iterator[tuple[int, int]]:
+        while start < stop and not self._has_enough(path):
+            yield start, (start := min(start + self._pace.length, stop))
 
     def _has_enough(self, path: Path) -> bool:
-        return bool(self.found[path] == self.arguments.top)
+        return bool(self.arguments.top and self.found[path] >= self.arguments.top)
 
-    def each(
-        self,
-        items: Iterable[Item],
-        work: Callable[[Item, Domain | OrderList], Iterator[Piece]],
-        take: Callable[[Iterator[Piece]], None],
-    ) -> None:
-        """`work` yields something for each chosen domain, on any rank. Rank 0 takes that in order."""
+    def _admits(self, entry: Entry, domain: Domain | OrderList) -> bool:
+        try:
+            return not self.where.clauses or bool(domain.size and self.where.admits(Facts(domain, {})))
+        except InputError as error:
+            raise _placed(error, entry) from None
 
-        def work_if_chosen(item: Item) -> Iterator[Piece]:
-            domain, entry = domain_of(item.entry), item.entry
-            try:
-                if not self.where.clauses or (domain.size and self.where.admits(Facts(domain, {}))):
+    def _work(self, block: Block, work: Work[Piece]) -> Iterator[Iterable[Piece]]:
+        for item in block.items():
+            entry = item.entry
+            if self.where.may_admit("size", entry.size):
+                domain = domain_of(entry)
+                if self._admits(entry, domain):
                     if entry.orders is None and 0 in entry.row:
                         missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
                         print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
-                    yield from work(item, domain)
-            except InputError as error:
-                raise type(error)(f"{entry.place}: {error}") from None
+                    pieces = _placing_errors(entry, work(item, domain))
+                    yield pieces if self.team.size == 1 else list(pieces)
 
-        def take_if_chosen(item: Item, pieces: Iterator[Piece]) -> None:
-            if not self._has_enough(item.path) and (first := next(pieces, None)) is not None:
-                self.found[item.path] += 1
-                if self._shares_terminal:  # where output is a sign of life, and a bar would be in its way
-                    self._console.hide()
-                    self._show_at = time.monotonic() + QUIET_SECONDS
-                take(chain([first], pieces))
-            if time.monotonic() > self._show_at:
-                self._console.show(f"{item.path}:", (item.row + 1) / item.rows)
-                self._show_at = time.monotonic() + 0.1
+    def _take(self, block: Block, chosen: Iterator[Iterable[Piece]], take: Take[Piece]) -> None:
+        top = self.arguments.top
+        for pieces in islice(chosen, top and top - self.found[block.path]):
+            self.found[block.path] += 1
+            if self._shares_terminal:  # where output is a sign of life, and a bar would be in its way
+                self._console.hide()
+                self._show_at = time.monotonic() + QUIET_SECONDS
+            take(pieces)
+        sys.stdout.flush()
+        if time.monotonic() > self._show_at:
+            self._console.show(f"{block.path}:", (block.first + len(block.rows)) / block.rows_in_file)
 
+    def each(self, blocks: Iterable[Block], work: Work[Piece], take: Take[Piece]) -> None:
+        """`work` yields something for a chosen domain, on any rank. Rank 0 takes that in order."""
         try:
-            share_out(self.team, items, work_if_chosen, take_if_chosen)
+            share_out(
+                self.team, blocks, partial(self._work, work=work), partial(self._take, take=take), self._pace
+            )
         finally:
             self._console.hide()
 

@@ -24,6 +24,7 @@ __all__ = [
     "TRIPLE_ORDERS",
     "Entry",
     "Hints",
+    "entries_of",
     "files_in",
     "is_result",
     "n_in_name",
@@ -60,11 +61,16 @@ def n_in_name(file: Path) -> int:
     return int(file.name[1:].partition(".")[0])
 
 
+def entries_of(path: Path, rows: results.Rows) -> Iterator[Entry]:
+    for index, (line, size) in enumerate(zip(rows.rules, rows.sizes.tolist(), strict=True), rows.first):
+        yield Entry(f"{path}, row {index}", rows.n, line.tobytes(), size=size)
+
+
 def read(path: Path, hints: Hints | None = None, top: int | None = None, start: int = 0) -> Iterator[Entry]:
     """The domains of a file, or the first `top` of them, from the one numbered `start`."""
     if is_result(path):
-        for index, (n, row, size) in enumerate(results.rows(path, top, start), start):
-            yield Entry(f"{path}, row {index}", n, row, size=size)
+        for rows in results.rows(path, top, start):
+            yield from entries_of(path, rows)
         return
     data, source = read_bytes(path), Source(path, Account())
     entries = list(islice(_read_foreign(source, data, hints or Hints()), top))

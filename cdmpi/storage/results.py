@@ -125,8 +125,24 @@ def rows_with_ids(path: Path, ids: list[int]) -> list[int]:
         return found
 
 
-def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[tuple[int, bytes, int]]:
-    """n, the row of rules and the stated size of each domain, a few megabytes at a time."""
+@dataclass(frozen=True)
+class Rows:
+    """Some rows of a file, one after the other."""
+
+    n: int
+    first: int
+    rules: NDArray[np.uint8]
+    sizes: NDArray[Any]  # as stated
+
+    def __len__(self) -> int:
+        return len(self.rules)
+
+    def part(self, start: int, stop: int) -> "Rows":
+        return Rows(self.n, self.first + start, self.rules[start:stop], self.sizes[start:stop])
+
+
+def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[Rows]:
+    """A few megabytes at a time."""
     with hdf5.reading(path) as reader:
         n, [count] = checked_n(path, reader), reader.shape("size")
         count, batch = count if top is None else min(top, count), 16 * hdf5.CHUNK_BYTES // comb(n, 3)
@@ -135,8 +151,9 @@ def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[tuple[i
                 reader.array(name, start, min(start + batch, count)) for name in ("rules", "size")
             )
             check_rules(lines, start)
-            for line, size in zip(lines, sizes.tolist(), strict=True):
-                yield n, line.tobytes(), int(size)
+            if sizes.dtype.kind not in "iu":
+                sizes = np.array(list(map(int, sizes.tolist())), object)
+            yield Rows(n, start, lines, sizes)
 
 
 def first_origin(path: Path) -> tuple[How, int]:
