@@ -101,16 +101,15 @@ class Selection:
     def blocks(self, paths: Iterable[Path]) -> Iterator[Block]:
         """The rows that may be chosen."""
         given = self.arguments
-        first, top = (
-            given.row or 0,
-            (None if given.where else given.top) if given.row is None else given.row + 1,
-        )
+        first, top = 0, None if given.where else given.top
+        if given.row is not None:
+            first, top = given.row, given.row + 1
         for path in paths:
             if is_result(path):
                 yield from self._of_result(path, first, top)
             else:  # which is read whole in any case
-                entries = list(read(path, flags.hints(given), None if given.row is not None else top))
-                for start, stop in self._spans(path, first, min(top or len(entries), len(entries))):
+                entries = list(read(path, flags.hints(given), top))
+                for start, stop in self._spans(path, first, len(entries)):
                     yield Block(path, start, entries[start:stop], len(entries))
 
     def _of_result(self, path: Path, first: int, top: int | None) -> Iterator[Block]:
@@ -140,14 +139,15 @@ class Selection:
     def _work(self, block: Block, work: Work[Piece]) -> Iterator[Iterable[Piece]]:
         for item in block.items():
             entry = item.entry
-            if self.where.may_admit("size", entry.size):
-                domain = domain_of(entry)
-                if self._admits(entry, domain):
-                    if entry.orders is None and 0 in entry.row:
-                        missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
-                        print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
-                    pieces = _placing_errors(entry, work(item, domain))
-                    yield pieces if self.team.size == 1 else list(pieces)
+            # A result file's sizes are trusted, and any other's are recounted first.
+            if not (isinstance(block.rows, list) or self.where.may_admit("size", entry.size)):
+                continue
+            if self._admits(entry, domain := domain_of(entry)):
+                if entry.orders is None and 0 in entry.row:
+                    missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
+                    print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
+                pieces = _placing_errors(entry, work(item, domain))
+                yield pieces if self.team.size == 1 else list(pieces)
 
     def _take(self, block: Block, chosen: Iterator[Iterable[Piece]], take: Take[Piece]) -> None:
         top = self.arguments.top

@@ -51,6 +51,8 @@ def call(main: Callable[[Team], T]) -> T:
         world.abort(complain(CdmpiError(f"rank {world.rank} lost contact with another, {cause}")))
     except (KeyboardInterrupt, SystemExit, BrokenPipeError):  # in a command that has nothing to save
         world.abort(130)
+    except OSError as error:
+        world.abort(complain(CdmpiError(str(error))))
     except BaseException:
         print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
         world.abort()

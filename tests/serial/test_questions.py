@@ -166,3 +166,9 @@ def test_it_says_whose_records_it_compares_with(command, paper_run):
     assert "224 (the paper's)" in command("analyse", ROOT / "records/n09.txt").out
     [facts] = json.loads(command("analyse", ROOT / "records/n09.txt", "--records", paper_run, "--json").out)
     assert {line["source"] for line in facts["subdomains"]} == {f"from {paper_run}"}
+
+
+def test_a_false_size_does_not_hide_a_domain(command, tmp_path):
+    (tmp_path / "a.txt").write_text((ROOT / "records/n09.txt").read_text().replace("size: 492", "size: 49"))
+    outcome = command("analyse", tmp_path / "a.txt", "--where", "size>400")
+    assert outcome.status == 2 and "counts 492" in outcome.err
