@@ -1,4 +1,4 @@
-# Does a never-middle condition ever help? About an hour on one core; docs/records.md has the answer.
+# Does a never-middle condition ever help? Under an hour on one core; docs/records.md has the answer.
 output: runs/all-rules
 n_max: 30
 rules: all

@@ -124,3 +124,14 @@ def test_verify_loads_no_kernel(paper_run):
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
     assert "size=3168833 ok" in result.stdout, result.stderr
+
+
+def test_the_never_middle_table_is_that_of_its_file(command):
+    path, page = ROOT / "records/never-middle.txt.gz", (ROOT / "docs/records.md").read_text()
+    assert command("verify", path).status == 0
+    domains, records = cdmpi.load(path), cdmpi.open_run(ROOT / "records")
+    assert [domain.n for domain in domains] == list(range(9, 31))
+    for domain in domains:
+        record = records.best(domain.n).size
+        assert any(rule.endswith("2") for rule in domain.rules.values()) and domain._is_copious
+        assert 0.98 * record < domain.size < record and f"| {domain.n} | {domain.size} | {record} |" in page
