@@ -4,6 +4,7 @@ CONFIG ?= configs/paper.yaml
 BIN := .venv/bin
 # PyPI's MPICH would shadow the machine's own MPI, so it is installed only where there is none.
 MPI_EXTRA := $(if $(shell command -v mpirun),,[mpich])
+SLURM_PACKAGES := slurmctld slurmd slurm-client munge libpmix-dev
 # The packages of some extras. Installing `.[extra]` instead would compile the kernels again.
 requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \
@@ -30,8 +31,8 @@ test-network: .venv/.tools test-openmpi
 	$(BIN)/python -m pytest tests/parallel $(ARGS)
 
 test-slurm: .venv/.tools .venv-openmpi/.installed
-	command -v slurmctld slurmd sbatch munged | grep -c . | grep -qx 4 || \
-		{ apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y slurmctld slurmd slurm-client munge libpmix-dev; }
+	dpkg --status $(SLURM_PACKAGES) >/dev/null 2>&1 || \
+		{ apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y $(SLURM_PACKAGES); }
 	$(BIN)/python -m pytest -m slurm $(ARGS)
 	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest tests/slurm -m slurm $(ARGS)
 
