@@ -2,7 +2,7 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import complete, general, growth, memory, scale, search, versus_cdl
+from . import complete, general, growth, memory, questions, scale, search, versus_cdl
 
 PARTS = {
     "cdl": versus_cdl.run,
@@ -10,12 +10,13 @@ PARTS = {
     "wide": search.run_wide,
     "complete": complete.run,
     "general": general.run,
+    "questions": questions.run,
     "growth": growth.run,
     "memory": memory.run,
     "scale": scale.run,
 }
 
-parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about half an hour.")
+parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about 40 minutes.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
 names = parser.parse_args().parts or list(PARTS)
 if unknown := set(names) - set(PARTS):
