@@ -1,6 +1,5 @@
 """The rules that keep the parts apart."""
 
-import doctest
 import pickle
 import re
 import subprocess
@@ -61,12 +60,6 @@ def test_the_public_names():
         *("construct", "load", "open_run", "run_enumeration", "run_search"),
     ]
     assert all(getattr(cdmpi, name) for name in cdmpi.__all__)
-
-
-def test_the_api_page_runs(monkeypatch):
-    monkeypatch.chdir(ROOT)
-    result = doctest.testfile(str(ROOT / "docs/api.md"), module_relative=False)
-    assert result.attempted and not result.failed
 
 
 def test_every_kernel_has_a_stub():

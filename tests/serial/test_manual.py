@@ -1,0 +1,51 @@
+"""The manual's examples print what it shows, and its links lead somewhere."""
+
+import doctest
+import re
+import subprocess
+
+import pytest
+import yaml
+from helpers import ROOT
+from launching import ENVIRONMENT
+
+import cdmpi
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def timeless(text):
+    return re.sub(r"(time=|done in )[\d.]+|(?<=^cdmpi )\d[\d.]+", "", text, flags=re.MULTILINE).rstrip()
+
+
+@pytest.mark.parametrize(
+    "page", [p for p in PAGES if re.search("```(console|python)", p.read_text())], ids=lambda p: p.name
+)
+def test_the_examples_run(page, tmp_path, monkeypatch):
+    (tmp_path / "records").symlink_to(ROOT / "records")
+    monkeypatch.chdir(tmp_path)
+    blocks = "".join(re.findall(r"```console\n(.*?)```", page.read_text(), re.DOTALL))
+    examples = [example.split("\n", 1) for example in re.split(r"(?m)^\$ ", blocks)[1:]]
+    for line, shown in examples:
+        streams = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT}
+        printed = subprocess.run(line, shell=True, env=ENVIRONMENT, text=True, **streams).stdout
+        assert timeless(printed) == timeless(shown), line
+    result = doctest.testfile(str(page), module_relative=False)
+    assert (examples or result.attempted) and not result.failed
+
+
+def test_every_link_has_its_target():
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\((?!https:)([^)#]*)#?([^)]*)\)", page.read_text()):
+            target = page.parent / name if name else page
+            assert target.exists(), (page.name, name)
+            if anchor:
+                titles = re.findall(r"(?m)^#+ (.*)", target.read_text().lower())
+                assert anchor in [re.sub(r"[^\w -]", "", title).replace(" ", "-") for title in titles], (
+                    page.name,
+                    anchor,
+                )
+
+
+def test_the_citation_is_of_this_version():
+    assert yaml.safe_load((ROOT / "CITATION.cff").read_text())["version"] == cdmpi.__version__
