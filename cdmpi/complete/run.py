@@ -58,7 +58,8 @@ def enumerate_class(
     if not is_finished:
         console.greet(request.scope)
         if dry_run or (request.n > QUICK_UP_TO[request.kind] and not found.state):
-            levels = [level for level in request.levels() if level.n > max(found.levels, default=0)]
+            done = max((n for n in found.levels if n < request.n), default=0)
+            levels = [level for level in request.levels() if level.n > done]
             path = level_path(settings.output, levels[0].n - 1)
             below = _bases(levels[0], partial(level_files.read, team, path))
             estimate.forecast(levels, below, team, console, dry_run, force)
