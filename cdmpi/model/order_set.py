@@ -73,7 +73,9 @@ class OrderSet(ABC):
         """Whether relabelling the alternatives turns this domain's orders into the other's."""
         if self.n != other.n or self.size != other.size:
             return False
-        return self.size == 0 or self.canonical() == other.canonical()
+        if self._is_defined_by_triples and other._is_defined_by_triples:
+            return self.size == 0 or self._form.code == other._form.code
+        return self.canonical() == other.canonical()
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, OrderSet) or (self.n, self._realised) != (other.n, other._realised):
