@@ -55,10 +55,12 @@ def resume(
                 folder = held.enter_context(folders.holding(settings.output))
         run = Run(team, console, settings, folder)
         held.callback(run.writer.abandon)
-        run.check_files(team.on_first(partial(run.take_stock, identity)))
+        take_stock = partial(team.on_first, partial(run.take_stock, identity))
+        if run.sets_aside_any(found := take_stock()):
+            found = take_stock()
         while True:
             try:
-                search(run, team.on_first(partial(run.take_stock, identity)))
+                search(run, found)
             except CdmpiError as error:
                 if team.size > 1 and error is not team.shared_error:
                     raise
@@ -66,6 +68,7 @@ def resume(
                 if not isinstance(error, DamagedFile) or error.path not in run.files_read:
                     raise
                 team.on_first(partial(run.set_aside, error))  # its checksums hold, but not its contents
+                found = take_stock()
             else:
                 run.writer.settle()
                 return
@@ -97,8 +100,9 @@ class Run:
             self.set_aside(error)
         return found
 
-    def check_files(self, found: folders.Survey) -> None:
+    def sets_aside_any(self, found: folders.Survey) -> bool:
         """Set aside the result files with damage anywhere. Rank 0 reads them, and the workers inflate."""
+        any_damaged = False
         for path in (summary.path for summary in found.levels.values()):
             try:
                 for batch in self.team.hand_out(damage.batches(path)):
@@ -106,6 +110,8 @@ class Run:
                         damage.check_batch(path, batch or [])
             except DamagedFile as error:
                 self.team.on_first(partial(self.set_aside, error))
+                any_damaged = True
+        return any_damaged
 
     def set_aside(self, error: DamagedFile) -> None:
         """On rank 0."""
