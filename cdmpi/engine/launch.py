@@ -3,8 +3,8 @@
 import os
 import sys
 import traceback
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeVar
@@ -19,27 +19,11 @@ if TYPE_CHECKING:
 T = TypeVar("T")
 
 
-@cache
-def _world() -> "World":
-    from .mpi import World  # late: starting MPI is slow, and can abort
-
-    with startup.time_limit(), signals.deferring_usr1():
-        world = World()
-    launcher.check(world.size, world.library)
-    if world.rank:
-        signals.mute()
-    world.meet_neighbours()
-    return world
-
-
-def call(main: Callable[[Team], T]) -> T:
-    """Run `main` on every rank. An error that it raises is raised on all."""
-    if not launcher.is_present():
-        return main(Team())
-    world = _world()
-    # Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job.
+@contextmanager
+def _aborting(world: "World") -> Iterator[None]:
+    """Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job."""
     try:
-        return main(world)
+        yield
     except CdmpiError as error:
         if error is world.shared_error or world.size == 1:
             raise
@@ -56,6 +40,28 @@ def call(main: Callable[[Team], T]) -> T:
     except BaseException:
         print(f"cdmpi: internal error on rank {world.rank}:\n{traceback.format_exc()}", file=sys.stderr)
         world.abort()
+
+
+@cache
+def _world() -> "World":
+    from .mpi import World  # late: starting MPI is slow, and can abort
+
+    with startup.time_limit(), signals.deferring_usr1():
+        world = World()
+    launcher.check(world.size, world.library)
+    if world.rank:
+        signals.mute()
+    with _aborting(world):
+        world.meet_neighbours()
+    return world
+
+
+def call(main: Callable[[Team], T]) -> T:
+    """Run `main` on every rank. An error that it raises is raised on all."""
+    if not launcher.is_present():
+        return main(Team())
+    with _aborting(world := _world()):
+        return main(world)
 
 
 def _record(status: int) -> int:
