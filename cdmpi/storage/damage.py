@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import checkpoint, hdf5, results
+from . import checkpoint, hdf5, result_chunks
 
 Batch = list[tuple[bytes, int]]  # compressed chunks, with their true lengths
 BATCH_BYTES = 1 << 23  # once inflated
@@ -14,7 +14,7 @@ def batches(path: Path) -> Iterator[Batch]:
     batch: Batch = []
     total = 0
     with hdf5.reading(path) as reader:
-        for name in filter(reader.__contains__, results.DATASETS):
+        for name in filter(reader.__contains__, result_chunks.DATASETS):
             for chunk, length in reader.unchecked_chunks(name):
                 batch.append((chunk, length))
                 if (total := total + length) > BATCH_BYTES:

@@ -24,6 +24,7 @@ _COLUMNS = {
     "origin/deleted": ("u1", (2,)),
     "origin/pass": ("u4", ()),
 }
+DATASETS = ("triples", "rules", "size", *_COLUMNS)
 
 
 @dataclass(frozen=True)

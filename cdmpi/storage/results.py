@@ -17,13 +17,6 @@ from ..model.rules import MAX_N, NAME_OF, only, triple_array
 from . import hdf5
 
 FORMAT_VERSION = 2
-DATASETS = (
-    "triples",
-    "rules",
-    "size",
-    "id",
-    *(f"origin/{name}" for name in ("how", "parents", "deleted", "pass")),
-)
 _CODES = bytes(NAME_OF)
 
 

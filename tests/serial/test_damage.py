@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from helpers import DATA, datasets, stop_after, write_config
 
-from cdmpi.storage import checkpoint, damage, folder, hdf5, results
+from cdmpi.storage import checkpoint, damage, folder, hdf5, result_chunks
 
 SMALL = "n_max: 8\nkeep: 40"
 
@@ -35,7 +35,7 @@ def plain(attributes):
 def result_contents(path):
     """As a user's own script would see them."""
     with h5py.File(path) as file:
-        return plain(file.attrs), [file[name][:].tolist() for name in results.DATASETS]
+        return plain(file.attrs), [file[name][:].tolist() for name in result_chunks.DATASETS]
 
 
 def checkpoint_contents(path):
