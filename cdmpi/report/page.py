@@ -98,7 +98,7 @@ def _pictures(found: list[bounds.Bound], drawn: Domain, levels: list[results.Sum
             drawing.lattice(drawn),
         ),
     ]
-    if len(levels) > 1:
+    if levels:
         effort = "Wall time and merges spent on each level, excursions aside."
         pictures += [
             Picture("kept", "Sizes kept", "How far below the best the lists reach.", charts.kept(levels)),
@@ -116,7 +116,7 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
         raise InputError(f"{run}: holds no domain with n = {drawn}")
     found = bounds.collect(run, domains, None if run.is_dir() else max(domains))
     levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).count]
-    pictures = _pictures(found, domains[drawn], levels)
+    pictures = _pictures(found, domains[drawn], levels if run.is_dir() else [])
     properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
     template = jinja2.Environment(autoescape=True).from_string(
         (files(__package__) / "page.html").read_text("utf-8")
