@@ -1,6 +1,8 @@
 """The failures that we expect, each with its exit status. Anything else is a bug."""
 
 import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 
 
 class CdmpiError(Exception):
@@ -23,6 +25,22 @@ class Stopped(CdmpiError):
     """An orderly early stop. The same command resumes the run."""
 
     status = 75
+
+
+@contextmanager
+def located(place: object) -> Iterator[None]:
+    """Name the file or line of any bad input that the block meets."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{place}: {error}") from None
+
+
+def suggestion(key: str, known: Sequence[str]) -> str:
+    from difflib import get_close_matches  # late: every command imports this module
+
+    close = get_close_matches(key, known, 1)
+    return f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
 
 
 def complain(error: CdmpiError) -> int:

@@ -1,12 +1,11 @@
 """Selecting domains by clauses such as `size>=480`. They are parsed, and never run as code."""
 
-import difflib
 import operator
 import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ..errors import InputError, LimitError
+from ..errors import InputError, LimitError, suggestion
 from ..formats.quantities import parse_whole
 from .facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, Facts
 
@@ -27,8 +26,7 @@ def parse_key(text: str, among: Sequence[str] = KEYS) -> str:
     key = text.strip().lower().replace("-", "_")
     if key in among:
         return key
-    close = difflib.get_close_matches(key, among, 1)
-    hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(among)}"
+    hint = suggestion(key, among)
     raise InputError(
         f"`{key}` is no single value; {hint}" if key in KEYS else f"unknown key {text[:40]!r}; {hint}"
     )
@@ -77,8 +75,8 @@ class Where:
         self.least_size = max(floors, default=0)
 
     def may_admit(self, key: str, value: int | None) -> bool:
-        """By one value that a file states, if it does."""
-        return value is None or all(clause.admits(value) for clause in self.clauses if clause.key == key)
+        """By one value that a result file states."""
+        return all(clause.admits(value) for clause in self.clauses if clause.key == key)
 
     def admits(self, facts: Facts) -> bool:
         if not all(facts.why_not(clause.key) or clause.admits(facts[clause.key]) for clause in self.clauses):

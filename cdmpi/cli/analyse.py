@@ -1,39 +1,39 @@
 import json
 import sys
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
-from collections.abc import Iterable, Iterator
+from argparse import ArgumentParser, Namespace
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..analysis.facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, Facts, check_abundance
+from ..analysis.facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, check_abundance
 from ..analysis.where import parse_key
 from ..engine.launch import launch
 from ..engine.team import Team
-from ..errors import InputError
 from ..formats import files_in, is_result, tables
 from ..formats.loading import largest_by_n
-from ..model.domain import Domain
-from ..model.order_list import OrderList
 from ..report.published import PAPER
 from ..storage import folder
 from . import analyse_text, flags, selection
 from .selection import Item
 
-_PLACE = ("file", "row", "id")
+_PLACE: dict[str, Callable[[Item], Any]] = {
+    "file": lambda item: str(item.path),
+    "row": lambda item: item.row,
+    "id": lambda item: item.domain._ident,
+}
 Records = dict[int, tuple[int, str]]  # by k: the size, and whose it is
 
 
 def _keys(text: str) -> list[str]:
-    try:
-        return [parse_key(part, (*KEYS, *_PLACE)) for part in text.split(",")]
-    except InputError as error:
-        raise ArgumentTypeError(str(error)) from None
+    return [parse_key(part, (*KEYS, *_PLACE)) for part in text.split(",")]
 
 
 def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", type=Path, help="a domain file, a run or a records folder")
-    parser.add_argument("--keys", type=_keys, action="extend", help="compute only these, such as size,core")
+    parser.add_argument(
+        "--keys", type=flags.parsed(_keys), action="extend", help="compute only these, such as size,core"
+    )
     style = parser.add_mutually_exclusive_group()
     style.add_argument("--format", choices=(*tables.STYLES, "json"), help="default: text")
     style.add_argument("--json", action="store_true", help="print a list with one object per domain")
@@ -73,14 +73,12 @@ def _wanted(arguments: Namespace, style: str) -> list[str]:
     return list(dict.fromkeys(keys + ["poset"] * arguments.poset))
 
 
-def _place(item: Item, domain: Domain | OrderList) -> dict[str, Any]:
-    return {"file": str(item.path), "row": item.row, "id": domain._ident}
-
-
-def _cell(facts: Facts, key: str, style: str) -> object:
-    value = facts[key]
+def _cell(item: Item, key: str, style: str) -> object:
+    if key in _PLACE:
+        return _PLACE[key](item)
+    value = item.facts[key]
     if value is None:
-        return facts.why_not(key) and "not computed"
+        return item.facts.why_not(key) and "not computed"
     if isinstance(value, bool) and style != "csv":
         return ("no", "yes")[value]
     return value if type(value) is int else json.dumps(value)
@@ -89,9 +87,8 @@ def _cell(facts: Facts, key: str, style: str) -> object:
 class _Printer:
     """Turns domains into lines on any rank, and prints them on rank 0."""
 
-    def __init__(self, arguments: Namespace, style: str, keys: list[str], records: Records) -> None:
-        self.style, self.keys, self.abundance = style, keys, arguments.abundance
-        self.sizes = {k: size for k, (size, _) in records.items()}
+    def __init__(self, style: str, keys: list[str], records: Records) -> None:
+        self.style, self.keys = style, keys
         self.sources = {k: source for k, (_, source) in records.items()}
         self.columns = [*_PLACE, *keys] if style == "csv" else keys
         self.before: list[str] = ["["] * (style == "json")
@@ -100,19 +97,17 @@ class _Printer:
             self.before, self.after = tables.frame(self.columns, style)
         self.has_begun = False
 
-    def lines(self, item: Item, domain: Domain | OrderList) -> Iterator[str]:
-        facts = Facts(domain, self.sizes, self.abundance)
+    def lines(self, item: Item) -> Iterator[str]:
+        facts = item.facts
         if self.style == "text":
-            yield from analyse_text.describe(item.entry.place, facts, self.keys, self.sources)
+            yield from analyse_text.describe(item.place, facts, self.keys, self.sources)
         elif self.style == "json":
-            values = _place(item, domain) | facts.as_dict(self.keys)
+            values = {key: of(item) for key, of in _PLACE.items()} | facts.as_dict(self.keys)
             for line in values.get("subdomains") or ():
                 line["source"] = self.sources[line["k"]]
             yield json.dumps(values)
         else:
-            place = _place(item, domain)
-            cells = [place[key] if key in place else _cell(facts, key, self.style) for key in self.columns]
-            yield tables.line(cells, self.style)
+            yield tables.line([_cell(item, key, self.style) for key in self.columns], self.style)
 
     def put(self, lines: Iterable[str]) -> None:
         # An object's line is ended by the next, which says whether a comma follows.
@@ -141,7 +136,9 @@ def run(arguments: Namespace) -> int:
         files = team.on_first(partial(files_in, arguments.path))
         needs_records = "subdomains" in keys or "poset" in keys
         records = team.on_first(partial(_records, files, arguments.records)) if needs_records else {}
-        printer, chosen = _Printer(arguments, style, keys, records), selection.Selection(arguments, team)
+        sizes = {k: size for k, (size, _) in records.items()}
+        printer = _Printer(style, keys, records)
+        chosen = selection.Selection(arguments, team, sizes, arguments.abundance)
         chosen.each(chosen.blocks(files), printer.lines, printer.put)
         with team.together():
             if team.rank == 0:

@@ -58,7 +58,9 @@ def run(arguments: Namespace) -> int:
             print(_describe(reports[-1], arguments.second), flush=True)
 
     chosen = selection.Selection(arguments, Team())
-    chosen.each(chosen.blocks(files_in(arguments.first)), lambda item, d: iter([(item.entry.place, d)]), tell)
+    chosen.each(
+        chosen.blocks(files_in(arguments.first)), lambda item: iter([(item.place, item.domain)]), tell
+    )
     chosen.require_some(arguments.first)
     if arguments.json:
         print("[\n" + ",\n".join(map(json.dumps, reports)) + "\n]")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from .. import construct
 from ..constructions import karpov_slinko, products, schemes
-from ..errors import InputError
+from ..errors import InputError, located
 from ..formats import export
 from ..formats.loading import largest_by_n
 from ..model.domain import Domain
@@ -60,10 +60,8 @@ def _set(text: str) -> str | list[int]:
 
 def _factors(path: Path) -> dict[int, Domain]:
     factors = largest_by_n(path)
-    try:
+    with located(path):
         products.check_factors(*factors.values())
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from None
     return {n: domain.enclosing() for n, domain in factors.items()}
 
 

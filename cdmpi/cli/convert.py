@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ..engine.launch import launch
 from ..engine.team import Team
-from ..errors import InputError
+from ..errors import located
 from ..formats import FORMATS, Entry, export, files_in
 from ..formats.periodic import PeriodicFile
 from ..formats.spool import Spool, spooling
@@ -37,31 +37,23 @@ def _blocks(arguments: Namespace, chosen: selection.Selection) -> Iterator[selec
         yield from [] if arguments.row else [selection.Block(arguments.input, 0, [cut], 1)]
 
 
-def _converted(arguments: Namespace, _: object, domain: Domain | OrderList) -> Iterator[Domain | OrderList]:
-    domain = domain.enclosing() if arguments.enlarge else domain
+def _converted(arguments: Namespace, item: selection.Item) -> Iterator[Domain | OrderList]:
+    domain = item.domain.enclosing() if arguments.enlarge else item.domain
     yield domain.canonical() if arguments.canonical else domain
 
 
 def _check_output(arguments: Namespace) -> None:
-    output = arguments.output
-    if (
-        output
-        and output.exists()
-        and any(map(output.samefile, filter(Path.exists, files_in(arguments.input))))
-    ):
-        raise InputError(f"{output}: is the input too; choose another name")
-    export.check_name(output)
+    flags.check_not_input(arguments.output, files_in(arguments.input))
+    export.check_name(arguments.output)
 
 
 def _write(arguments: Namespace, chosen: selection.Selection, domains: Spool) -> None:
     chosen.require_some(arguments.input)
     output = arguments.output
-    try:
+    with located(arguments.input):
         export.write(
             domains, output, arguments.to or export.format_for(output), arguments.triple_order or "cdl"
         )
-    except InputError as error:
-        raise InputError(f"{arguments.input}: {error}") from None
 
 
 def run(arguments: Namespace) -> int:

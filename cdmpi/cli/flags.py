@@ -1,10 +1,15 @@
 """Flags that several commands share."""
 
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable, Iterable
 from pathlib import Path
+from typing import TypeVar
 
+from ..errors import InputError
 from ..formats import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Hints
 from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
+
+T = TypeVar("T")
 
 
 def _whole(text: str, low: int) -> int:
@@ -47,6 +52,23 @@ def output_file(text: str) -> Path | None:
     if not path.parent.is_dir():
         raise ArgumentTypeError(f"there is no folder {path.parent}")
     return path
+
+
+def parsed(parse: Callable[[str], T]) -> Callable[[str], T]:
+    """A flag's type, from a function that raises InputError."""
+
+    def convert(text: str) -> T:
+        try:
+            return parse(text)
+        except InputError as error:
+            raise ArgumentTypeError(str(error)) from None
+
+    return convert
+
+
+def check_not_input(output: Path | None, inputs: Iterable[Path]) -> None:
+    if output and output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
+        raise InputError(f"{output}: is the input too; choose another name")
 
 
 def add_output(parser: ArgumentParser) -> None:

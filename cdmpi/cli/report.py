@@ -29,8 +29,7 @@ def run(arguments: Namespace) -> int:
 
     path = arguments.path
     page = arguments.output or (path / "report.html" if path.is_dir() else Path(f"{path}.html"))
-    if page.exists() and path.exists() and page.samefile(path):
-        raise InputError(f"{page}: is the input too; choose another name")
+    flags.check_not_input(page, [path])
     write(arguments.path, page, arguments.draw, arguments.figures, arguments.figure_format)
     print(f"wrote {page}")
     return 0

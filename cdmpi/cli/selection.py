@@ -2,21 +2,21 @@
 
 import sys
 import time
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, Namespace
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from functools import partial
+from functools import cached_property, partial
 from itertools import islice
 from pathlib import Path
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from ..analysis import where
 from ..analysis.facts import Facts
 from ..engine.console import Console
 from ..engine.mapping import Pace, share_out
 from ..engine.team import Team
-from ..errors import InputError
+from ..errors import InputError, located
 from ..formats import Entry, entries_of, is_result, read
 from ..formats.loading import domain_of
 from ..model.domain import Domain
@@ -28,10 +28,18 @@ Piece = TypeVar("Piece")
 QUIET_SECONDS = 1.0  # before progress is shown
 
 
-class Item(NamedTuple):
+@dataclass(frozen=True)
+class Item:
     path: Path
     row: int
-    entry: Entry
+    place: str
+    domain: Domain | OrderList
+    facts_of: Callable[[Domain | OrderList], Facts]
+
+    @cached_property
+    def facts(self) -> Facts:
+        """What a clause has computed is not computed again for the output."""
+        return self.facts_of(self.domain)
 
 
 @dataclass(frozen=True)
@@ -43,27 +51,19 @@ class Block:
     rows: results.Rows | list[Entry]
     rows_in_file: int
 
-    def items(self) -> Iterator[Item]:
-        entries = self.rows if isinstance(self.rows, list) else entries_of(self.path, self.rows)
-        return (Item(self.path, row, entry) for row, entry in enumerate(entries, self.first))
+    def entries(self) -> Iterable[Entry]:
+        return self.rows if isinstance(self.rows, list) else entries_of(self.path, self.rows)
 
 
-Work = Callable[[Item, Domain | OrderList], Iterator[Piece]]
+Work = Callable[[Item], Iterator[Piece]]
 Take = Callable[[Iterable[Piece]], None]
-
-
-def _clauses(text: str) -> list[where.Clause]:
-    try:
-        return where.parse(text)
-    except InputError as error:
-        raise ArgumentTypeError(str(error)) from None
 
 
 def add_flags(parser: ArgumentParser) -> None:
     group = parser.add_argument_group("which domains (default: of a result file the largest, else all)")
     group.add_argument(
         "--where",
-        type=_clauses,
+        type=flags.parsed(where.parse),
         action="extend",
         metavar="CLAUSES",
         help="all with these properties, such as 'copious=false,size>=480'",
@@ -77,20 +77,18 @@ def add_flags(parser: ArgumentParser) -> None:
     flags.add_progress(parser)
 
 
-def _placed(error: InputError, entry: Entry) -> InputError:
-    return type(error)(f"{entry.place}: {error}")
-
-
-def _placing_errors(entry: Entry, pieces: Iterator[Piece]) -> Iterator[Piece]:
-    try:
-        yield from pieces
-    except InputError as error:
-        raise _placed(error, entry) from None
+def _pieces(work: Work[Piece], item: Item) -> Iterator[Piece]:
+    with located(item.place):
+        yield from work(item)
 
 
 class Selection:
-    def __init__(self, arguments: Namespace, team: Team) -> None:
+    def __init__(
+        self, arguments: Namespace, team: Team, records: Mapping[int, int] | None = None, abundance: int = 5
+    ) -> None:
+        """The last two are those of each domain's `Facts`."""
         self.arguments, self.team = arguments, team
+        self._facts_of = partial(Facts, records=records or {}, abundance_up_to=abundance)
         by_size = [where.Clause("size", "=", arguments.size)] if arguments.size else []
         self.where = where.Where([*by_size, *(arguments.where or ())])
         self.found: Counter[Path] = Counter()  # on rank 0
@@ -130,23 +128,20 @@ class Selection:
     def _has_enough(self, path: Path) -> bool:
         return bool(self.arguments.top and self.found[path] >= self.arguments.top)
 
-    def _admits(self, entry: Entry, domain: Domain | OrderList) -> bool:
-        try:
-            return not self.where.clauses or bool(domain.size and self.where.admits(Facts(domain, {})))
-        except InputError as error:
-            raise _placed(error, entry) from None
+    def _admits(self, item: Item) -> bool:
+        with located(item.place):
+            return not self.where.clauses or bool(item.domain.size and self.where.admits(item.facts))
 
     def _work(self, block: Block, work: Work[Piece]) -> Iterator[Iterable[Piece]]:
-        for item in block.items():
-            entry = item.entry
+        for row, entry in enumerate(block.entries(), block.first):
             # A result file's sizes are trusted, and any other's are recounted first.
             if not (isinstance(block.rows, list) or self.where.may_admit("size", entry.size)):
                 continue
-            if self._admits(entry, domain := domain_of(entry)):
+            if self._admits(item := Item(block.path, row, entry.place, domain_of(entry), self._facts_of)):
                 if entry.orders is None and 0 in entry.row:
                     missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
                     print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)
-                pieces = _placing_errors(entry, work(item, domain))
+                pieces = _pieces(work, item)
                 yield pieces if self.team.size == 1 else list(pieces)
 
     def _take(self, block: Block, chosen: Iterator[Iterable[Piece]], take: Take[Piece]) -> None:

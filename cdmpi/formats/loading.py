@@ -3,7 +3,7 @@
 import os
 from pathlib import Path
 
-from ..errors import InputError, LimitError
+from ..errors import InputError, LimitError, located
 from ..model.defining_rules import defining_rules
 from ..model.domain import Domain
 from ..model.order_list import OrderList
@@ -13,15 +13,13 @@ from .source import log
 
 def domain_of(entry: Entry) -> Domain | OrderList:
     """A list of orders becomes a Domain only if that has exactly those orders."""
-    try:
+    with located(entry.place):
         domain: Domain | OrderList
         if entry.orders is None:
             domain = Domain(entry.n, entry.row)
         else:
             domain = _with_rules(OrderList(entry.orders), entry.place)
         size = domain.size
-    except InputError as error:
-        raise type(error)(f"{entry.place}: {error}") from None
     if entry.size not in (None, size):
         raise InputError(f"{entry.place}: the file gives the size as {entry.size}, but it counts {size}")
     return domain

@@ -1,6 +1,5 @@
 """The settings of a search, and the checks on each. configs/reference.yaml explains them."""
 
-import difflib
 import os
 import re
 from collections.abc import Callable, Iterable, Mapping
@@ -12,7 +11,7 @@ from typing import Any, TypeVar
 
 from ..engine.quota import Quota
 from ..engine.run import CHECKPOINT_EVERY
-from ..errors import InputError
+from ..errors import InputError, suggestion
 from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
 from ..model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
 from . import config_file
@@ -236,9 +235,7 @@ _SETTINGS: dict[str, Callable[[Value, str], Any]] = {
 def _check_keys(values: dict[str, Value], known: Iterable[str]) -> None:
     for key, value in values.items():
         if key not in known:
-            close = difflib.get_close_matches(key, list(known), 1)
-            hint = f"did you mean `{close[0]}`?" if close else f"the keys are {', '.join(known)}"
-            raise value.error(f"unknown key {key[:40]!r}; {hint}")
+            raise value.error(f"unknown key {key[:40]!r}; {suggestion(key, list(known))}")
 
 
 def load(path: Path) -> Config:
