@@ -25,10 +25,11 @@ from .packing cimport Packing
 
 cdef extern from * nogil:
     """
-    #include <endian.h>
+    inline uint64_t cd_big_endian(uint64_t word) {
+        return __BYTE_ORDER__ == __ORDER_BIG_ENDIAN__ ? word : __builtin_bswap64(word);
+    }
     """
-    uint64_t be64toh(uint64_t)
-    uint64_t htobe64(uint64_t)
+    uint64_t big_endian "cd_big_endian"(uint64_t)  # to it, or from it
 
 
 cpdef enum:
@@ -61,11 +62,11 @@ cdef class Layout:
 cdef inline uint64_t read_word(const uint8_t* at) noexcept nogil:
     cdef uint64_t word
     memcpy(&word, at, 8)
-    return be64toh(word)
+    return big_endian(word)
 
 
 cdef inline void write_word(uint8_t* at, uint64_t word) noexcept nogil:
-    word = htobe64(word)
+    word = big_endian(word)
     memcpy(at, &word, 8)
 
 

@@ -40,7 +40,12 @@ cdef class Layout:
         self.n, self.packing, self.lattice = packing.n, packing, Lattice()
         self.up_to_duality, self.has_history, self.has_labels = up_to_duality, has_history, has_labels
         self.id_at = (2 * self.n + 63) // 64 * 8  # room for any size below 4^n
-        fields = [("size", "u1", self.id_at), ("id", ">u8"), ("flags", "u1"), ("domain", "u1", packing.width)]
+        fields = [
+            ("size", "u1", (self.id_at,)),
+            ("id", ">u8"),
+            ("flags", "u1"),
+            ("domain", "u1", (packing.width,)),
+        ]
         history = [
             ("row", "=i8"),
             ("pass", ">u4"),
