@@ -1,40 +1,162 @@
-# census.h explains the fields.
+# Between lattices and the census. census.h explains the fields.
 
-from libc.stdint cimport int64_t, uint64_t
+from libc.stdint cimport uint16_t
 from libcpp cimport bool
 from libcpp.vector cimport vector
+
+from .lattice cimport Lattice, Step
 
 
 cdef extern from "census.h":
     enum:
-        MOST_TRIPLES
+        LANES, MOST_ALTERNATIVES, MOST_TRIPLES, MOST_CANDIDATES, ANY_ORDER
     const int BANNED[9][2]
+    int banned_by(int kind)
 
-    cdef struct Row:
-        int64_t of[16]
+    cdef cppclass Lanes:
+        uint16_t& operator[](int lane)
 
-    cdef struct Block:
-        Row at[15]
-        int64_t ab[MOST_TRIPLES]
+    cdef cppclass Parts:
+        Lanes without
+
+    cdef cppclass Flow:
+        Lanes new_above, new_below
+
+    cdef cppclass BaseSet:
+        Parts prefixes, suffixes
+        Lanes takes_new
+        int members, first_step, mirror
+
+    cdef cppclass BaseStep:
+        Flow flow
+        int head, label, mirror
+
+    cdef struct Square:
+        int tail, head
+        int steps[4]
+
+    cdef cppclass Triple:
+        Lanes allowed, tried, possible
+        Lanes showing[6]
 
     cdef cppclass Census:
-        int places, triples, kinds, least, least_orders
-        int64_t a[MOST_TRIPLES]
-        int64_t b[MOST_TRIPLES]
-        vector[Block] blocks
-        int size, orders
-        int64_t showing[6][MOST_TRIPLES]
-        int64_t shown[MOST_TRIPLES]
-        int64_t possible[MOST_TRIPLES]
-        int64_t room[MOST_TRIPLES]
+        int alternatives, conditions
+        uint16_t least, least_orders
+        bool needs_width
+        vector[BaseSet] sets
+        vector[BaseStep] steps
+        vector[Square] squares
+        vector[int] placing
+        int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES]
+        Triple triples[MOST_TRIPLES]
+        Lanes size, orders, is_dead, has_shrunk, tightest
+        Lanes swaps[MOST_ALTERNATIVES]
 
-    cdef struct Comparisons:
-        const uint64_t* ab
-        const uint64_t* na
-        const uint64_t* nb
+    ctypedef void (*Counter)(Census&) noexcept
+    Counter choose_counter(int most_bits)
 
-    cdef struct Counter:
-        bool (*take)(Census&, const uint64_t*) noexcept
-        void (*select)(const uint64_t*, uint64_t*, int, Comparisons, int) noexcept
 
-    Counter choose_counter(int most_lanes)
+cdef inline int use_base(Census* census, Lattice base) except -1:
+    """Lay a sorted lattice out for the census."""
+    cdef int count = base.steps.size(), node, e
+    census.sets.resize(base.nodes + 1)
+    census.steps.resize(count)
+    cdef BaseSet* sets = census.sets.data()
+    sets[0].members = 0
+    for e in range(count):
+        census.steps[e].head, census.steps[e].label = base.steps[e].head, base.steps[e].label
+        sets[base.steps[e].head].members = sets[base.steps[e].tail].members | 1 << base.steps[e].label
+    for node in range(base.top, base.nodes + 1):
+        sets[node].first_step = count
+    for e in reversed(range(count)):
+        sets[base.steps[e].tail].first_step = e
+    list_placing_steps(census)
+    list_squares(census)
+    if census.needs_width:
+        find_mirrors(census)
+    return 0
+
+
+cdef inline int list_placing_steps(Census* census) except -1:
+    cdef int count = census.steps.size(), length = 0, a, b, e, k, own
+    census.placing.resize(count * (census.alternatives + 2))
+    cdef int* placing = census.placing.data()
+    cdef int* steps_of_a = placing + count * census.alternatives + 1
+    for a in range(census.alternatives):
+        own = 0
+        for e in range(count):
+            steps_of_a[own] = e
+            own += census.steps[e].label == a
+        for b in range(census.alternatives):
+            for k in range(own):
+                placing[length] = steps_of_a[k]
+                length += (a == b) | (~census.sets[census.steps[steps_of_a[k]].head].members >> b & 1)
+            census.placing_ends[a * census.alternatives + b] = length
+    return 0
+
+
+cdef inline int step_from(Census* census, int node, int label) noexcept:
+    """The step that places an alternative after a set, or -1."""
+    cdef int found = -1, e
+    for e in range(census.sets[node].first_step, census.sets[node + 1].first_step):
+        found = e if census.steps[e].label == label else found
+    return found
+
+
+cdef inline int list_squares(Census* census) except -1:
+    cdef BaseStep* steps = census.steps.data()
+    cdef int node, one, other, last, last_other
+    census.squares.clear()
+    for node in range(<int>census.sets.size() - 1):
+        for one in range(census.sets[node].first_step, census.sets[node + 1].first_step):
+            for other in range(census.sets[node].first_step, one):
+                last = step_from(census, steps[one].head, steps[other].label)
+                last_other = step_from(census, steps[other].head, steps[one].label)
+                if last >= 0 and last_other >= 0:
+                    census.squares.push_back(Square(node, steps[last].head, [one, other, last, last_other]))
+    return 0
+
+
+cdef inline void find_mirrors(Census* census) noexcept:
+    cdef int nodes = census.sets.size() - 1, full = (1 << census.alternatives) - 1, node, other, e
+    cdef BaseSet* sets = census.sets.data()
+    cdef BaseStep* steps = census.steps.data()
+    for node in range(nodes):
+        sets[node].mirror = -1
+        for other in range(nodes):
+            if sets[other].members == full ^ sets[node].members:
+                sets[node].mirror = other
+    for e in range(<int>census.steps.size()):
+        other = sets[steps[e].head].mirror
+        steps[e].mirror = step_from(census, other, steps[e].label) if other >= 0 else -1
+
+
+cdef inline int lattice_of(Census* census, int lane, vector[int]& number, Lattice child) except -1:
+    """The candidates of a lane. A set of the base gives up to two: without and with the new alternative."""
+    cdef int nodes = census.sets.size() - 1, count = 0, size = 0, node, e
+    cdef BaseSet* sets = census.sets.data()
+    cdef BaseStep* step
+    child.steps.resize(2 * census.steps.size() + nodes + 1)
+    cdef Step* steps = child.steps.data()  # each is written, and counted only if some candidate takes it
+    for node in range(nodes):
+        steps[count] = Step(2 * node, 2 * node + 1, census.alternatives)
+        count += (sets[node].prefixes.without[lane] & sets[node].takes_new[lane] != 0) & (
+            sets[node].suffixes.without[lane] != 0
+        )
+        for e in range(sets[node].first_step, sets[node + 1].first_step):
+            step = &census.steps[e]
+            steps[count] = Step(2 * node, 2 * step.head, step.label)
+            count += step.flow.new_below[lane] != 0
+            steps[count] = Step(2 * node + 1, 2 * step.head + 1, step.label)
+            count += step.flow.new_above[lane] != 0
+    child.steps.resize(count)
+    number.assign(2 * nodes, 0)
+    number[0] = 1
+    for e in range(count):
+        number[steps[e].head] = 1
+    for node in range(2 * nodes):
+        number[node], size = size, size + number[node]
+    for e in range(count):
+        steps[e].tail, steps[e].head = number[steps[e].tail], number[steps[e].head]
+    child.n, child.nodes, child.bottom, child.top = census.alternatives + 1, size, 0, size - 1
+    return 0

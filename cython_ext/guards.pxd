@@ -1,31 +1,26 @@
-# Properties that pass from a domain to every superset. If some candidates lack one, so does any
-# domain among them.
+# Ends a branch of a complete search once it cannot be (k, s)-abundant.
+#
+# A *subset* is k - 1 alternatives of the base and the new one. Each of its orders is a word with six bits
+# for each of its triples with the new alternative, of which it sets the one that it shows.
 
 cimport cython
-from libc.stdint cimport uint64_t
-from libcpp.pair cimport pair
+from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
-from .candidates cimport Candidates
+
+cdef cppclass Subset:
+    vector[int] members, triples
+    vector[uint64_t] orders  # those that the base's triples allow; filled on demand
 
 
 @cython.final
 cdef class AbundanceGuard:
-    cdef Candidates candidates
-    cdef int k, s
-    cdef vector[vector[int]] orders        # of each k-subset with the new alternative, end to end
-    cdef vector[vector[int]] with_pair     # the subsets that hold each pair of the base
-    cdef vector[vector[uint64_t]] showing  # for each subset: the candidates with each order, once known
+    cdef int n, s
+    cdef bytes base_table
+    cdef vector[Subset] subsets
+    cdef vector[vector[int]] with_triple  # the subsets that hold each triple (a, b, new)
+    cdef vector[vector[int]] rankings     # of the members of a subset
 
-    cdef void forget(self) noexcept
-    cdef bint allows(self, const uint64_t* members, int pair) except -1
-    cdef int classify(self, int subset) except -1
-
-
-@cython.final
-cdef class WidthGuard:
-    cdef Candidates candidates
-    cdef vector[pair[int, int]] reverses  # the base's orders that are each other's reverse
-
-    cdef int load(self) except -1
-    cdef bint allows(self, const uint64_t* members) noexcept
+    cdef void use_base(self, bytes table) noexcept
+    cdef bint allows(self, const uint8_t* allowed, int triple) except -1
+    cdef int list_orders(self, Subset* subset) except -1

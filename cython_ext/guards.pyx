@@ -1,90 +1,81 @@
-"""Ending a branch of a complete search early, for abundance or for maximum width."""
+"""Ending a branch of a complete search early, once it cannot be abundant."""
 
 cimport cython
-from libcpp.algorithm cimport lower_bound
 
-from itertools import chain, combinations, permutations
+from itertools import combinations, permutations
 
-from .bits cimport has
+from .bits cimport order_bit
+from .triples cimport orders_on
 
 
 @cython.final
 cdef class AbundanceGuard:
-    def __init__(self, Candidates candidates not None, int n, int k, int s):
-        self.candidates, self.k, self.s = candidates, k, s
-        # Above k = 5 it would cost more than it saves.
-        subsets = list(combinations(range(n - 1), k - 1)) if 3 <= k <= 5 else []
-        self.orders = [list(chain.from_iterable(permutations((*subset, n - 1)))) for subset in subsets]
-        self.with_pair = [
-            [index for index, subset in enumerate(subsets) if a in subset and b in subset]
-            for a, b in combinations(range(n - 1), 2)
-        ]
-        self.showing.resize(len(subsets))
+    """For children with n alternatives, and k from 3 to 5. Above that it would cost more than it saves."""
 
-    cdef void forget(self) noexcept:
-        """The candidates have changed. Most searches end early, so subsets are classified on demand."""
-        cdef size_t subset
-        for subset in range(self.showing.size()):
-            self.showing[subset].clear()
+    def __init__(self, int n, int k, int s):
+        pairs, subsets = list(combinations(range(n - 1), 2)), list(combinations(range(n - 1), k - 1))
+        self.n, self.s, self.rankings = n, s, list(permutations(range(k - 1)))
+        self.subsets.resize(len(subsets))
+        self.with_triple.resize(len(pairs))
+        for index, members in enumerate(subsets):
+            self.subsets[index].members = members
+            for pair in combinations(members, 2):
+                self.subsets[index].triples.push_back(pairs.index(pair))
+                self.with_triple[pairs.index(pair)].push_back(index)
 
-    cdef bint allows(self, const uint64_t* members, int pair) except -1:
-        """Whether these candidates are still abundant on the subsets with a pair and the new alternative."""
-        cdef int words = self.candidates.words, subset, i, w, shown
-        cdef const uint64_t* showing
-        cdef uint64_t common
-        for subset in self.with_pair[pair]:
-            if self.showing[subset].empty():
-                self.classify(subset)
-            showing, shown = self.showing[subset].data(), 0
-            for i in range(<int>self.showing[subset].size() // words):
-                common = 0
-                for w in range(words):
-                    common |= members[w] & showing[i * words + w]
-                shown += common != 0
-            if shown < self.s:
+    cdef void use_base(self, bytes table) noexcept:
+        """Take the orders that the triples of the next base show."""
+        cdef size_t index
+        self.base_table = table
+        for index in range(self.subsets.size()):
+            self.subsets[index].orders.clear()
+
+    cdef bint allows(self, const uint8_t* allowed, int triple) except -1:
+        """Whether these orders of the new triples leave enough on each subset that holds one of them."""
+        cdef Subset* subset
+        cdef uint64_t permitted, order
+        cdef int index, t, count
+        for index in self.with_triple[triple]:
+            subset, permitted, count = &self.subsets[index], 0, 0
+            if subset.orders.empty():
+                self.list_orders(subset)
+            for t in subset.triples:
+                permitted = permitted << 6 | allowed[t]
+            for order in subset.orders:
+                count += not order & ~permitted
+            if count < self.s:
                 return False
         return True
 
-    cdef int classify(self, int subset) except -1:
-        cdef vector[uint64_t]* showing = &self.showing[subset]
-        cdef int words = self.candidates.words, i, w
-        cdef uint64_t occurs
-        for i in range(<int>self.orders[subset].size() // self.k):
-            occurs = 0
-            for w in range(words):
-                showing.push_back(self.candidates.ranking(&self.orders[subset][i * self.k], self.k, w))
-                occurs |= showing.back()
-            if not occurs:
-                showing.resize(showing.size() - words)
+    cdef int list_orders(self, Subset* subset) except -1:
+        cdef int m = subset.members.size(), r, i, j, k, place, a, b, new
+        cdef const uint8_t* table = self.base_table
+        cdef const int* members = subset.members.data()
+        cdef const int* ranking
+        cdef int[4] place_of
+        cdef bint is_allowed
+        cdef uint64_t order
+        for r in range(<int>self.rankings.size()):
+            ranking, is_allowed = self.rankings[r].data(), True
+            for i in range(m):
+                place_of[ranking[i]] = i
+                for j in range(i + 1, m):
+                    for k in range(j + 1, m):
+                        is_allowed &= 1 & orders_on(
+                            self.n - 1, table, members[ranking[i]], members[ranking[j]], members[ranking[k]]
+                        )
+            for place in range(m + 1 if is_allowed else 0):
+                order = 0
+                for i in range(m):
+                    for j in range(i + 1, m):
+                        a, b, new = 2 * place_of[i] + 1, 2 * place_of[j] + 1, 2 * place
+                        order = order << 6 | 1 << shown_by_places(a, b, new)
+                subset.orders.push_back(order)
         return 0
 
 
-@cython.final
-cdef class WidthGuard:
-    def __init__(self, Candidates candidates not None):
-        self.candidates = candidates
-
-    cdef int load(self) except -1:
-        cdef vector[uint64_t]* rankings = &self.candidates.rankings  # which ascend
-        cdef uint64_t reverse
-        cdef int i, j, place
-        self.reverses.clear()
-        for i in range(self.candidates.orders):
-            reverse = 0
-            for place in range(self.candidates.n - 1):
-                reverse = reverse << 4 | rankings[0][i] >> 4 * place & 15
-            j = lower_bound(rankings.begin(), rankings.end(), reverse) - rankings.begin()
-            if i < j < self.candidates.orders and rankings[0][j] == reverse:
-                self.reverses.push_back(pair[int, int](i, j))
-        return 0
-
-    cdef bint allows(self, const uint64_t* members) noexcept:
-        """Whether these candidates hold an order and its reverse."""
-        cdef int n = self.candidates.n, i, j, place
-        for both in self.reverses:
-            i, j = both.first, both.second
-            one, other = members + i // 64 * n, members + j // 64 * n
-            for place in range(n):
-                if has(one[place], i % 64) & has(other[n - 1 - place], j % 64):
-                    return True
-        return False
+cdef inline int shown_by_places(int a, int b, int new) noexcept:
+    """The order of a triple (a, b, new) whose members have these places."""
+    cdef int[3] ranked
+    ranked[(a > b) + (a > new)], ranked[(b > a) + (b > new)], ranked[(new > a) + (new > b)] = 0, 1, 2
+    return order_bit(ranked[0], ranked[1], ranked[2])

@@ -1,218 +1,256 @@
 """All maximal domains that add one alternative to a part of a given domain (docs/enumerate.md).
 
-The search gives a never condition to each triple (a, b, new) in turn. Its whole state is the set of
-the candidates that are left, called `live`.
+The search gives a never condition to each triple (a, b, new) in turn. The census counts sixteen branches
+at once, so a branch stays in its lane until it ends, and those that it splits off wait on a stack.
 """
 
 cimport cython
-from libc.stdint cimport int64_t, uint8_t, uint64_t
-from libc.string cimport memcpy
+from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memset
 from libcpp.vector cimport vector
 
 from itertools import combinations
 
+from ..errors import LimitError
+
 from .bits cimport least as lowest
-from .candidates cimport Candidates, is_within
-from .census cimport BANNED, MOST_TRIPLES, Block, Census, Comparisons, Counter, choose_counter
-from .guards cimport AbundanceGuard, WidthGuard
+from .census cimport (
+    ANY_ORDER, BANNED, LANES, MOST_ALTERNATIVES, MOST_CANDIDATES, MOST_TRIPLES, Census, Counter, Triple,
+    banned_by, choose_counter, lattice_of, use_base,
+)
+from .guards cimport AbundanceGuard
 from .lattice cimport Lattice
 from .pivot cimport Sink
 from .triples cimport build, realised, triple_index
 
 
 cdef enum:
-    ANY_ORDER = 63
+    FIRST_NEVER_MIDDLE = 6  # the kinds from here on keep the first, the third and the second member from it
 
 
-cdef struct Condition:
-    int triple
-    int banned  # a mask of its orders
+cdef struct Branch:
+    uint8_t allowed[MOST_TRIPLES]
+    uint16_t tried[MOST_TRIPLES]
+    int last_triple  # the one that was given a condition last, or -1
+    double share     # of the base's search, if all branches of a triple were equal
 
 
-cdef inline int banned_by(int kind) noexcept:
-    return 1 << BANNED[kind][0] | 1 << BANNED[kind][1]
+cdef enum Task:
+    IDLE
+    SEARCHING
+    ENLARGING  # a domain has been found, and the lane counts it with all that could be added
+
+
+cdef struct Lane:
+    Task task
+    int last_triple, size
+    double share
 
 
 @cython.final
 cdef class Inserter:
-    """Children have n alternatives, at least `least` orders, and keep `least_kept` of the base's.
+    """Finds the children with n alternatives and at least `least` orders that keep `least_kept` of a base's.
 
-    `conditions` are the masks of the six peak-pit conditions or of all nine, and `addable` maps a triple's
-    orders to those that it could gain. `abundant` only prunes: the sink must still test it.
-    `most_lanes` lets a test run the code of narrower processors.
+    `conditions` are the masks of those that a triple may obey, and `addable` maps a triple's orders to those
+    that it could gain. `abundant` only prunes: the sink must still test it. `most_bits` lets a test run the
+    code of older processors.
     """
 
-    cdef int n, words
+    cdef int n, triples, base_orders
     cdef bytes addable
-    cdef uint8_t gainable[64]   # the same; 0 if those orders obey no condition
-    cdef uint8_t allowed[512]   # by some of a set of conditions
     cdef vector[int] base_columns  # of the base's triples, in a child's table
     cdef Sink sink
     cdef object tick
     cdef Lattice base, child
-    cdef bytes base_table       # of the orders that the base's triples could gain; None until needed
-    cdef Candidates candidates
-    cdef AbundanceGuard abundance
-    cdef WidthGuard width  # or None
+    cdef bytes base_table          # of the orders that the base's triples could gain; None until needed
+    cdef int jumping_in_base       # the alternatives that its conditions keep from the middle of a triple
+    cdef bint has_never_middle
+    cdef uint8_t never_middle[64]  # by a triple's orders, if it obeys no other condition: those members
+    cdef vector[int] scratch
+    cdef AbundanceGuard abundance  # or None
 
-    cdef Counter counter
-    cdef vector[Comparisons] comparisons  # for each triple
-    cdef Census census
-    cdef vector[uint64_t] live    # at each depth
-    cdef vector[Condition] tried  # those whose domains have all been found
-    cdef long long budget
+    cdef Counter count
+    cdef Census* census
+    cdef Lane lanes[LANES]
+    cdef vector[Branch] waiting
+    cdef long long rounds
     cdef readonly long long nodes
     cdef readonly double share
 
+    def __cinit__(self):
+        self.census = new Census()
+
+    def __dealloc__(self):
+        del self.census
+
     def __init__(
         self, int n, int least, int least_kept, bytes conditions, bytes addable, abundant, bint maximum_width,
-        Sink sink not None, tick, int most_lanes=8,
+        Sink sink not None, tick, int most_bits=512,
     ):
-        cdef int kind, chosen
-        counted = bytes([ANY_ORDER ^ banned_by(kind) for kind in range(9)])
-        if conditions not in (counted, counted[:6]):
-            raise ValueError("not the conditions that the census counts")
-        self.n, self.sink, self.tick, self.addable = n, sink, tick, addable
-        memcpy(self.gainable, <const char*>addable, 64)
-        for chosen in range(1, 512):
-            self.allowed[chosen] = self.allowed[chosen & chosen - 1] | ANY_ORDER ^ banned_by(lowest(chosen))
-        pairs = list(combinations(range(n - 1), 2))
+        cdef int kind
+        if not 2 <= n - 1 <= MOST_ALTERNATIVES:
+            raise ValueError(f"a base has from 2 to {MOST_ALTERNATIVES} alternatives")
+        self.n, self.triples = n, (n - 1) * (n - 2) // 2
+        self.sink, self.tick, self.addable, self.child = sink, tick, addable, Lattice()
         self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
-        self.candidates, self.child = Candidates(), Lattice()
-        self.abundance = AbundanceGuard(self.candidates, n, *(abundant or (0, 0)))
-        self.width = WidthGuard(self.candidates) if maximum_width else None
-        self.counter = choose_counter(most_lanes)
-        self.census.places, self.census.triples, self.census.kinds = n, len(pairs), len(conditions)
-        self.census.least, self.census.least_orders = least, least_kept
-        for t in range(MOST_TRIPLES):
-            self.census.a[t], self.census.b[t] = pairs[min(t, len(pairs) - 1)]
-        self.comparisons.resize(len(pairs))
+        self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
+        self.count = choose_counter(most_bits)
+        self.census.alternatives, self.census.needs_width = n - 1, maximum_width
+        self.census.least = min(least, MOST_CANDIDATES)
+        self.census.least_orders = min(least_kept, MOST_CANDIDATES)
+        for kind in range(9):
+            self.census.conditions |= ((ANY_ORDER ^ banned_by(kind)) in conditions) << kind
+        self.has_never_middle = self.census.conditions >> FIRST_NEVER_MIDDLE
+        for shown in range(64):
+            obeyed = sum([(not shown & banned_by(kind)) << kind for kind in range(9)])
+            obeyed &= self.census.conditions
+            if not obeyed % (1 << FIRST_NEVER_MIDDLE):
+                self.never_middle[shown] = obeyed >> FIRST_NEVER_MIDDLE
 
     def extend(self, Lattice base not None, long long budget=1LL << 62):
         """Search above a domain with n - 1 alternatives that is maximal in the class.
 
         The search gives up after `budget` nodes; `share` then says about how much of it was done.
         """
-        self.base, self.base_table = base, None
-        self.candidates.load(base)
-        self.abundance.forget()
-        if self.width is not None:
-            self.width.load()
-        self.words = (self.candidates.words + 7) // 8 * 8
-        self.prepare_census()
-        self.live = self.candidates.everything
-        self.live.resize(self.words * (self.census.triples + 2))
-        self.budget, self.share = self.nodes + budget, 0
-        self.explore(self.live.data(), -1, 1)
+        cdef Branch root
+        cdef int lane
+        self.base_orders = <int>min(base.estimate(), MOST_CANDIDATES)
+        if self.n * self.base_orders >= MOST_CANDIDATES:
+            raise LimitError(f"a base has {MOST_CANDIDATES // self.n} orders or more, which is the limit")
+        self.base, self.base_table, self.share = base, None, 0
+        use_base(self.census, base)
+        if self.abundance is not None:
+            self.abundance.use_base(realised(base))
+        memset(root.allowed, ANY_ORDER, sizeof(root.allowed))
+        memset(root.tried, 0, sizeof(root.tried))
+        root.last_triple, root.share = -1, 1
+        self.waiting.assign(1, root)
+        for lane in range(LANES):
+            self.lanes[lane].task = IDLE
+        budget += self.nodes
+        while self.fill_lanes() and (self.nodes < budget or not self.share):
+            self.count(self.census[0])
+            for lane in range(LANES):
+                if self.lanes[lane].task != IDLE:
+                    self.advance(lane)
+            self.rounds += 1
+            if self.rounds % 1024 == 0:
+                self.tick()
 
-    cdef int prepare_census(self) except -1:
-        cdef Candidates candidates = self.candidates
-        cdef int n = self.n, k, t, x, place, a, b
-        cdef Block* block
-        self.census.blocks.resize(candidates.blocks)
-        for k in range(candidates.blocks):
-            block = &self.census.blocks[k]
-            for x in range(n - 1):
-                for place in range(n):
-                    block.at[place].of[x] = candidates.at[x * candidates.words + k * n + place]
-            for t in range((self.census.triples + 7) // 8 * 8):
-                block.ab[t] = candidates.above(self.census.a[t], self.census.b[t])[k * n]
-        for t in range(self.census.triples):
-            a, b = self.census.a[t], self.census.b[t]
-            self.comparisons[t] = Comparisons(
-                candidates.above(a, b), candidates.above(n - 1, a), candidates.above(n - 1, b)
-            )
+    cdef bint fill_lanes(self) noexcept:
+        """Give waiting branches to the idle lanes. False if the search is over."""
+        cdef bint any_busy = False
+        cdef Triple* triples = self.census.triples
+        cdef const Branch* branch
+        cdef int lane, t
+        for lane in range(LANES):
+            if self.lanes[lane].task == IDLE and not self.waiting.empty():
+                branch = &self.waiting.back()
+                for t in range(self.triples):
+                    triples[t].allowed[lane], triples[t].tried[lane] = branch.allowed[t], branch.tried[t]
+                self.lanes[lane] = Lane(SEARCHING, branch.last_triple, 0, branch.share)
+                self.waiting.pop_back()
+                self.nodes += 1
+            any_busy |= self.lanes[lane].task != IDLE
+        return any_busy
+
+    cdef int advance(self, int lane) except -1:
+        """Act on the census of a lane."""
+        cdef Census* census = self.census
+        if self.lanes[lane].task == ENLARGING:
+            if census.size[lane] == self.lanes[lane].size:  # most fail here, among the candidates
+                self.offer(lane)
+        elif not census.is_dead[lane]:
+            if census.has_shrunk[lane]:
+                return 0
+            if census.tightest[lane] < MOST_TRIPLES:
+                return self.split(lane, census.tightest[lane])
+            if not self.has_larger_deletion(lane):
+                if self.allow_additions(lane):
+                    return 0
+                self.offer(lane)
+        self.end(lane)
         return 0
 
-    cdef inline void select(self, const uint64_t* live, uint64_t* into, int t, int allowed) noexcept:
-        """The candidates that show one of the allowed orders on a triple."""
-        self.counter.select(live, into, self.words, self.comparisons[t], allowed)
+    cdef inline void end(self, int lane) noexcept:
+        self.lanes[lane].task = IDLE
+        self.share += self.lanes[lane].share
 
-    cdef bint narrow(self, uint64_t* live) noexcept:
-        """Drop the candidates that obey no possible condition on some triple. False at a dead end."""
-        cdef bint has_shrunk = True
-        cdef int t, allowed
-        cdef Condition known
-        while has_shrunk:
-            if not self.counter.take(self.census, live):
-                return False
-            for known in self.tried:
-                if not self.census.shown[known.triple] & known.banned:
-                    return False
-            has_shrunk = False
-            for t in range(self.census.triples):
-                allowed = self.allowed[self.census.possible[t]]
-                if self.census.shown[t] & ~allowed:
-                    self.select(live, live, t, allowed)
-                    has_shrunk = True
-        return True
-
-    cdef bint may_qualify(self, const uint64_t* live, int last_triple) except -1:
-        if self.width is not None and not self.width.allows(live):
-            return False
-        return last_triple < 0 or not self.abundance.k or self.abundance.allows(live, last_triple)
-
-    cdef int explore(self, uint64_t* live, int last_triple, double share) except -1:
-        cdef int ranked[9]
-        cdef int t, branches, k
+    cdef int split(self, int lane, int t) except -1:
+        """Branch on the conditions of a triple. The lane goes on with the mildest, and the others wait."""
+        cdef Triple* triples = self.census.triples
+        cdef Lane* own = &self.lanes[lane]
+        cdef Branch branch
+        cdef int kinds[9]
+        cdef int count = rank(triples + t, lane, kinds), shown = triples[t].allowed[lane], other, k
+        for other in range(self.triples):
+            branch.allowed[other] = triples[other].allowed[lane]
+            branch.tried[other] = triples[other].tried[lane]
+        if self.abundance is not None and own.last_triple >= 0:
+            if not self.abundance.allows(branch.allowed, own.last_triple):
+                self.end(lane)
+                return 0
+        branch.last_triple = own.last_triple = t
+        branch.share = own.share = own.share / count
+        branch.tried[t] = triples[t].possible[lane]
+        for k in range(count - 1, 0, -1):
+            branch.allowed[t] = shown & ~banned_by(kinds[k])
+            branch.tried[t] ^= 1 << kinds[k]
+            self.waiting.push_back(branch)
+        triples[t].allowed[lane] = shown & ~banned_by(kinds[0])
         self.nodes += 1
-        if self.nodes % 4096 == 0:
-            self.tick()
-        if not self.narrow(live) or not self.may_qualify(live, last_triple):
-            self.share += share
-            return 0
-        t = self.tightest()
-        if t < 0:
-            self.share += share
-            return self.finish(live)
-        branches = self.rank(t, ranked)
-        for k in range(branches):
-            if self.nodes < self.budget:
-                self.select(live, live + self.words, t, ANY_ORDER ^ ranked[k])
-                self.explore(live + self.words, t, share / branches)
-            self.tried.push_back(Condition(t, ranked[k]))
-        self.tried.resize(self.tried.size() - branches)
         return 0
 
-    cdef int tightest(self) noexcept:
-        """Of the triples that obey no condition yet, the one with least room; -1 if there is none."""
-        cdef uint64_t best = ~0ULL
-        cdef int64_t is_obeyed
-        cdef int t
-        for t in range(self.census.triples):
-            is_obeyed = self.gainable[self.census.shown[t]] != 0
-            best = min(best, <uint64_t>(self.census.room[t] << 8 | t | -is_obeyed))
-        return -1 if best == ~0ULL else best & 255
+    cdef bint has_larger_deletion(self, int lane) except -1:
+        """Whether a lane's domain has a larger deletion than the new one's, from which it is found.
 
-    cdef int rank(self, int t, int* ranked) noexcept:
-        """List what each possible condition on a triple bans, the mildest first. Returns their number."""
-        cdef int possible = self.census.possible[t], length = 0, kind, k, j, place
-        cdef int keys[9]
-        while possible:
-            kind = lowest(possible)
-            possible &= possible - 1
-            keys[length] = (
-                self.census.showing[BANNED[kind][0]][t] + self.census.showing[BANNED[kind][1]][t]
-            ) << 6 | banned_by(kind)
-            length += 1
-        for k in range(length):
-            place = 0
-            for j in range(length):
-                place += keys[j] < keys[k]
-            ranked[place] = keys[k] & ANY_ORDER
-        return length
+        Deleting an alternative that cannot jump over others loses one order for each of its swaps.
+        """
+        cdef Census* census = self.census
+        cdef int lost = census.size[lane] - census.orders[lane], larger = 0, a, b, t = 0
+        for a in range(self.n - 1):
+            larger |= (census.swaps[a][lane] < lost) << a
+        if not larger or not self.has_never_middle:
+            return larger != 0
+        self.study_base()
+        larger &= ~self.jumping_in_base
+        for a in range(self.n - 1):
+            for b in range(a + 1, self.n - 1):
+                larger &= ~jumping(self.never_middle[census.triples[t].allowed[lane]], a, b, self.n - 1)
+                t += 1
+        return larger != 0
 
-    cdef int finish(self, uint64_t* live) except -1:
-        """The candidates left are a Condorcet domain. Pass it on if no order can be added."""
-        cdef uint64_t* fitting = live + self.words
-        cdef int t, size = self.census.size
-        memcpy(fitting, self.candidates.everything.data(), 8 * self.candidates.words)
-        for t in range(self.census.triples):
-            self.select(fitting, fitting, t, self.gainable[self.census.shown[t]])
-        if not is_within(fitting, live, self.words):  # most fail here, among the candidates
+    cdef int study_base(self) except -1:
+        """Work out what only a base with children needs."""
+        cdef int a, b, c, t = 0
+        if self.base_table is not None:
             return 0
-        self.candidates.lattice_of(live, self.child)
-        if self.census.orders == self.candidates.orders or not self.gains_outside_base(size):
+        cdef bytes table = realised(self.base)
+        cdef const uint8_t* shown = table
+        self.base_table, self.jumping_in_base = table.translate(self.addable), 0
+        for a in range(self.n - 1):
+            for b in range(a + 1, self.n - 1):
+                for c in range(b + 1, self.n - 1):
+                    self.jumping_in_base |= jumping(self.never_middle[shown[t]], a, b, c)
+                    t += 1
+        return 0
+
+    cdef bint allow_additions(self, int lane) noexcept:
+        """Allow each order of a triple that a lane's domain could gain. False if there is none."""
+        cdef const uint8_t* addable = self.addable
+        cdef Triple* triples = self.census.triples
+        cdef int t, gained = 0
+        for t in range(self.triples):
+            gained |= addable[triples[t].allowed[lane]] ^ triples[t].allowed[lane]
+            triples[t].allowed[lane] = addable[triples[t].allowed[lane]]
+        self.lanes[lane].task, self.lanes[lane].size = ENLARGING, self.census.size[lane]
+        return gained
+
+    cdef int offer(self, int lane) except -1:
+        """Pass on a lane's domain, to which no candidate can be added, unless another order can."""
+        cdef int size = self.census.size[lane]
+        lattice_of(self.census, lane, self.scratch, self.child)
+        if self.census.orders[lane] == self.base_orders or not self.gains_outside_base(size):
             self.sink.take(self.child, size)
         return 0
 
@@ -221,10 +259,32 @@ cdef class Inserter:
         cdef bytes table = realised(self.child).translate(self.addable)
         cdef const uint8_t* gainable = table
         cdef int t
-        if self.base_table is None:
-            self.base_table = realised(self.base).translate(self.addable)
+        self.study_base()
         cdef const uint8_t* in_base = self.base_table
         for t in range(<int>self.base_columns.size()):  # the base is maximal, so some triple must allow more
             if gainable[self.base_columns[t]] != in_base[t]:
                 return build(self.n, table).estimate() != size
         return False
+
+
+cdef inline int jumping(int kinds, int a, int b, int c) noexcept:
+    """The members of a triple that some never-middle conditions name, as a set."""
+    return (kinds & 1) << a | (kinds >> 1 & 1) << c | (kinds >> 2) << b
+
+
+cdef int rank(Triple* triple, int lane, int* kinds) noexcept:
+    """List the possible conditions of a triple, the mildest first. Returns their number."""
+    cdef int possible = triple.possible[lane], count = 0, kind, lost, k, j, place
+    cdef int keys[9]
+    while possible:
+        kind = lowest(possible)
+        possible &= possible - 1
+        lost = triple.showing[BANNED[kind][0]][lane] + triple.showing[BANNED[kind][1]][lane]
+        keys[count] = lost << 4 | kind
+        count += 1
+    for k in range(count):
+        place = 0
+        for j in range(count):
+            place += keys[j] < keys[k]
+        kinds[place] = keys[k] & 15
+    return count

@@ -17,6 +17,6 @@ class Inserter:
         maximum_width: bool,
         sink: Sink,
         tick: Callable[[], None],
-        most_lanes: int = ...,
+        most_bits: int = ...,
     ) -> None: ...
     def extend(self, base: Lattice, budget: int = ...) -> None: ...

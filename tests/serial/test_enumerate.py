@@ -128,13 +128,13 @@ def test_pruning_inside_a_base_is_lossless(complete, n, kind, least):
 )
 def test_every_kind_of_processor_finds_the_same(monkeypatch, n, kind, least):
     found = []
-    for lanes in (0, 1, 4, 8):
-        monkeypatch.setattr(bases, "Inserter", partial(Inserter, most_lanes=lanes))
+    for bits in (0, 256, 512):
+        monkeypatch.setattr(bases, "Inserter", partial(Inserter, most_bits=bits))
         pool = Pool(bases.layout(n), 0, 0)
         search = bases.inserter(Request(n, kind, least), pool, no_tick)
         search.extend(schemes.fishburn(n - 1)._lattice)
         found.append((search.nodes, pool.count, pool.take().tobytes()))
-    assert found[0][1] and found == found[:1] * 4
+    assert found[0][1] and found == found[:1] * 3
 
 
 @pytest.mark.parametrize(("n", "least"), [(4, 1), (5, 1), (7, 90)])

@@ -1,0 +1,212 @@
+// The counting behind census.h, which includes this file once for each kind of processor.
+
+#define CD_INLINE CD_TARGET __attribute__((always_inline)) static inline
+#define CD_IF(condition) ((Lanes)(condition))
+#define CD_EACH(value) (Lanes{} + (uint16_t)(value))
+
+// Lengthen some parts by a step, which may be allowed beyond the new alternative or on this side of it.
+CD_INLINE void add_step(Parts& into, const Parts& from, const Lanes& if_without, const Lanes& if_with) {
+    into.without += from.without & if_without;
+    into.with += from.with & if_with;
+    into.either += from.either & if_without & if_with;
+    into.ways += from.ways & if_with;
+}
+
+// Let the new alternative stand at the end of some parts.
+CD_INLINE void add_place(Parts& parts, const Lanes& is_allowed) {
+    const Lanes gained = (parts.without - parts.either) & is_allowed;
+    parts.with += gained;
+    parts.either += gained;
+    parts.ways += parts.without & is_allowed;
+}
+
+// Which steps and places each branch allows, and the prefixes that those give.
+CD_INLINE void count_prefixes(Census& census) {
+    // For each a, the b for which these orders are banned: new a b, a new b, and b a new.
+    Lanes nab[MOST_ALTERNATIVES], anb[MOST_ALTERNATIVES], ban[MOST_ALTERNATIVES];
+    for (int a = 0; a < census.alternatives; a++) nab[a] = anb[a] = ban[a] = Lanes{};
+    const Triple* triple = census.triples;
+    for (int a = 0; a < census.alternatives; a++)
+#pragma GCC unroll 1
+        for (int b = a + 1; b < census.alternatives; b++) {
+            const Lanes banned = ~triple++->allowed;
+            nab[a] |= (banned >> (int)NAB & 1) << b, nab[b] |= (banned >> (int)NBA & 1) << a;
+            anb[a] |= (banned >> (int)ANB & 1) << b, anb[b] |= (banned >> (int)BNA & 1) << a;
+            ban[a] |= (banned >> (int)BAN & 1) << b, ban[b] |= (banned >> (int)ABN & 1) << a;
+        }
+
+    BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
+    BaseStep* const steps = census.steps.data();
+    for (BaseSet* set = sets; set < end; set++) set->prefixes = Parts{};
+    sets->prefixes.without = CD_EACH(1), sets->awaited = Lanes{};
+    for (BaseSet* set = sets; set < end; set++) {
+        const Lanes members = CD_EACH(set->members), awaited = set->awaited;
+        Parts prefixes = set->prefixes;
+        add_place(prefixes, set->takes_new = CD_IF((awaited & ~members) == 0));
+        set->prefixes = prefixes;
+#pragma GCC unroll 1
+        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last; step++) {
+            const Lanes before_new = CD_IF((ban[step->label] & members) == 0);
+            const Lanes after_new = CD_IF((nab[step->label] & ~members) == 0);
+            BaseSet& head = sets[step->head];
+            head.awaited = awaited | anb[step->label];
+            add_step(head.prefixes, prefixes, before_new, after_new);
+            step->before_new = before_new, step->after_new = after_new;
+        }
+    }
+    census.size = end[-1].prefixes.ways, census.orders = end[-1].prefixes.with;
+}
+
+// The same from the other end. A prefix and a suffix give what flows through the step between them.
+CD_INLINE void count_suffixes(Census& census) {
+    BaseSet *const sets = census.sets.data(), *const top = &census.sets.back() - 1;
+    BaseStep* const steps = census.steps.data();
+    for (BaseSet* set = top; set >= sets; set--) {
+        const Parts prefixes = set->prefixes;
+        Parts suffixes{};
+        if (set == top) suffixes.without = CD_EACH(1);
+#pragma GCC unroll 1
+        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last; step++) {
+            Parts onward{};
+            add_step(onward, sets[step->head].suffixes, step->after_new, step->before_new);
+            add_step(suffixes, onward, ~Lanes{}, ~Lanes{});
+            const Lanes on_both_sides = prefixes.either * onward.either;
+            step->flow = {prefixes.ways * onward.without, prefixes.without * onward.ways,
+                          prefixes.with * onward.without - on_both_sides,
+                          prefixes.without * onward.with - on_both_sides};
+        }
+        add_place(suffixes, set->takes_new);
+        set->suffixes = suffixes;
+    }
+}
+
+// End the branches that hold no order together with its reverse.
+CD_INLINE void require_width(Census& census) {
+    BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
+    const BaseStep* const steps = census.steps.data();
+    for (BaseSet* set = sets; set < end; set++) set->has_wide[0] = set->has_wide[1] = Lanes{};
+    sets->has_wide[0] = ~Lanes{};
+    for (BaseSet* set = sets; set < end; set++) {
+        if (set->mirror < 0) continue;
+        set->has_wide[1] |= set->has_wide[0] & set->takes_new & sets[set->mirror].takes_new;
+#pragma GCC unroll 1
+        for (const BaseStep* step = steps + set->first_step; step < steps + set[1].first_step; step++) {
+            if (step->mirror < 0) continue;
+            sets[step->head].has_wide[0] |= set->has_wide[0] & step->before_new & steps[step->mirror].after_new;
+            sets[step->head].has_wide[1] |= set->has_wide[1] & step->after_new & steps[step->mirror].before_new;
+        }
+    }
+    census.is_dead |= ~end[-1].has_wide[1];
+}
+
+// At [a][b], what flows through the steps that place a before b.
+CD_INLINE void sum_flows(const Census& census, Flow (*sums)[MOST_ALTERNATIVES]) {
+    const BaseStep* const steps = census.steps.data();
+    const int *placing = census.placing.data(), *end = census.placing_ends;
+    for (int a = 0, at = 0; a < census.alternatives; a++)
+        for (int b = 0; b < census.alternatives; b++, end++) {
+            Flow sum{};
+#pragma GCC unroll 1
+            for (; at < *end; at++) {
+                const Flow& flow = steps[placing[at]].flow;
+                sum.new_above += flow.new_above, sum.new_below += flow.new_below;
+                sum.always_above += flow.always_above, sum.always_below += flow.always_below;
+            }
+            sums[a][b] = sum;
+        }
+}
+
+// Price the conditions of every triple, drop the orders that no possible one allows, and find the tightest.
+CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNATIVES]) {
+    const Lanes spare = census.size - census.least, spare_orders = census.orders - census.least_orders;
+    Lanes scale{}, is_dead{}, dropped{}, least_room = ~Lanes{}, tightest = CD_EACH(MOST_TRIPLES);
+    for (int lane = 0; lane < LANES; lane++) scale[lane] = (int)(65535.0f / (spare[lane] + 1));
+    const int conditions = census.conditions;
+    Triple* triple = census.triples;
+    for (int a = 0; a < census.alternatives; a++)
+#pragma GCC unroll 1
+        for (int b = a + 1; b < census.alternatives; b++, triple++) {
+            const Flow &ab = sums[a][b], &ba = sums[b][a], &all_a = sums[a][a], &all_b = sums[b][b];
+            const Lanes nab = ab.new_above, nba = ba.new_above;
+            const Lanes anb = all_b.new_above - nab - nba, bna = all_a.new_above - nab - nba;
+            const Lanes showing[6] = {ab.new_below - anb, anb, ba.new_below - bna, bna, nab, nba};
+            const Lanes always_ban = all_a.always_below - ab.always_below;
+            const Lanes always_abn = all_b.always_below - ba.always_below;
+            const Lanes orders_lost[9] = {           // those in which every candidate has:
+                all_a.always_above - ab.always_above,  // a last
+                ab.always_above + ba.always_above,     // new first
+                ba.always_below,                       // b first
+                all_b.always_above - ba.always_above,  // b last
+                ab.always_below,                       // a first
+                always_ban + always_abn,               // new last
+                ab.always_above + always_ban,          // a in the middle
+                {},                                    // new in the middle, which no one step shows
+                ba.always_above + always_abn};         // b in the middle
+            Lanes possible{}, obeyed{}, allowed{}, shown{}, room{};
+#pragma GCC unroll 9
+            for (int kind = 0; kind < 9; kind++) {
+                if (!(conditions >> kind & 1)) continue;
+                const Lanes lost = showing[BANNED[kind][0]] + showing[BANNED[kind][1]];
+                const Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders);
+                const Lanes share_left = (spare - lost) * scale >> 8 & is_possible;  // in 256ths
+                possible |= is_possible & (uint16_t)(1 << kind);
+                allowed |= is_possible & (uint16_t)(ANY_ORDER ^ banned_by(kind));
+                obeyed |= CD_IF(lost == 0) & (uint16_t)(1 << kind);
+                room += share_left * share_left >> 4;
+            }
+#pragma GCC unroll 6
+            for (int order = 0; order < 6; order++) {
+                shown |= ~CD_IF(showing[order] == 0) & (uint16_t)(1 << order);
+                triple->showing[order] = showing[order];
+            }
+            triple->allowed = shown & allowed, triple->possible = possible;
+            dropped |= shown & ~allowed;
+            is_dead |= CD_IF(possible == 0) | (obeyed & triple->tried);
+            const Lanes is_tighter = CD_IF(obeyed == 0) & CD_IF(room < least_room);
+            least_room = (is_tighter & room) | (~is_tighter & least_room);
+            tightest = (is_tighter & (uint16_t)(triple - census.triples)) | (~is_tighter & tightest);
+        }
+    census.is_dead |= is_dead, census.has_shrunk = dropped, census.tightest = tightest;
+}
+
+// The pairs of candidates that differ by a swap of neighbours, for each of the base's alternatives.
+CD_INLINE void count_swaps(Census& census) {
+    const BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
+    const BaseStep* const steps = census.steps.data();
+    for (int a = 0; a < census.alternatives; a++) census.swaps[a] = Lanes{};
+    for (const Square& square : census.squares) {
+        Lanes before_new = sets[square.tail].prefixes.without * sets[square.head].suffixes.ways;
+        Lanes after_new = sets[square.tail].prefixes.ways * sets[square.head].suffixes.without;
+        for (int step : square.steps) before_new &= steps[step].before_new, after_new &= steps[step].after_new;
+        for (int side = 0; side < 2; side++) census.swaps[steps[square.steps[side]].label] += before_new + after_new;
+    }
+    for (const BaseSet* set = sets; set < end; set++)
+#pragma GCC unroll 1
+        for (const BaseStep* step = steps + set->first_step; step < steps + set[1].first_step; step++) {
+            const Lanes is_square = set->takes_new & sets[step->head].takes_new & step->before_new & step->after_new;
+            census.swaps[step->label] += set->prefixes.without * sets[step->head].suffixes.without & is_square;
+        }
+}
+
+CD_INLINE bool any(const Lanes& truths) {
+    uint64_t words[sizeof truths / 8], found = 0;
+    __builtin_memcpy(words, &truths, sizeof truths);
+    for (uint64_t word : words) found |= word;
+    return found;
+}
+
+CD_TARGET static void take_census(Census& census) {
+    Flow sums[MOST_ALTERNATIVES][MOST_ALTERNATIVES];
+    count_prefixes(census);
+    census.is_dead = CD_IF(census.size < census.least) | CD_IF(census.orders < census.least_orders);
+    if (census.needs_width) require_width(census);
+    count_suffixes(census);
+    sum_flows(census, sums);
+    judge_conditions(census, sums);
+    const Lanes is_settled = CD_IF((census.is_dead | census.has_shrunk) == 0);
+    if (any(is_settled & CD_IF(census.tightest == (uint16_t)MOST_TRIPLES))) count_swaps(census);
+}
+
+#undef CD_INLINE
+#undef CD_IF
+#undef CD_EACH
