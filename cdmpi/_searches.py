@@ -24,6 +24,7 @@ from .errors import InputError, Stopped
 from .formats import export
 from .formats.quantities import DURATION_HELP, parse_duration
 from .formats.runs import Run
+from .model import deletion_bounds
 from .model.domain import Domain
 from .model.order_list import OrderList
 from .search import config as configs
@@ -112,8 +113,8 @@ def run_enumeration(
     except (TypeError, ValueError):
         raise InputError("`n` and `min_size` are whole numbers, and `abundant` is two") from None
     asked = Request(n, kind, min_size, abundant, bool(maximum_width))
-    if bound not in (None, "best", "shearer"):
-        raise InputError(f"`bound` is best or shearer, not {bound!r}")
+    if bound not in (None, "best", *deletion_bounds.NAMES):
+        raise InputError(f"`bound` is one of best, {', '.join(deletion_bounds.NAMES)}, not {bound!r}")
     times = (
         _seconds("checkpoint_every", checkpoint_every) or CHECKPOINT_EVERY,
         _seconds("wall_time", wall_time),

@@ -10,6 +10,7 @@ from ..engine.console import Console
 from ..engine.launch import launch
 from ..engine.run import CHECKPOINT_EVERY, Settings
 from ..engine.team import Team
+from ..model import deletion_bounds
 from ..model.rules import MAX_ABUNDANCE_K
 from . import flags
 
@@ -31,8 +32,8 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument(
         "--bound",
-        choices=("best", "shearer"),
-        help="on the size of the bases (default: the best for the class, or what the folder began with)",
+        choices=("best", *deletion_bounds.NAMES),
+        help="on the size of the bases (default: best, which is window, or what the folder began with)",
     )
     parser.add_argument("--output", type=Path, required=True, metavar="DIR")
     flags.add_running(parser)

@@ -65,7 +65,7 @@ def _insertions(step: Step, level: Request, below: Level | None) -> Job:
     search = inserter(level, step.candidates[level.n].outbox, step.tick)
 
     def fetch(units: Indices) -> Packed | None:
-        if below is None or level.shearer:  # whose released checkpoints count rows from the top
+        if below is None or level.bound_name == "shearer":  # its released checkpoints count rows from the top
             return below.select(units) if below else None
         return below.fetch(_scattered(np.arange(*units[step.team.rank]), below.count))
 

@@ -6,8 +6,8 @@ from typing import Any
 
 from .._kernels import tilings
 from ..errors import InputError, LimitError
+from ..model import deletion_bounds
 from ..model.rules import MAX_ABUNDANCE_K
-from . import deletion_bounds
 
 CLASSES = {
     "maximal": "maximal Condorcet domains",
@@ -28,7 +28,7 @@ class Request:
     min_size: int = 1
     abundant: tuple[int, int] | None = None
     maximum_width: bool = False
-    shearer: bool = False  # or else the best bound for the class
+    bound_name: str = deletion_bounds.BEST
 
     def __post_init__(self) -> None:
         if self.kind not in CLASSES:
@@ -39,13 +39,16 @@ class Request:
             raise LimitError(
                 f"for the class {self.kind}, --n must be from 3 to the limit of {MAX_N[self.kind]}"
             )
+        if self.bound_name not in (proved := deletion_bounds.PROVED.get(self.kind, deletion_bounds.NAMES)):
+            raise InputError(
+                f"the {self.bound_name} bound is not proved for the class {self.kind};"
+                f" those that are: {', '.join(proved)}"
+            )
 
     @property
     def bound(self) -> deletion_bounds.Bound | None:
-        """Tilings need none."""
-        if self.kind == "max-width":
-            return None
-        return deletion_bounds.SHEARER if self.shearer else deletion_bounds.BEST[self.kind]
+        """The bound on the size of the bases. Tilings need none."""
+        return None if self.kind == "max-width" else deletion_bounds.PROVED[self.kind][self.bound_name]
 
     @property
     def least_base(self) -> int:
@@ -62,7 +65,7 @@ class Request:
     def identity(self) -> dict[str, Any]:
         """What may never change in one folder. A key that release 0.1 lacked is None for what that did."""
         own = {"n": self.n, "kind": self.kind, "min_size": self.min_size, "abundant": self.abundant}
-        bound = self.bound.name if self.bound and not self.shearer else None
+        bound = self.bound_name if self.bound and self.bound_name != "shearer" else None
         return {"command": "enumerate", **own, "maximum_width": self.maximum_width or None, "bound": bound}
 
     def levels(self) -> list["Request"]:

@@ -19,6 +19,7 @@ from ..engine.run import Run, Settings, look, resume
 from ..engine.saved_step import SavedStep
 from ..engine.step import no_tick
 from ..engine.team import Team
+from ..model.deletion_bounds import BEST
 from ..storage.folder import Survey, damaged_path, survey
 from ..storage.results import level_path
 from . import bases, estimate
@@ -43,10 +44,16 @@ def _bases(level: Request, read: Callable[[Collector], Level]) -> Level | None:
 
 
 def settled(asked: Request, bound: str | None, output: Path) -> Request:
-    """With the bound that is named, or else the one that the folder began with."""
-    state = None if bound else survey(output).state
-    shearer = bound == "shearer" or (state is not None and not state["identity"].get("bound"))
-    return replace(asked, maximum_width=asked.maximum_width and asked.kind != "max-width", shearer=shearer)
+    """The request with the bound that is named, or else with the one that its folder began with.
+
+    `best` is the window bound, but a folder that an earlier release began under that name keeps its own.
+    """
+    if bound in (None, "best"):
+        identity = (survey(output).state or {}).get("identity", {})
+        began_with = (identity.get("bound") or "shearer") if identity.get("kind") == asked.kind else None
+        bound = began_with if began_with and (bound is None or began_with != "shearer") else BEST
+    is_narrowed = asked.maximum_width and asked.kind != "max-width"
+    return replace(asked, maximum_width=is_narrowed, bound_name=bound or BEST)
 
 
 def enumerate_class(

@@ -7,7 +7,7 @@ import brute
 import pytest
 
 import cdmpi
-from cdmpi.complete.deletion_bounds import DENSITY, GAP, SHEARER
+from cdmpi.model.deletion_bounds import DENSITY, GAP, SHEARER
 
 SIZES = [3, 4, 5, pytest.param(6, marks=pytest.mark.slow)]
 

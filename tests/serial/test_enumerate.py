@@ -161,14 +161,37 @@ def test_the_plain_program_finds_every_domain_on_four_alternatives(complete):
     assert Counter(map(len, found)) == ARCHIVE[4]
 
 
-def test_a_folder_keeps_its_bound_and_each_file_names_it(command, tmp_path):
-    request = ("enumerate", "--n", 5, "--class", "maximal", "--min-size", 19, "--output")
-    command(*request, tmp_path / "best")
-    command(*request, tmp_path / "old", *SHEARER)
-    assert "gap inequality (Moros and Riis, unrefereed" in command("inspect", tmp_path / "best").out
-    (tmp_path / "old/n05.h5").unlink()
-    assert "Shearer's inequality" in command(*request, tmp_path / "old").out
-    assert "`bound` differs" in command(*request, tmp_path / "old", "--bound", "best").err
+@pytest.mark.parametrize(
+    ("kind", "bound", "theorem"),
+    [
+        ("maximal", "window", "the window bound"),
+        ("maximal", "gap", "gap inequality (Moros and Riis, unrefereed"),
+        ("maximal", "shearer", "Shearer's inequality"),
+        ("peak-pit", "window", "the window bound"),
+        ("peak-pit", "density", "density bound (Moros and Riis, unrefereed"),
+        ("peak-pit", "shearer", "Shearer's inequality"),
+    ],
+)
+def test_a_folder_keeps_its_bound_and_each_file_names_it(command, tmp_path, kind, bound, theorem):
+    request = ("enumerate", "--n", 5, "--class", kind, "--min-size", 19, "--output", tmp_path)
+    command(*request, "--bound", bound)
+    assert theorem in command("inspect", tmp_path).out
+    (tmp_path / "n05.h5").unlink()
+    assert theorem in command(*request).out
+    assert command(*request, "--bound", "best").status == (2 if bound == "shearer" else 0)
+    assert "`bound` differs" in command(*request, "--bound", "shearer" if bound == "window" else "window").err
+
+
+@pytest.mark.parametrize("more", [(), ("--bound", "best"), WIDE])
+@pytest.mark.parametrize("kind", ["maximal", "peak-pit"])
+def test_a_new_folder_takes_the_window_bound(command, complete, kind, more):
+    assert "by the window bound" in command("inspect", complete(4, kind, more=more)).out
+
+
+@pytest.mark.parametrize(("kind", "bound"), [("maximal", "density"), ("peak-pit", "gap")])
+def test_a_bound_that_is_not_proved_for_the_class_is_refused(command, tmp_path, kind, bound):
+    outcome = command("enumerate", "--n", 5, "--class", kind, "--bound", bound, "--output", tmp_path)
+    assert outcome.status == 2 and f"not proved for the class {kind}" in outcome.err
 
 
 def test_observation_3_parts_1_to_3(complete):

@@ -1,0 +1,67 @@
+"""Lower bounds on the orders that a domain keeps when its best alternative to lose is deleted.
+
+docs/deletion-bounds.md has the proofs.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from fractions import Fraction
+from math import ceil
+
+_DRAFT = "Moros and Riis, unrefereed draft, doi:10.5281/zenodo.23871004"
+
+# a(n): no Condorcet domain on n alternatives has a swap graph of greater mean degree.
+# `cdmpi certify` proves each of these from the weights in records/windows.csv.
+MEAN_DEGREE = {
+    3: Fraction(3, 2),
+    4: Fraction(9, 4),
+    5: Fraction(14, 5),
+    6: Fraction(7, 2),
+    7: Fraction(129, 32),
+    8: Fraction(19, 4),
+    9: Fraction(16, 3),
+    10: Fraction(361, 60),
+    11: Fraction(66131, 10000),
+    12: Fraction(73, 10),
+}
+
+
+@dataclass(frozen=True)
+class Bound:
+    """A theorem that some deletion keeps `least_base(n, size)` of a domain's orders."""
+
+    name: str
+    theorem: str
+    least_base: Callable[[int, int], int]
+
+
+def _shearer(n: int, size: int) -> int:
+    """The least number whose n-th power reaches size^(n - 2), since each pair survives n - 2 deletions."""
+    low, high = 1, size
+    while low < high:
+        middle = (low + high) // 2
+        low, high = (low, middle) if middle**n >= size ** (n - 2) else (middle + 1, high)
+    return low
+
+
+def _window_for_peak_pit(n: int, size: int) -> int:
+    return ceil(size * (n - MEAN_DEGREE[n]) / n)
+
+
+def _window_for_maximal(n: int, size: int) -> int:
+    return ceil(size * (2 * n + 1 - MEAN_DEGREE[n]) / (4 * n))
+
+
+SHEARER = Bound("shearer", "Shearer's inequality", _shearer)
+GAP = Bound("gap", f"the gap inequality ({_DRAFT})", lambda n, size: -(-(n + 1) * size // (3 * n)))
+DENSITY = Bound("density", f"the density bound ({_DRAFT})", lambda _n, size: -(-3 * size // 8))
+WINDOW_FOR_PEAK_PIT = Bound("window", "the window bound", _window_for_peak_pit)
+WINDOW_FOR_MAXIMAL = Bound("window", "the window bound", _window_for_maximal)
+
+BEST = "window"
+NAMES = ("window", "gap", "density", "shearer")
+# The bounds that are proved for each class, by name.
+PROVED = {
+    "maximal": {bound.name: bound for bound in (WINDOW_FOR_MAXIMAL, GAP, SHEARER)},
+    "peak-pit": {bound.name: bound for bound in (WINDOW_FOR_PEAK_PIT, DENSITY, SHEARER)},
+}
