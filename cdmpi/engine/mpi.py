@@ -25,6 +25,13 @@ def _bytes(array: Array) -> Array:
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
 
 
+def _cores() -> list[int]:
+    """The cores that this process may run on. Not every system can narrow that."""
+    if hasattr(os, "sched_getaffinity"):
+        return sorted(os.sched_getaffinity(0))
+    return list(range(os.cpu_count() or 1))
+
+
 def _load() -> Any:
     try:
         import mpi4py
@@ -62,7 +69,7 @@ class World(Team):
 
     def meet_neighbours(self) -> None:
         """Learn how many ranks share this rank's node, and whether they outnumber its cores."""
-        host, cores = socket.gethostname(), sorted(os.sched_getaffinity(0))
+        host, cores = socket.gethostname(), _cores()
         names = [blake2b(repr(what).encode(), digest_size=8).digest() for what in (host, (host, cores))]
         mine = np.frombuffer(b"".join(names), np.int64)
         self.ranks_on_node, on_cores = (self.concatenate(mine[None]) == mine).sum(axis=0).tolist()
