@@ -38,8 +38,9 @@ overlaps: canonical
 # the parents are tried with each of their own orders as axis. A level that no pair fits uses all.
 pairs: all
 
-# `auto` uses the pivot method where it applies: canonical overlaps, peak-pit rules and peak-pit
-# start domains. `backtrack` always uses the general method, which is much slower.
+# `auto` uses the pivot method where it applies: canonical overlaps, peak-pit start domains, and
+# rules with never-first and never-last conditions but no others. `backtrack` always uses the
+# general method, which is much slower.
 completion: auto
 
 # Keep only domains that show at least s orders on every k alternatives, for k up to 8.

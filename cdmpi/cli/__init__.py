@@ -49,9 +49,18 @@ def _parse(argv: list[str]) -> argparse.Namespace:
 
 @contextmanager
 def _telling() -> Iterator[None]:
-    """Show on standard error how each foreign file was read."""
+    """Show on standard error how each foreign file was read, and each warning once."""
+    warned: set[str] = set()
+
+    def is_new(record: logging.LogRecord) -> bool:
+        is_repeated = record.getMessage() in warned
+        if record.levelno >= logging.WARNING:
+            warned.add(record.getMessage())
+        return not is_repeated
+
     log, handler = logging.getLogger("cdmpi"), logging.StreamHandler(sys.stderr)
     handler.setFormatter(logging.Formatter("cdmpi: %(message)s"))
+    handler.addFilter(is_new)
     level = log.level
     log.addHandler(handler)
     log.setLevel(logging.INFO)

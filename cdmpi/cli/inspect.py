@@ -41,6 +41,7 @@ def _show_ranks(level: dict[str, Any]) -> None:
 
 def _level(summary: results.Summary) -> dict[str, Any]:
     notes = summary.attributes
+    results.warn_if_miswritten(summary.path, notes)
     busy = notes["busy_seconds"].tolist() if "busy_seconds" in notes else None
     return {
         "n": summary.n,

@@ -19,7 +19,7 @@ from ..engine.rounds import Job
 from ..engine.step import Step, no_tick
 from ..engine.team import Indices
 from ..model.abundance import is_abundant
-from ..model.rules import NAMES, PEAK_PIT, addable, masks_of
+from ..model.rules import addable, masks_of
 from .request import Request
 
 TILING_BASE_N = 7  # its 24698 tilings are the tasks
@@ -38,7 +38,7 @@ def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector
 
 
 def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
-    rules, sink = NAMES if level.kind == "maximal" else PEAK_PIT, collector(level, pool, tick)
+    rules, sink = level.rules, collector(level, pool, tick)
     least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
         level.n, least, kept, masks_of(rules), addable(rules), level.abundant, level.maximum_width, sink, tick

@@ -7,7 +7,7 @@ from typing import Any
 from .._kernels import tilings
 from ..errors import InputError, LimitError
 from ..model import deletion_bounds
-from ..model.rules import MAX_ABUNDANCE_K
+from ..model.rules import MAX_ABUNDANCE_K, NAMES, PEAK_PIT
 
 CLASSES = {
     "maximal": "maximal Condorcet domains",
@@ -44,6 +44,11 @@ class Request:
                 f"the {self.bound_name} bound is not proved for the class {self.kind};"
                 f" those that are: {', '.join(proved)}"
             )
+
+    @property
+    def rules(self) -> tuple[str, ...]:
+        """The conditions that a triple may obey."""
+        return NAMES if self.kind == "maximal" else PEAK_PIT
 
     @property
     def bound(self) -> deletion_bounds.Bound | None:

@@ -113,7 +113,7 @@ def _keep(level: Request, step: SavedStep, run: Run, state: dict[str, Any]) -> L
     config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
     notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}
     notes["theorem"] = level.bound.theorem if level.bound else ""
-    run.write(found, {**notes, "merges": 0, "seconds": seconds, **counts}, state)
+    run.write(found, level.rules, {**notes, "merges": 0, "seconds": seconds, **counts}, state)
     run.console.say(
         f"n={level.n}  size>={level.min_size}  domains={found.classes}"
         + (f"  maximum={found.best}  ties={found.ties}" if found.count else "")

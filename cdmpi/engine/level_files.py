@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 from .._kernels.collector import Collector
 from .._kernels.layout import CHANGED, Layout
 from .._kernels.triples import build
-from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, triple_array
+from ..errors import CdmpiError
+from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, duals_of, meets, triple_array
 from ..storage import result_chunks as chunks
 from ..storage.hdf5 import DamagedFile
 from ..storage.results import How
@@ -30,9 +31,15 @@ def _backwards(n: int) -> NDArray[np.intp]:
     return np.lexsort(triple_array(n).T)[::-1].copy()
 
 
-def _rules(layout: Layout, packed: Packed, rows: Indices, sides: Indices) -> Array:
-    tables = b"".join(layout.tables(packed[rows[0] : rows[-1] + 1])).translate(TABLE_TO_ROW)
-    rules: Array = np.frombuffer(tables, np.uint8).reshape(-1, comb(layout.n, 3)).take(rows - rows[0], axis=0)
+def _rules(layout: Layout, packed: Packed, rows: Indices, sides: Indices, allowed: tuple[str, ...]) -> Array:
+    tables = b"".join(layout.tables(packed[rows[0] : rows[-1] + 1]))
+    if not meets(tables, allowed) or (sides.any() and not meets(tables, duals_of(allowed))):
+        raise CdmpiError(
+            f"a domain with n = {layout.n} breaks the rules [{', '.join(allowed)}] that its file would record,"
+            " so that file was not written. This is a fault in cdmpi; please report it"
+        )
+    leads = np.frombuffer(tables.translate(TABLE_TO_ROW), np.uint8).reshape(-1, comb(layout.n, 3))
+    rules: Array = leads.take(rows - rows[0], axis=0)
     if (duals := np.flatnonzero(sides)).size:
         # The dual's canonical labels are the lead's, backwards: iNj becomes (4 - i)N(4 - j).
         rules[duals] = 44 - rules[duals].take(_backwards(layout.n), axis=1)
@@ -52,8 +59,8 @@ def _columns(layout: Layout, packed: Packed, rows: Indices, sides: Indices) -> d
     )
 
 
-def encode(level: Level) -> tuple[chunks.Shape, list[chunks.Piece]]:
-    """This rank's pieces of a level's file."""
+def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[chunks.Piece]]:
+    """This rank's pieces of a level's file. Every triple must obey one of the `allowed` conditions."""
     team, layout, workers = level.team, level.layout, len(level.team.workers)
     most = min(ceil(level.classes / workers), team.buffer // layout.width)
     shape, pieces = chunks.Shape.of(level.n, level.classes, level.best, most), []
@@ -62,13 +69,14 @@ def encode(level: Level) -> tuple[chunks.Shape, list[chunks.Piece]]:
         lines = shape.lines_of(index) if team.rank in team.workers else range(0)
         rows, sides = level.rows_of(np.arange(lines.start, lines.stop))
         packed = level.fetch(np.arange(rows[0], rows[-1] + 1) if lines else rows)
-        if lines:
-            rows, step = rows - rows[0], shape.chunk_lines
-            rules = (
-                _rules(layout, packed, rows[at : at + step], sides[at : at + step])
-                for at in range(0, len(rows), step)
-            )
-            pieces.append(shape.compress(index, rules, _columns(layout, packed, rows, sides)))
+        with team.together():
+            if lines:
+                rows, step = rows - rows[0], shape.chunk_lines
+                rules = (
+                    _rules(layout, packed, rows[at : at + step], sides[at : at + step], allowed)
+                    for at in range(0, len(rows), step)
+                )
+                pieces.append(shape.compress(index, rules, _columns(layout, packed, rows, sides)))
         team.tend()
     return shape, pieces
 

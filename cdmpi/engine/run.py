@@ -122,9 +122,11 @@ class Run:
         self.files_read.add(path := results.level_path(self.settings.output, collector.pool.layout.n))
         return level_files.read(self.team, path, collector)
 
-    def write(self, level: Level, notes: Mapping[str, Any], state: dict[str, Any]) -> None:
+    def write(
+        self, level: Level, rules: tuple[str, ...], notes: Mapping[str, Any], state: dict[str, Any]
+    ) -> None:
         """Start to write a level's file. Once that is in place, the run has reached this state."""
-        shape, pieces = level_files.encode(level)
+        shape, pieces = level_files.encode(level, rules)
         self.writer.settle()
         meters = np.array([self.team.busy_seconds(), self.team.bytes_moved])
         (busy, moved), self._meters = self.team.gather(meters - self._meters).T, meters

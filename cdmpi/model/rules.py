@@ -52,6 +52,12 @@ def masks_of(names: Iterable[str]) -> bytes:
     return bytes(MASKS[name] for name in names)
 
 
+def duals_of(names: Iterable[str]) -> tuple[str, ...]:
+    """What these conditions become when every order is reversed, and the labels are too."""
+    duals = {NAME_OF[44 - CODES[name]] for name in names}
+    return tuple(name for name in NAMES if name in duals)
+
+
 def only(table: bytes, allowed: bytes) -> bool:
     """Whether every byte of the table is one of those allowed."""
     return not table.translate(None, allowed)

@@ -11,6 +11,7 @@ from .._kernels.lattice import Lattice
 from .._kernels.pool import Pool
 from .._kernels.triples import build, realised
 from ..engine.step import no_tick
+from ..errors import LimitError
 from ..model.abundance import is_abundant
 from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
 from .method import Method
@@ -61,23 +62,30 @@ def _has_order_with(lattice: Lattice, alternatives: set[int], places: tuple[int,
 
 @cache
 def _axis_orders(rules: tuple[str, ...]) -> bytes:
-    """For each mask of four orders, the orders of that triple along which its rule is allowed."""
+    """For each mask of a triple's orders, the axes of that triple along which it obeys one of the rules."""
     table = bytearray(256)
-    for mask in MASKS.values():
-        member, place = conditions_met(mask)[0].split("N")
-        table[mask] = ANY_ORDER
-        for i in "123":
-            if f"{i}N{place}" not in rules:
-                table[mask] &= MASKS[f"{member}N{i}"]
+    for mask in range(ANY_ORDER):
+        for member, _, place in conditions_met(mask):
+            axes = ANY_ORDER
+            for i in "123":
+                if f"{i}N{place}" not in rules:
+                    axes &= MASKS[f"{member}N{i}"]
+            table[mask] |= axes
     return bytes(table)
 
 
 def find_axis(lattice: Lattice, rules: tuple[str, ...]) -> bytes | None:
-    """Labels under which a copious domain has only the given rules, if there are any.
+    """Labels under which a domain obeys one of the rules on each triple, if there are any.
 
-    "x is not the i-th of this triple" is a never condition on the axis, so the axes are a domain.
+    Each triple allows some orders of its members on the axis, so the axes are the paths of a lattice.
     """
-    axes = build(lattice.n, realised(lattice).translate(_axis_orders(rules)))
+    try:
+        axes = build(lattice.n, realised(lattice).translate(_axis_orders(rules)))
+    except LimitError:
+        raise LimitError(
+            f"`rules: [{', '.join(rules)}]` leaves too many labellings to try for n = {lattice.n}."
+            " Use `overlaps: labelled`, or lower n_max"
+        ) from None
     if not axes.nodes:
         return None
     labels, node, depth = bytearray(lattice.n), 0, 0

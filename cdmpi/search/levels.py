@@ -31,7 +31,7 @@ class Levels:
         merges, seconds = self._effort.get(level.n, (0, 0.0))
         notes = {"config": json.dumps(self.config.resolved()), "complete": 0, "class": ""}
         self.held[level.n], self.best[level.n] = level, level.best
-        self.run.write(level, {**notes, "merges": merges, "seconds": seconds}, state)
+        self.run.write(level, self.config.rules, {**notes, "merges": merges, "seconds": seconds}, state)
 
     def describe(self, level: Level, new: int | None) -> str:
         """A line for the log, on a list that is about to replace the one held."""

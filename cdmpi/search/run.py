@@ -14,6 +14,7 @@ from ..engine.run import Run, Settings, resume
 from ..engine.saved_step import SavedStep
 from ..engine.team import Team
 from ..errors import CdmpiError
+from ..model.rules import NAMES, PEAK_PIT
 from ..storage import folder as folders
 from . import excursions, footprint, plan, seeds, steps
 from .config import Config
@@ -51,7 +52,7 @@ def extend(config: Config, team: Team, console: Console, force: bool) -> None:
         console.greet(f"to n = {config.n_max} by {how}, into {config.output}")
         if state.steps:
             console.say(f"continuing the run in {config.output}" + "".join(f"; {c}" for c in changes))
-        levels = Levels(replace(config, rules=start.method.rules), start.method, run, found.levels)
+        levels = Levels(replace(config, rules=start.rules), start.method, run, found.levels)
         Search(config, start, state, levels, force).finish()
 
     resume(team, console, Settings(config.output, config.checkpoint_every, config.wall_time), who, search)
@@ -193,5 +194,7 @@ class Search:
     def _why_empty(self, n: int) -> str:
         least = self.config.quota(n).least
         cause = f"no domain reaches beta = {least}" if least > 1 else "no merge meets the config"
+        if least == 1 and self.config.rules not in (PEAK_PIT, NAMES):
+            cause += f", whose `rules` allow only {', '.join(self.config.rules)}"
         kept = f" The files up to n = {n - 1} are kept." if n - 1 in self.levels.best else ""
         return f"the list for n = {n} is empty: {cause}.{kept}"

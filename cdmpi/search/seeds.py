@@ -34,6 +34,7 @@ _OTHER_RULES = "left out, since `rules` does not allow their conditions"
 class Seeds:
     method: Method
     levels: dict[int, Level]  # by n
+    rules: tuple[str, ...]  # the config's, or all if the start domains need that
 
 
 def _files(config: Config) -> list[Path]:
@@ -95,8 +96,8 @@ def _is_full_condorcet(orders: OrderList) -> bool:
         return False
 
 
-def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
-    if not 3 <= entry.n <= n_max:
+def _judge(method: Method, config: Config, entry: Entry) -> Verdict:
+    if not 3 <= entry.n <= config.n_max:
         return Verdict("left out, since n is not from 3 to n_max")
     domain, note = domain_of(entry), ""
     if isinstance(domain, OrderList) and not _is_full_condorcet(domain):
@@ -105,12 +106,14 @@ def _judge(method: Method, n_max: int, entry: Entry) -> Verdict:
         return Verdict(
             f"left out, since {'some triple has no rule' if domain.size else 'no order obeys the rules'}"
         )
+    allowed = config.rules if method.labelled else method.options
+    if not meets(domain._realised, allowed):
+        return Verdict(_OTHER_RULES)
     if isinstance(domain, OrderList) or not domain._is_copious:  # as it is, it could have no copious child
-        larger = enlarge(domain, PEAK_PIT if meets(domain._realised, PEAK_PIT) else NAMES)
+        peak_pit = tuple(rule for rule in allowed if rule in PEAK_PIT)
+        larger = enlarge(domain, peak_pit if meets(domain._realised, peak_pit) else allowed)
         note = "not copious, and so enlarged until maximal" if larger.size > domain.size else ""
         domain = larger
-    if not method.labelled and not meets(domain._realised, method.options):
-        return Verdict(_OTHER_RULES)
     judge = judge_for(method, domain.n, merging=False)
     if judge and judge(domain._form.code, 0, 0) is None:
         return Verdict("left out, since `rules` or `abundant` is not met")
@@ -167,7 +170,7 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     for batch in team.hand_out(_batches(_entries(config, method))):
         with team.together():
             for number, entry in batch or ():
-                intake.add(number, entry, _judge(method, config.n_max, entry))
+                intake.add(number, entry, _judge(method, config, entry))
 
     held = np.array(
         [[(kind, n) in intake.rows for n in range(MAX_N + 1)] for kind in (False, True)], np.int64
@@ -185,7 +188,8 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     for note, (count, place) in notes.items():
         say(f"start: {count} domains {note} (the first: {place})")
 
-    pivot = not method.labelled and config.completion == "auto" and set(method.options) <= set(PEAK_PIT)
+    # The pivot method cannot leave out a kind of condition: it gives both never-first and never-last ones.
+    pivot = not method.labelled and config.completion == "auto" and method.options == PEAK_PIT
     pivot = pivot and team.count(not intake.all_have_full_ideals[copious]) == [0]
     method = replace(method, pivot=pivot, copious=copious)
 
@@ -193,8 +197,8 @@ def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
         return {n: _level(team, chosen, n, intake.rows.get((copious, n), [])) for n in ns}
 
     plain = levels(method)
-    if pivot and method.pairs == "all" and not method.needs_axis and len(method.options) == len(PEAK_PIT):
+    if pivot and method.pairs == "all" and not method.needs_axis:
         halved = levels(dual_method := replace(method, up_to_duality=True))
         if all(halved[n].classes == plain[n].classes for n in ns):  # then every dual was there already
-            return Seeds(dual_method, halved)
-    return Seeds(method, plain)
+            return Seeds(dual_method, halved, config.rules)
+    return Seeds(method, plain, config.rules)

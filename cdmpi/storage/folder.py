@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from ..errors import InputError
-from . import atomic, damage, results
+from . import atomic, damage, miswritten, results
 from .hdf5 import DamagedFile
 from .lock import Lock
 
@@ -78,7 +78,10 @@ def damaged_path(path: Path) -> Path:
 
 
 def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> None:
-    """Refuse a folder that holds the results of a different search."""
+    """Refuse a folder that holds the results of a different search, or wrong ones."""
+    for summary in found.levels.values():
+        if fault := miswritten.fault(summary.path, summary.attributes):
+            raise InputError(f"{fault}. Choose another output folder, or delete this one.")
     if found.state is None:
         if found.levels or found.damaged:
             raise InputError(f"{folder}: holds result files of no known run; choose another output folder")

@@ -1,5 +1,6 @@
 """Result files: one level's domains. docs/files.md describes the format."""
 
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -14,7 +15,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..model.rules import MAX_N, NAME_OF, only, triple_array
-from . import hdf5
+from . import hdf5, miswritten
 
 FORMAT_VERSION = 2
 _CODES = bytes(NAME_OF)
@@ -134,10 +135,16 @@ class Rows:
         return Rows(self.n, self.first + start, self.rules[start:stop], self.sizes[start:stop])
 
 
+def warn_if_miswritten(path: Path, attributes: dict[str, Any]) -> None:
+    if fault := miswritten.fault(path, attributes):
+        logging.getLogger("cdmpi").warning("warning: %s", fault)
+
+
 def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[Rows]:
     """A few megabytes at a time."""
     with hdf5.reading(path) as reader:
         n, [count] = checked_n(path, reader), reader.shape("size")
+        warn_if_miswritten(path, reader.attributes)
         count, batch = count if top is None else min(top, count), 16 * hdf5.CHUNK_BYTES // comb(n, 3)
         for start in range(first, count, batch):
             lines, sizes = (
