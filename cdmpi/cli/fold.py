@@ -1,7 +1,7 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..verify import exact, records
+from ..verify import exact, exact_fold, records
 from . import flags
 
 
@@ -18,7 +18,7 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     if arguments.exact:
         for source in arguments.sources:
-            value = exact.fold(source, arguments.into)
+            value = exact_fold.fold(source, arguments.into)
             print(f"{value.name} = {value.size}: verified and written to {arguments.into / exact.FOLDER}")
         return 0
     count = 0

@@ -35,8 +35,8 @@ def _rules(layout: Layout, packed: Packed, rows: Indices, sides: Indices, allowe
     tables = b"".join(layout.tables(packed[rows[0] : rows[-1] + 1]))
     if not meets(tables, allowed) or (sides.any() and not meets(tables, duals_of(allowed))):
         raise CdmpiError(
-            f"a domain with n = {layout.n} breaks the rules [{', '.join(allowed)}] that its file would record,"
-            " so that file was not written. This is a fault in cdmpi; please report it"
+            f"a domain with n = {layout.n} breaks the rules [{', '.join(allowed)}] that its file would"
+            " record, so that file was not written. This is a fault in cdmpi; please report it"
         )
     leads = np.frombuffer(tables.translate(TABLE_TO_ROW), np.uint8).reshape(-1, comb(layout.n, 3))
     rules: Array = leads.take(rows - rows[0], axis=0)

@@ -11,7 +11,7 @@ from math import ceil
 _DRAFT = "Moros and Riis, unrefereed draft, doi:10.5281/zenodo.23871004"
 
 # a(n): no Condorcet domain on n alternatives has a swap graph of greater mean degree.
-# `cdmpi certify` proves each of these from the weights in records/windows.csv.
+# `make certificate` proves each of these from the weights in records/windows.csv.
 MEAN_DEGREE = {
     3: Fraction(3, 2),
     4: Fraction(9, 4),
@@ -24,6 +24,7 @@ MEAN_DEGREE = {
     11: Fraction(66131, 10000),
     12: Fraction(73, 10),
 }
+MAX_N = max(MEAN_DEGREE)
 
 
 @dataclass(frozen=True)

@@ -65,7 +65,7 @@ def _axis_orders(rules: tuple[str, ...]) -> bytes:
     """For each mask of a triple's orders, the axes of that triple along which it obeys one of the rules."""
     table = bytearray(256)
     for mask in range(ANY_ORDER):
-        for member, _, place in conditions_met(mask):
+        for member, place in (rule.split("N") for rule in conditions_met(mask)):
             axes = ANY_ORDER
             for i in "123":
                 if f"{i}N{place}" not in rules:

@@ -1,7 +1,5 @@
 """A records folder: the largest domain found for each n as rules text, and an index."""
 
-import csv
-import io
 from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -9,15 +7,16 @@ from pathlib import Path
 from ..errors import CdmpiError, InputError
 from ..formats import Entry, files_in, is_result, read, rules_text
 from ..formats.tables import Table
-from ..formats.text import decode, read_bytes, whole_number, write_bytes
+from ..formats.text import read_bytes, write_bytes
 from ..model.rules import MAX_N
 from ..storage import atomic, results
+from . import indexes
 from .claims import check
 
 INDEX = "index.csv"
 PLAIN_UP_TO = 32  # larger records are gzipped
 EVERY_N_UP_TO = 64  # above, a record is kept only if it improves the growth bound
-_COLUMNS = ("n", "size", "file", "found_by")
+COLUMNS = ("n", "size", "file", "found_by")
 
 
 @dataclass(frozen=True)
@@ -32,28 +31,19 @@ def file_name(n: int) -> str:
     return f"n{n:02d}.txt" + ".gz" * (n > PLAIN_UP_TO)
 
 
+def index_rows(folder: Path) -> list[indexes.Row]:
+    path = indexes.find(folder, INDEX)
+    return indexes.read_rows(path, COLUMNS) if path else []
+
+
 def read_index(folder: Path) -> dict[int, Record]:
-    """Its columns are in the order of its header, if it has one."""
-    path = next((path for path in sorted(folder.glob("*"), reverse=True) if path.name.lower() == INDEX), None)
-    if path is None:
-        return {}
     records: dict[int, Record] = {}
-    names = list(_COLUMNS)
-    text = decode(path, read_bytes(path))
-    lines = csv.reader(io.StringIO(text), delimiter=next((mark for mark in text if mark in ",;\t"), ","))
-    try:
-        for cells in ([cell.strip() for cell in line] for line in lines):
-            if {"n", "size"} <= set(lowered := [cell.lower() for cell in cells]):
-                names = lowered
-            elif any(cells):
-                row = dict(zip(names, cells, strict=False))
-                n, size = (whole_number(row.get(name, "")) for name in ("n", "size"))
-                if n is None or size is None or row.get("file") != file_name(n) or len(cells) < len(_COLUMNS):
-                    raise csv.Error(f"expected {','.join(_COLUMNS)}, with the size in full")
-                if records.setdefault(n, Record(n, size, file_name(n), row.get("found_by", ""))).size != size:
-                    raise csv.Error(f"an earlier line gives another size for n = {n}")
-    except csv.Error as error:
-        raise InputError(f"{path}, line {lines.line_num}: {error}") from None
+    for row in index_rows(folder):
+        n, size = row.number("n"), row.number("size")
+        if row.cells["file"] != file_name(n):
+            raise row.error(f"the file for n = {n} is {file_name(n)}")
+        if records.setdefault(n, Record(n, size, file_name(n), row.cells["found_by"])).size != size:
+            raise row.error(f"an earlier line gives another size for n = {n}")
     return records
 
 
@@ -123,5 +113,5 @@ def fold(
 
 
 def _write_index(folder: Path, records: dict[int, Record]) -> None:
-    table = Table(_COLUMNS, [astuple(records[n]) for n in sorted(records)])
-    atomic.write_bytes(folder / INDEX, (table.render("csv") + "\n").encode())
+    table = Table(COLUMNS, [astuple(records[n]) for n in sorted(records)])
+    atomic.write_bytes(indexes.find(folder, INDEX) or folder / INDEX, (table.render("csv") + "\n").encode())

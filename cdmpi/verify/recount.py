@@ -12,6 +12,7 @@ from ..errors import LimitError
 
 MAX_SETS = 500_000
 MAX_BITS = 1 << 28  # for the pairs that the sets of one size meet
+_PEAK_PIT = (11, 21, 31, 13, 23, 33)
 
 
 def count_orders(n: int, *rows: Sequence[int]) -> int:
@@ -57,9 +58,17 @@ def count_orders(n: int, *rows: Sequence[int]) -> int:
     return sum(ways for ways, _, _ in level.values())
 
 
-def has_maximum_width(n: int, row: Sequence[int]) -> bool:
-    """Whether some order and its reverse both obey a row of rules."""
-    return count_orders(n, row, [rule and rule // 10 * 10 + 4 - rule % 10 for rule in row]) > 0
+def needs_never_middle(n: int, row: Sequence[int]) -> bool:
+    """Whether on some triple, the orders that obey a row of rules obey no never-first or never-last one."""
+    size = count_orders(n, row)
+    return any(
+        all(
+            count_orders(n, row, [other * (at == own) for at in range(len(row))]) < size
+            for other in _PEAK_PIT
+        )
+        for own, rule in enumerate(row)
+        if rule % 10 == 2
+    )
 
 
 def cyclic_triple(n: int, orders: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:

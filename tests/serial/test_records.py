@@ -11,7 +11,7 @@ from helpers import ROOT
 
 import cdmpi
 from cdmpi.report import bounds, published
-from cdmpi.verify import exact, records, recount
+from cdmpi.verify import exact, records
 
 
 def test_the_shipped_records_meet_every_public_figure():
@@ -31,7 +31,6 @@ def test_the_shipped_exact_values_are_those_of_the_manual():
     assert {f"{value.name} = {value.size}" for value in values} == set(
         re.findall(r"^\| \**(\w+\(\d+\) = \d+)", manual, re.MULTILINE)
     )
-    assert [exact.faults(ROOT / "records", value) for value in values] == [[]] * len(values)
 
 
 def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
@@ -71,18 +70,12 @@ def test_exact_values_are_folded_checked_and_shown(command, paper_run, tmp_path)
         index.write_text(text.replace(old, new))
         outcome = command("verify", folder)
         assert outcome.status == 1 and said in outcome.out
-    for changed, status, said in ((f"```\n{text}```", 2, "line 1"), (text.split("\n")[0], 1, "not checked")):
+    for changed, status, said in ((f"Values\n{text}", 2, "line 1"), (text.split("\n")[0], 1, "not checked")):
         index.write_text(changed)
         outcome = command("verify", folder)
         assert outcome.status == status and said in outcome.out + outcome.err
     index.write_text(text.replace(",45,", ",46,"))
     assert "disagrees" in command("fold", "--exact", tmp_path / "h", "--into", folder).err
-
-
-def test_the_recount_knows_maximum_width(whole_run):
-    for domain in cdmpi.load(whole_run / "n05.h5"):
-        orders = set(domain.orders())
-        assert recount.has_maximum_width(5, domain.row) == any(order[::-1] in orders for order in orders)
 
 
 def test_large_records_are_gzipped(command, tmp_path):

@@ -1,0 +1,166 @@
+"""Checking a whole records folder: every file in it, and every cell of its tables."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+from ..errors import InputError
+from ..formats import Entry, Hints, read
+from . import exact, exact_checks, indexes, records, windows
+from .exact_checks import Placed
+from .files import Finding, check_any_file, check_file
+from .recount import needs_never_middle
+
+NEVER_MIDDLE = "never-middle.txt.gz"
+_RECORD = re.compile(r"n\d+\.txt(\.gz)?")
+_NO_DATA = re.compile(r"\..*|(readme|licen[cs]e).*|.*\.(md|html|svg|png|pdf)", re.IGNORECASE)
+
+
+def is_records(path: Path) -> bool:
+    """Whether this is a records folder, and not a run or a file."""
+    names = [file.name.lower() for file in path.iterdir()] if path.is_dir() else []
+    is_run = any(re.fullmatch(r"n\d+\.h5", name) for name in names)
+    has_tables = records.INDEX in names or exact.FOLDER in names
+    return has_tables or (not is_run and any(map(_RECORD.fullmatch, names)))
+
+
+def _faults(texts: Iterable[str], prefix: object = None) -> list[Finding]:
+    return [Finding(f"{prefix}: {text}" if prefix else text, True) for text in texts]
+
+
+class Audit:
+    """One pass over a records folder. `top` limits the domains of each file, but not those in `exact/`."""
+
+    def __init__(self, folder: Path, hints: Hints, top: int | None) -> None:
+        self.folder, self.hints, self.top = folder, hints, top
+        self.records, self.values = records.read_index(folder), exact.read_index(folder)
+        self.left = {path for path in folder.rglob("*") if not path.is_dir()}  # not yet accounted for
+        self.small: list[Placed] = []  # the domains that an exact value could be about
+        self.largest: dict[int, tuple[int, str]] = {}  # by n: the size, and where that is
+        self.unchecked: list[str] = []
+
+    def run(self) -> Iterator[Finding]:
+        yield from self._records()
+        lists: dict[str, list[Placed]] = {value.name: [] for value in self.values.values()}
+        yield from self._exact_values(lists)
+        yield from self._windows()
+        yield from self._other_files()
+        for value in self.values.values():
+            yield from _faults(exact_checks.rival_faults(value, lists[value.name], self.small))
+        yield from _faults(exact_checks.count_faults(self.values.values()))
+        for n, (size, place) in sorted(self.largest.items()):
+            if n in self.records and size > self.records[n].size:
+                text = f"the record for n={n} is {self.records[n].size}, but the domain at {place} has {size}"
+                yield Finding(f"{text}; `cdmpi fold` adds it", True)
+        yield from self._summary()
+
+    def _note(self, entry: Entry, size: int) -> None:
+        self.largest[entry.n] = max(self.largest.get(entry.n, (0, "")), (size, entry.place))
+        is_rival = any(value.n == entry.n for value in self.values.values())
+        if is_rival and (domain := exact_checks.small(entry)):
+            self.small.append((entry.place, domain))
+        elif is_rival:
+            self.unchecked.append(f"{entry.place}: a list of orders is not compared with the exact values")
+
+    def _take_index(self, path: Path | None, rows: list[indexes.Row], columns: Iterable[str]) -> None:
+        self.left -= {path}
+        for name in sorted({name for row in rows for name in row.cells} - set(columns)):
+            self.unchecked.append(f"{path}: the column `{name}`, which cdmpi does not know")
+
+    def _records(self) -> Iterator[Finding]:
+        index, rows = indexes.find(self.folder, records.INDEX), records.index_rows(self.folder)
+        self._take_index(index, rows, records.COLUMNS)
+        ns = [row.number("n") for row in rows]
+        yield from _faults(
+            f"{row.place}: a second row for n={ns[at]}" for at, row in enumerate(rows) if ns[at] in ns[:at]
+        )
+        for record in self.records.values():
+            yield from self._record(record)
+        for path in sorted(
+            path for path in self.left if path.parent == self.folder and _RECORD.fullmatch(path.name)
+        ):
+            self.left.remove(path)
+            cause = f"is not in {records.INDEX}" if index else f"the folder has no {records.INDEX}"
+            yield Finding(f"{path}: {cause}; `cdmpi fold` lists it", True)
+
+    def _record(self, record: records.Record) -> Iterator[Finding]:
+        def further(entry: Entry, size: int) -> str | None:
+            self._note(entry, size)
+            is_listed = (record.n, record.size) == (entry.n, size)
+            return None if is_listed else f"{records.INDEX} gives n={record.n} and the size {record.size}"
+
+        if (path := self.folder / record.file) not in self.left:
+            yield Finding(f"{path}: in {records.INDEX}, but missing", True)
+            return
+        self.left.remove(path)
+        yield from check_file(path, self.hints, self.top, further)
+
+    def _exact_values(self, lists: dict[str, list[Placed]]) -> Iterator[Finding]:
+        folder = self.folder / exact.FOLDER
+        self._take_index(indexes.find(folder, exact.INDEX), exact.index_rows(self.folder), exact.COLUMNS)
+        for value in self.values.values():
+            path, own = folder / value.file, lists[value.name]
+            faults = _faults(exact_checks.row_faults(value), f"{folder / exact.INDEX}, {value.name}")
+            if path in self.left:
+                self.left.remove(path)
+                faults += _faults(exact_checks.file_faults(value, read(path), own))
+            else:
+                faults.append(Finding(f"{path}: in {exact.INDEX}, but missing", True))
+            for place, domain in own:
+                self.largest[domain.n] = max(self.largest.get(domain.n, (0, "")), (domain.size, place))
+            self.small += own
+            yield from faults or [Finding(f"{path}: the domains of {value.name} = {value.size} are ok")]
+
+    def _windows(self) -> Iterator[Finding]:
+        if path := indexes.find(self.folder, windows.FILE):
+            self._take_index(path, indexes.read_rows(path, windows.COLUMNS), windows.COLUMNS)
+            faults = _faults(windows.faults(windows.read(path)), path)
+            yield from faults or [
+                Finding(f"{path}: the weights and the m add up to what the search uses: ok")
+            ]
+            self.unchecked.append(
+                f"{path}: that each m holds for its weights, which `make certificate` proves"
+            )
+
+    def _other_files(self) -> Iterator[Finding]:
+        for path in sorted(self.left):
+            if any(map(_NO_DATA.fullmatch, path.relative_to(self.folder).parts)):
+                self.unchecked.append(f"{path}: not a file of domains")
+            elif path.parent == self.folder / exact.FOLDER:
+                yield Finding(f"{path}: is not in {exact.INDEX}, so it was not checked", True)
+            elif not path.is_file():
+                yield Finding(f"{path}: not a plain file, so it was not checked", True)
+            else:
+                yield from self._other_file(path)
+
+    def _other_file(self, path: Path) -> Iterator[Finding]:
+        def further(entry: Entry, size: int) -> str | None:
+            self._note(entry, size)
+            is_false = path.name == NEVER_MIDDLE and not (
+                entry.row and needs_never_middle(entry.n, entry.row)
+            )
+            return "is not given by rules that need a never-middle condition" if is_false else None
+
+        try:
+            yield from check_any_file(path, self.hints, self.top, further)
+        except InputError as error:
+            yield Finding(str(error), True)
+
+    def _summary(self) -> Iterator[Finding]:
+        checked = [
+            "each size, by a recount; each index against the files; that no domain here beats a record"
+        ]
+        unchecked = ["that no larger domain than a record exists; and `found_by`"] * bool(self.records)
+        if self.values:
+            checked += [
+                "each exact value's list: maximal in its class, no class twice, and each with its dual",
+                "each level's least size against the named bound, and each command against its row",
+                "the exact values against one another, and against every domain here",
+            ]
+            unchecked.append(
+                "that no larger domain than an exact value exists, and that no list lacks one; the counts"
+                " of the lower `levels`, `core_seconds` and `programs`. The complete searches were not"
+                " repeated: `make exact` and `make recheck` do that"
+            )
+        yield from (Finding(f"Checked: {text}.") for text in checked)
+        yield from (Finding(f"Not checked: {text}.") for text in unchecked + self.unchecked)

@@ -1,0 +1,126 @@
+"""All that can be checked of an exact value without repeating its search."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations, pairwise
+
+from ..formats import Entry
+from ..model import deletion_bounds
+from . import small_domains
+from .claims import check
+from .exact import FIRST_PROGRAM, FUNCTIONS, SECOND_PROGRAM, Class, Value, command_for
+from .small_domains import SmallDomain
+
+Placed = tuple[str, SmallDomain]  # a domain, and where it was read
+
+
+def _flags(command: str) -> list[str]:
+    return sorted(" ".join(part.replace("=", " ").split()) for part in command.split("--"))
+
+
+def row_faults(value: Value) -> Iterator[str]:
+    """Those among the cells of one row."""
+    bounds, counts = deletion_bounds.PROVED[FUNCTIONS[value.function].kind], value.counts
+    names = [*bounds, *["none"] * (value.function == "g")]
+    if value.bound not in names:
+        yield f"the bound {value.bound!r} is not one of those proved for this class: {', '.join(names)}"
+        return
+    if not 3 <= value.n <= deletion_bounds.MAX_N:
+        yield f"n must be from 3 to {deletion_bounds.MAX_N}"
+        return
+    if [level.n for level in counts] != list(range(value.n if value.bound == "none" else 3, value.n + 1)):
+        yield "the table lacks the count of some level"
+        return
+    for below, above in pairwise(counts):
+        if below.least != (least := bounds[value.bound].least_base(above.n, above.least)):
+            yield f"the level n={below.n} begins at size {below.least}, but its bound gives {least}"
+    for level in counts:
+        if not level.classes:
+            yield f"the level n={level.n} is empty, so there is nothing above it"
+    command = command_for(value.function, value.n, counts[-1].least, value.bound)
+    # Release 0.3 left out the bound that was its default.
+    is_implied = value.bound != "shearer" and _flags(f"{value.command} --bound {value.bound}") == _flags(
+        command
+    )
+    if _flags(value.command) != _flags(command) and not is_implied:
+        yield f"the command is not that of this row, which is `{command}`"
+    if value.programs.split() not in ([FIRST_PROGRAM], [FIRST_PROGRAM, SECOND_PROGRAM]):
+        yield f"the programs are {FIRST_PROGRAM}, and then perhaps {SECOND_PROGRAM}; not {value.programs!r}"
+
+
+def is_in(among: Class, domain: SmallDomain) -> bool:
+    return (domain.is_peak_pit or not among.peak_pit) and (
+        domain.has_maximum_width or not among.maximum_width
+    )
+
+
+def small(entry: Entry) -> SmallDomain | None:
+    """The domain of a sound entry, if it is rules on few enough alternatives."""
+    is_small = entry.orders is None and 3 <= entry.n <= small_domains.MAX_N
+    return SmallDomain(entry.n, entry.row) if is_small else None
+
+
+def file_faults(value: Value, entries: Iterable[Entry], sound: list[Placed]) -> Iterator[str]:
+    """Those of the list that a search ended with. Its Condorcet domains are added to `sound`."""
+    among, sizes = FUNCTIONS[value.function], []
+    found: dict[small_domains.Form, Placed] = {}
+    for entry in entries:
+        verdict = check(entry)
+        sizes.append(verdict.size or 0)
+        domain = None if verdict.fault or entry.n != value.n else small(entry)
+        if domain is None:
+            yield f"{entry.place}: {verdict.fault or f'expected rules on {value.n} alternatives'}"
+            continue
+        sound.append((entry.place, domain))
+        if among.peak_pit and not domain.is_peak_pit:
+            yield f"{entry.place}: needs a never-middle condition"
+        elif not is_in(among, domain):
+            yield f"{entry.place}: is not of maximum width"
+        elif not domain.is_maximal(among.peak_pit):
+            yield f"{entry.place}: is not maximal in its class"
+        elif domain.form in found:
+            yield f"{entry.place}: is isomorphic to the domain at {found[domain.form][0]}"
+        found.setdefault(domain.form, sound[-1])
+    for place, domain in found.values():
+        if domain.dual_form not in found:
+            yield f"{place}: its dual is not in the list"
+    best, ties = max(sizes), sizes.count(max(sizes))
+    if (best, ties) != (value.size, value.extremal):
+        yield f"{value.name}: the table has {value.extremal} of size {value.size}, not {ties} of {best}"
+    if any(last.classes != len(sizes) or min(sizes) < last.least for last in value.counts[-1:]):
+        yield f"{value.name}: the file is not the last level that the table counts"
+
+
+def rival_faults(value: Value, own: Sequence[Placed], others: Iterable[Placed]) -> Iterator[str]:
+    """The domains from elsewhere that the search should have found."""
+    among, listed = FUNCTIONS[value.function], {domain.form for _, domain in own}
+    least = min((level.least for level in value.counts[-1:]), default=value.size)
+    for place, domain in others:
+        if domain.n != value.n or domain.size < min(least, value.size) or not is_in(among, domain):
+            continue
+        if domain.size > value.size:
+            yield f"{value.name} = {value.size} is false: the domain at {place} has {domain.size} orders"
+        elif domain.form not in listed and domain.is_maximal(among.peak_pit):
+            yield f"{value.name}: the list lacks the domain at {place}, which has {domain.size} orders"
+
+
+def _counts(value: Value) -> Iterator[tuple[int, int, int]]:
+    """The levels as (n, least size, classes), with what the value itself says of the largest sizes."""
+    yield from value.counts
+    yield from ((value.n, value.size, value.extremal), (value.n, value.size + 1, 0))
+
+
+def count_faults(values: Iterable[Value]) -> Iterator[str]:
+    """Two searches of one class share their levels, so the lower threshold cannot give the shorter list."""
+    for pair in combinations(values, 2):
+        for wide, narrow in (pair, pair[::-1]):
+            one, other = FUNCTIONS[wide.function], FUNCTIONS[narrow.function]
+            if one.peak_pit != other.peak_pit or one.maximum_width > other.maximum_width:
+                continue
+            ns = (
+                n
+                for n, least, classes in _counts(wide)
+                for m, higher, more in _counts(narrow)
+                if n == m and least <= higher and classes < more
+            )
+            for n in sorted(set(ns)):
+                yield f"{wide.name} and {narrow.name}: their counts for n={n} contradict each other"

@@ -1,0 +1,73 @@
+"""Adding the result of a complete search to the table of exact values."""
+
+import json
+from dataclasses import replace
+from pathlib import Path
+
+from ..errors import CdmpiError, InputError
+from ..formats import read, rules_text
+from ..formats.text import write_bytes
+from ..storage import results
+from . import exact, exact_checks
+from .exact import LevelCount, Value
+
+MOST_DOMAINS = 1000
+
+
+def _core_seconds(levels: list[results.Summary]) -> int:
+    """Processor time. A resumed level records only its last job's, so then the time on the wall stands in."""
+    notes = [level.attributes for level in levels]
+    if json.loads(notes[-1]["state"])["steps"] == len(levels) + 1 and "busy_seconds" in notes[-1]:
+        return round(sum(sum(own["busy_seconds"]) for own in notes))  # each start counts as a step
+    return round(sum(own["seconds"] * own["ranks"] for own in notes))
+
+
+def _value_of(run: Path) -> tuple[Value, Path]:
+    levels = [results.summarise(path) for path in results.level_paths(run).values()]
+    if not levels or not levels[-1].attributes.get("complete"):
+        raise InputError(f"{run}: is not the folder of a complete search")
+    last, configs = levels[-1], [json.loads(level.attributes["config"]) for level in levels]
+    config = configs[-1]
+    if not json.loads(last.attributes["state"])["finished"]:
+        raise InputError(f"{run}: this search is not finished")
+    if config["abundant"] or not 0 < last.count <= MOST_DOMAINS:
+        raise InputError(f"{run}: a value needs from 1 to {MOST_DOMAINS} domains, and no --abundant")
+    is_tilings = config["class"] == "max-width"
+    among = exact.Class(config["class"] != "maximal", bool(config.get("maximum_width")) or is_tilings)
+    function = next(name for name, own in exact.FUNCTIONS.items() if own == among)
+    bound = "none" if is_tilings else config.get("bound") or "shearer"
+    counts = (
+        LevelCount(level.n, own["min_size"], level.count) for level, own in zip(levels, configs, strict=True)
+    )
+    value = Value(
+        function=function,
+        n=last.n,
+        size=last.best,
+        extremal=last.ties,
+        file=exact.file_name(function, last.n),
+        levels="; ".join(map(str, counts)),
+        bound=bound,
+        command=exact.command_for(function, last.n, config["min_size"], bound),
+        core_seconds=_core_seconds(levels),
+    )
+    return value, last.path
+
+
+def fold(run: Path, records: Path) -> Value:
+    """Add the value that a complete search settles. It may replace a row that it agrees with."""
+    (value, path), held = _value_of(run), exact.read_index(records)
+    entries, known = list(read(path)), held.get((value.function, value.n), value)
+    found = [f"{value.name}: {fault}" for fault in exact_checks.row_faults(value)]
+    found += exact_checks.file_faults(value, entries, [])
+    if (known.size, known.extremal) != (value.size, value.extremal):
+        found.append(f"{value.name}: {records} has {known.extremal} of size {known.size}, which disagrees")
+    if found:
+        raise CdmpiError(f"{found[0]}. Nothing was changed.")
+    (records / exact.FOLDER).mkdir(parents=True, exist_ok=True)
+    domains = [(entry.n, entry.row, entry.size or 0) for entry in entries]
+    text = "".join(rules_text.write_all(domains, numbered=len(domains) > 1))
+    write_bytes(records / exact.FOLDER / value.file, [text.encode()])
+    if known.counts[-1:] == value.counts[-1:]:
+        value = replace(value, programs=known.programs)
+    exact.write_index(records, held | {(value.function, value.n): value})
+    return value

@@ -1,0 +1,55 @@
+"""The CSV tables of a records folder, read by the names of their columns."""
+
+import csv
+import io
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..errors import InputError
+from ..formats.text import decode, excerpt, read_bytes, whole_number
+
+
+@dataclass(frozen=True)
+class Row:
+    """One line of a table. `cells` has a cell for each name in the header."""
+
+    place: str
+    cells: dict[str, str]
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"{self.place}: {cause}")
+
+    def number(self, column: str) -> int:
+        number = whole_number(self.cells[column])
+        if number is None:
+            raise self.error(f"`{column}` must be a whole number in full, not {excerpt(self.cells[column])}")
+        return number
+
+
+def find(folder: Path, name: str) -> Path | None:
+    """A folder's file of this name, in whatever case it was saved."""
+    return next((path for path in sorted(folder.glob("*"), reverse=True) if path.name.lower() == name), None)
+
+
+def read_rows(path: Path, columns: Sequence[str]) -> list[Row]:
+    """The rows of a table that has at least these columns. With no header, they are in this order."""
+    text, names, rows = decode(path, read_bytes(path)).replace("\xa0", " "), list(columns), []
+    lines = csv.reader(io.StringIO(text), delimiter=next((mark for mark in text if mark in ",;\t"), ","))
+    try:
+        for cells in ([cell.strip() for cell in line] for line in lines):
+            lowered = [cell.lower() for cell in cells]
+            if len(set(lowered) & set(columns)) > 1:
+                names = lowered
+                if not set(columns) <= set(names) or any(name and names.count(name) > 1 for name in names):
+                    raise csv.Error(f"expected the header {','.join(columns)}")
+            elif any(cells):
+                named = dict(zip(names, [*cells, *[""] * len(names)], strict=False))
+                unnamed = (cell for at, cell in enumerate(cells) if at >= len(names) or not names[at])
+                if len(cells) < len(columns) or any(unnamed):
+                    raise csv.Error(f"expected {','.join(filter(None, names))}")
+                named.pop("", None)
+                rows.append(Row(f"{path}, line {lines.line_num}", named))
+    except csv.Error as error:
+        raise InputError(f"{path}, line {lines.line_num or 1}: {error}") from None
+    return rows

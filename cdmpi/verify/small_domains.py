@@ -1,0 +1,118 @@
+"""The class of a domain on a few alternatives, in plain Python. It uses nothing from the kernels.
+
+A *step* (S, x) places x after the set S. A full domain's orders are the paths along its steps.
+"""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from itertools import combinations, permutations
+
+MAX_N = 14
+Ranking = tuple[int, ...]  # of the three members of a triple, best first
+Steps = list[tuple[int, int]]  # by the size of S
+Form = tuple[tuple[int, int], ...]
+
+
+def _steps(n: int, allowed: set[Ranking]) -> Steps:
+    """The steps of all orders that show only these rankings. A triple's is settled by its second member."""
+    steps, sets = [], [0]
+    may_lead = {(x, *sorted(others)) for x, *others in allowed}
+    for placed in sets:
+        before = [a for a in range(n) if placed >> a & 1]
+        rest = [x for x in range(n) if not placed >> x & 1]
+        for x in rest:
+            after = [b for b in rest if b != x]
+            if all((x, *pair) in may_lead for pair in combinations(after, 2)) and all(
+                (a, x, b) in allowed for a in before for b in after
+            ):
+                steps.append((placed, x))
+                sets += [placed | 1 << x] * (placed | 1 << x not in sets)
+    onward = _ways_onward(n, steps)
+    return [(placed, x) for placed, x in steps if onward[placed | 1 << x]]
+
+
+def _ways_onward(n: int, steps: Steps) -> Counter[int]:
+    ways = Counter({(1 << n) - 1: 1})
+    for placed, x in reversed(steps):
+        ways[placed] += ways[placed | 1 << x]
+    return ways
+
+
+def _form(n: int, steps: Steps) -> Form:
+    """The least of the copies in which one of the domain's own orders is 0, 1, ...
+
+    Only the orders that always go where fewest ways are left are tried; no labelling changes which those are.
+    """
+    onward = _ways_onward(n, steps)
+    walks: list[tuple[int, tuple[int, ...]]] = [(0, ())]
+    for _ in range(n):
+        walks = [(placed | 1 << x, (*order, x)) for at, order in walks for placed, x in steps if placed == at]
+        fewest = min(onward[placed] for placed, _ in walks)
+        walks = [(placed, order) for placed, order in walks if onward[placed] == fewest]
+
+    def copy(order: tuple[int, ...]) -> Form:
+        sets = {placed: sum((placed >> x & 1) << at for at, x in enumerate(order)) for placed in onward}
+        return tuple(sorted((sets[placed], order.index(x)) for placed, x in steps))
+
+    return min(copy(order) for _, order in walks)
+
+
+class SmallDomain:
+    """The orders that obey a row of rules, with a rule for each triple. There must be some."""
+
+    def __init__(self, n: int, row: Sequence[int]) -> None:
+        self.n = n
+        allowed = {
+            ranking
+            for triple, rule in zip(combinations(range(n), 3), row, strict=True)
+            for ranking in permutations(triple)
+            if ranking[rule % 10 - 1] != triple[rule // 10 - 1]
+        }
+        self.steps = _steps(n, allowed)
+        self.size = _ways_onward(n, self.steps)[0]
+        self.shown: set[Ranking] = {
+            (a, x, b)
+            for placed, x in self.steps
+            for a in range(n)
+            for b in range(n)
+            if placed >> a & 1 and not placed >> b & 1 and b != x
+        }
+
+    def _conditions(self, triple: Ranking, peak_pit: bool) -> Iterator[set[Ranking]]:
+        """For each condition that a triple obeys, the four rankings that it allows."""
+        for x in triple:
+            for place in (0, 2) if peak_pit else (0, 1, 2):
+                if not any(ranking[place] == x and ranking in self.shown for ranking in permutations(triple)):
+                    yield {ranking for ranking in permutations(triple) if ranking[place] != x}
+
+    @cached_property
+    def is_peak_pit(self) -> bool:
+        return all(any(self._conditions(triple, True)) for triple in combinations(range(self.n), 3))
+
+    def is_maximal(self, among_peak_pit: bool) -> bool:
+        """Whether each order that would leave a condition on every triple is there already."""
+        triples = combinations(range(self.n), 3)
+        fitting = {
+            one for triple in triples for four in self._conditions(triple, among_peak_pit) for one in four
+        }
+        return fitting == self.shown or _ways_onward(self.n, _steps(self.n, fitting))[0] == self.size
+
+    @cached_property
+    def _reversed_steps(self) -> Steps:
+        return [((1 << self.n) - 1 ^ placed ^ 1 << x, x) for placed, x in reversed(self.steps)]
+
+    @cached_property
+    def has_maximum_width(self) -> bool:
+        """Whether it holds some order together with its reverse."""
+        reversed_steps = set(self._reversed_steps)
+        return _ways_onward(self.n, [step for step in self.steps if step in reversed_steps])[0] > 0
+
+    @cached_property
+    def form(self) -> Form:
+        """Equal for two domains exactly if they are isomorphic."""
+        return _form(self.n, self.steps)
+
+    @cached_property
+    def dual_form(self) -> Form:
+        return _form(self.n, self._reversed_steps)

@@ -1,0 +1,61 @@
+"""The table of weighted windows behind the window bound, and the part of its proof that is arithmetic.
+
+docs/deletion-bounds.md explains it. That each m holds for every domain is for `make certificate` to show.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+from ..model.deletion_bounds import MEAN_DEGREE
+from . import indexes
+
+FILE = "windows.csv"
+COLUMNS = ("n", "first", "over", "weights", "m")
+MOST_PLACES = 7
+
+
+@dataclass(frozen=True)
+class Window:
+    """Consecutive places of an order of n alternatives, from the `first`, with a weight for each gap."""
+
+    n: int
+    first: int
+    over: int  # the denominator of the weights, and of m
+    weights: tuple[int, ...]
+    m: Fraction  # the greatest mean weighted degree of a Condorcet domain on these places
+
+
+def read(path: Path) -> list[Window]:
+    windows = []
+    for row in indexes.read_rows(path, COLUMNS):
+        n, first, over = map(row.number, COLUMNS[:3])
+        weights, m = row.cells["weights"].split(), row.cells["m"]
+        if not 2 <= len(weights) < MOST_PLACES or not all(re.fullmatch("[0-9]{1,6}", one) for one in weights):
+            raise row.error(f"`weights` must be from 2 to {MOST_PLACES - 1} whole numbers below a million")
+        if not re.fullmatch("[0-9]{1,12}(/[1-9][0-9]{0,5})?", m):
+            raise row.error("`m` must be a whole number, or a fraction such as 19/2")
+        if not over or not 1 <= first <= n - len(weights) or n not in MEAN_DEGREE:
+            raise row.error(f"expected a window within an order of 3 to {max(MEAN_DEGREE)} alternatives")
+        windows.append(Window(n, first, over, tuple(map(int, weights)), Fraction(m)))
+    return windows
+
+
+def mean_degree(windows: Sequence[Window], n: int) -> Fraction:
+    """a(n), if these windows have no faults."""
+    return sum((window.m / window.over for window in windows if window.n == n), Fraction())
+
+
+def faults(windows: Sequence[Window]) -> Iterator[str]:
+    """For each n, the weights must add up to 1 at every gap, and the m to the a(n) that the search uses."""
+    for n, used in MEAN_DEGREE.items():
+        totals = [Fraction()] * (n - 1)
+        for window in (window for window in windows if window.n == n):
+            for gap, weight in enumerate(window.weights, window.first - 1):
+                totals[gap] += Fraction(weight, window.over)
+        if wrong := [(gap, total) for gap, total in enumerate(totals, 1) if total != 1]:
+            yield "n={}: the weights of gap {} add up to {}, not to 1".format(n, *wrong[0])
+        if mean_degree(windows, n) != used:
+            yield f"n={n}: the m add up to {mean_degree(windows, n)}, but the search uses a({n}) = {used}"
