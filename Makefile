@@ -5,12 +5,13 @@ BIN := .venv/bin
 # PyPI's MPICH would shadow the machine's own MPI, so it is installed only where there is none.
 MPI_EXTRA := $(if $(shell command -v mpirun),,[mpich])
 SLURM_PACKAGES := slurmctld slurmd slurm-client munge libpmix-dev
+KERNEL_TESTS := $(addprefix tests/serial/test_,analysis.py domain.py enumerate.py lists.py release.py search.py)
 # The packages of some extras. Installing `.[extra]` instead would compile the kernels again.
 requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \
 	if not r.startswith('cdmpi')), sep='\n')"
 
-.PHONY: run install test test-network test-openmpi test-slow test-slurm lint bench exact clean
+.PHONY: run install test test-clang test-network test-openmpi test-slow test-slurm lint bench exact known clean
 
 run: install
 	@jobs/local.sh "$(CONFIG)"
@@ -22,6 +23,14 @@ test: .venv/.tools
 
 test-slow: .venv/.tools
 	$(BIN)/python -m pytest -m slow $(ARGS)
+
+# A copy of the tree, so that the usual build stays as it is.
+test-clang: .venv/.tools
+	command -v clang++ >/dev/null || { apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y clang; }
+	rm -rf build/clang
+	CC=clang CXX=clang++ $(BIN)/pip install --quiet --no-deps --target build/clang/site .
+	cp -r tests records pyproject.toml build/clang
+	cd build/clang && PYTHONPATH=site ../../$(BIN)/python -m pytest $(KERNEL_TESTS) $(ARGS)
 
 test-openmpi: .venv-openmpi/.installed
 	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest tests/parallel $(ARGS)
@@ -48,6 +57,9 @@ bench: .venv/.tools
 
 exact: install
 	jobs/exact.sh
+
+known: install
+	$(BIN)/python tools/known.py records > cdmpi/known/own.csv
 
 clean:
 	rm -rf .venv .venv-openmpi build dist cdmpi.egg-info cdmpi/_kernels/*.so

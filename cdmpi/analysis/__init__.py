@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
+from ..known.published import PAPER
 from ..model.domain import Domain
 from ..model.order_list import OrderList
-from ..report.published import PAPER
 from .facts import USUAL_KEYS, Facts
 
 

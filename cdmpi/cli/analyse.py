@@ -12,7 +12,7 @@ from ..engine.launch import launch
 from ..engine.team import Team
 from ..formats import files_in, is_result, tables
 from ..formats.loading import largest_by_n
-from ..report.published import PAPER
+from ..known.published import PAPER
 from ..storage import folder
 from . import analyse_text, flags, selection
 from .selection import Item

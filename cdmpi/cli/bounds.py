@@ -4,7 +4,7 @@ from pathlib import Path
 from ..formats.loading import largest_by_n
 from ..formats.tables import STYLES
 from ..model.rules import check_n
-from ..report import bounds
+from ..report import bounds, standing
 from . import flags
 
 
@@ -21,14 +21,12 @@ def configure(parser: ArgumentParser) -> None:
 
 def run(arguments: Namespace) -> int:
     check_n(arguments.up_to or 1)
-    found, style = (
-        bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to),
-        arguments.format,
-    )
-    sizes = bounds.table(found, bounds.proved_values(arguments.path)).render(style)
+    found = bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to)
+    proved, style = standing.maxima(arguments.path), arguments.format
+    sizes = bounds.table(found, proved).render(style)
     if style == "csv":  # which stays one table; two of its columns hold the bounds
         print(sizes)
     else:
-        sources = "% " * (style == "latex") + bounds.SOURCES
+        sources = "% " * (style == "latex") + bounds.notes(found, proved)
         print(bounds.growth_table(found).render(style), sizes, sources, sep="\n\n")
     return 0

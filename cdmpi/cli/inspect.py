@@ -62,7 +62,7 @@ def _level(summary: results.Summary) -> dict[str, Any]:
     }
 
 
-def _of_file(path: Path, thorough: bool) -> dict[str, Any]:
+def _of_file(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.Summary]]:
     if path.exists() and not is_result(path):
         if path.is_file() and b"period" in read_bytes(path, 1000).lower():
             next(read(path))  # which refuses a periodic file as such
@@ -75,7 +75,7 @@ def _of_file(path: Path, thorough: bool) -> dict[str, Any]:
         "sizes": [{"size": size, "count": count} for size, count in results.count_sizes(path).items()],
         "version": summary.attributes.get("version"),
         "config": json.loads(summary.attributes.get("config", "null")),
-    }
+    }, [summary]
 
 
 def _checkpoint_damage(path: Path) -> list[str]:
@@ -89,7 +89,7 @@ def _checkpoint_damage(path: Path) -> list[str]:
     return []
 
 
-def _of_run(path: Path, thorough: bool) -> dict[str, Any]:
+def _of_run(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.Summary]]:
     found, job = folder.survey(path, thorough), lock.holder(path)
     if not (found.state or found.levels or found.damaged or job):
         raise InputError(f"{path}: holds no run")
@@ -106,14 +106,13 @@ def _of_run(path: Path, thorough: bool) -> dict[str, Any]:
             *(_checkpoint_damage(path / folder.CHECKPOINT) if thorough else ()),
         ],
         "levels": [_level(summary) for summary in found.levels.values()],
-    }
+    }, list(found.levels.values())
 
 
-def _describe(facts: dict[str, Any]) -> None:
+def _describe(facts: dict[str, Any], scope: str | None) -> None:
     print(Table(_COLUMNS, [[level[key] for key in _COLUMNS] for level in facts["levels"]]).render())
-    for level in facts["levels"]:
-        if level["complete"]:
-            print(f"n={level['n']} is complete: {level['scope']}")
+    if scope:
+        print(scope)
     if "sizes" in facts:
         print(
             "\n" + Table(("size", "domains"), [list(line.values()) for line in facts["sizes"][:20]]).render()
@@ -134,9 +133,9 @@ def _describe(facts: dict[str, Any]) -> None:
 
 
 def run(arguments: Namespace) -> int:
-    facts = (_of_run if arguments.path.is_dir() else _of_file)(arguments.path, not arguments.quick)
+    facts, levels = (_of_run if arguments.path.is_dir() else _of_file)(arguments.path, not arguments.quick)
     if arguments.json:
         print(json.dumps(facts, indent=2))
     else:
-        _describe(facts)
+        _describe(facts, results.scope_of(levels))
     return 1 if facts.get("damaged") else 0

@@ -1,7 +1,6 @@
 """The paper's Tables 1 and 4, and its two growth bounds, for any set of domains."""
 
 from collections.abc import Callable, Iterable, Mapping
-from dataclasses import dataclass
 from functools import cache, partial
 from itertools import combinations
 from math import isqrt
@@ -12,22 +11,14 @@ from ..constructions import karpov_slinko, products, schemes, tree
 from ..errors import CdmpiError, InputError
 from ..formats.quantities import root_down
 from ..formats.tables import Table
+from ..known import published
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..model.rules import MAX_N
-from ..verify import exact
 from ..verify import growth as certificate
-from . import published
+from .standing import FOUND, LOADED, Maxima, Size, proofs, searched_for, status
 
 TREE_PERIOD, TREE_WINDOW = 32, 39
-
-
-@dataclass(frozen=True)
-class Bound:
-    n: int
-    size: int
-    peak_pit: bool
-    source: str = "found"
 
 
 def growth(n: int, size: int) -> str:
@@ -57,7 +48,7 @@ def _with_small_ones(domains: dict[int, Domain]) -> dict[int, Domain]:
     return dict(sorted(filled.items()))
 
 
-def _constructed(found: dict[int, Domain], wanted: Iterable[int]) -> list[Bound]:
+def _constructed(found: dict[int, Domain], wanted: Iterable[int]) -> list[Size]:
     """The best over all splits. What is constructed is a factor too."""
     domains = _with_small_ones(found)
     factors = {n: karpov_slinko.factors([domain]) for n, domain in domains.items()}
@@ -76,11 +67,11 @@ def _constructed(found: dict[int, Domain], wanted: Iterable[int]) -> list[Bound]
             if domain.size != size:
                 raise CdmpiError(f"{source} should have {size} orders, but it counts {domain.size}")
             domains[n], factors[n] = domain, karpov_slinko.factors([domain])
-            bounds.append(Bound(n, size, is_peak_pit(domain._realised), source))
+            bounds.append(Size(n, size, is_peak_pit(domain._realised), source))
     return bounds
 
 
-def collect(path: Path, largest: Mapping[int, Domain | OrderList], up_to: int | None = None) -> list[Bound]:
+def collect(path: Path, largest: Mapping[int, Domain | OrderList], up_to: int | None = None) -> list[Size]:
     """The largest domain of each n in a folder, and then constructions up to some n."""
     domains = {n: domain for n, domain in largest.items() if n >= 3}
     if not domains:
@@ -90,32 +81,35 @@ def collect(path: Path, largest: Mapping[int, Domain | OrderList], up_to: int | 
             raise InputError(f"{path}: the domain with n = {n} is not a Condorcet domain")
     last = max(domains)
     up_to = up_to or min(MAX_N, max(25, last + 5))
-    found = [Bound(n, d.size, is_peak_pit(d._realised)) for n, d in domains.items() if n <= up_to]
+    searched = searched_for(path)
+    found = [
+        Size(n, d.size, is_peak_pit(d._realised), FOUND if n in searched else LOADED)
+        for n, d in domains.items()
+        if n <= up_to
+    ]
     factors = {n: domain for n, domain in domains.items() if isinstance(domain, Domain)}
     return found + (_constructed(factors, range(last + 1, up_to + 1)) if up_to > last else [])
 
 
 def _sqrt5_curve(n: int) -> int:
-    """The ceiling of 4 * sqrt(5)^(n - 3), which the maxima follow up to n = 8."""
+    """The ceiling of 4 * sqrt(5)^(n - 3)."""
     return isqrt(16 * 5 ** (n - 3) - 1) + 1
 
 
-def proved_values(folder: Path) -> dict[tuple[str, int], int]:
-    """By the paper's name for the function, and n: the published ones, and those among a folder's records."""
-    values = {("f", n): size for n, size in published.PAPER.items() if n <= published.PROVED_UP_TO}
-    values |= {("g", n): size for n, size in published.MAXIMUM_WIDTH.items()}
-    return values | {key: value.size for key, value in exact.read_index(folder).items()}
-
-
-def _status(bound: Bound, proved: Mapping[tuple[str, int], int]) -> str:
-    if ("f", bound.n) in proved:
-        return "maximum" if bound.size == proved["f", bound.n] else "below the maximum"
-    return (
-        "peak-pit maximum" if bound.peak_pit and bound.size == proved.get(("h", bound.n)) else "largest found"
+def about_sqrt5_curve(proved: Maxima) -> str:
+    """A sentence on how far the proved maxima follow that curve."""
+    n = 3
+    while ("f", n) in proved and proved["f", n].size == _sqrt5_curve(n):
+        n += 1
+    leaves = (
+        f"; at n = {n} it is {_sqrt5_curve(n)}, and the maximum {proved['f', n].size}"
+        if ("f", n) in proved
+        else ""
     )
+    return f"Rounded up, that curve gives the maxima up to n = {n - 1}{leaves}."
 
 
-def table(bounds: list[Bound], proved: Mapping[tuple[str, int], int]) -> Table:
+def table(bounds: list[Size], proved: Maxima) -> Table:
     sizes = {bound.n: bound.size for bound in bounds}
     header = (
         *("n", "size", "source", "Fishburn", "before paper", "paper", "claimed", "g(n)"),
@@ -126,30 +120,35 @@ def table(bounds: list[Bound], proved: Mapping[tuple[str, int], int]) -> Table:
         (
             *(b.n, b.size, b.source, schemes.fishburn(b.n).size),
             *(figures.get(b.n) for figures in comparisons),
-            proved.get(("g", b.n)),
+            proved["g", b.n].size if ("g", b.n) in proved else None,
             *(root_down(b.size, k, 3, sizes[b.n - k]) if b.n - k in sizes else None for k in (1, 2)),
             *(_sqrt5_curve(b.n), growth(b.n, b.size), peak_pit_growth(b.n, b.size) if b.peak_pit else None),
-            _status(b, proved),
+            status(b, proved),
         )
         for b in bounds
     ]
     return Table(header, rows)
 
 
-def growth_table(bounds: list[Bound]) -> Table:
+def growth_table(bounds: list[Size]) -> Table:
     """The best of each growth bound, beside the published ones."""
 
     def best(formula: Callable[[int, int], str], pairs: Iterable[tuple[int, int]]) -> str | None:
         value, n = max(((formula(n, size), n) for n, size in pairs), default=("", 0))
         return f"{value} (n={n})" if value else None
 
-    ours = [(b.n, b.size) for b in bounds]
-    peak_pit = [(b.n, b.size) for b in bounds if b.peak_pit]
+    def ours(formula: Callable[[int, int], str], sizes: list[Size]) -> str | None:
+        top = max(sizes, key=lambda b: (formula(b.n, b.size), b.n), default=None)
+        return (
+            f"{formula(top.n, top.size)} (n={top.n}{', constructed' * top.is_constructed})" if top else None
+        )
+
+    peak_pit = [b for b in bounds if b.peak_pit]
     paper, claimed = published.PAPER.items(), published.CLAIMED.items()
     cited = published.COHERENT_PEAK_PIT_GROWTH
     rows = {
-        "all domains": (best(growth, ours), best(growth, paper), best(growth, claimed)),
-        "peak-pit": (best(peak_pit_growth, peak_pit), cited, best(peak_pit_growth, claimed)),
+        "all domains": (ours(growth, bounds), best(growth, paper), best(growth, claimed)),
+        "peak-pit": (ours(peak_pit_growth, peak_pit), cited, best(peak_pit_growth, claimed)),
         "coherent": (None, cited, None),
     }
     return Table(
@@ -158,7 +157,10 @@ def growth_table(bounds: list[Bound]) -> Table:
     )
 
 
-SOURCES = (
-    f"tree domains: `cdmpi construct tree --period {TREE_PERIOD} --window {TREE_WINDOW}`."
-    f" paper: {published.PAPER_SOURCE}. claimed: {published.CLAIMED_SOURCE}."
-)
+def notes(sizes: list[Size], proved: Maxima) -> str:
+    """What the tables' figures rest on, and where the others come from."""
+    return (
+        f"{proofs(sizes, proved)} tree domains: `cdmpi construct tree --period {TREE_PERIOD} --window"
+        f" {TREE_WINDOW}`. paper: {published.PAPER_SOURCE}. claimed: {published.CLAIMED_SOURCE}."
+        " largest known: of those, and of cdmpi's own records."
+    ).strip()

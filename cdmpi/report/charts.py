@@ -8,9 +8,10 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from ..constructions.schemes import fishburn
+from ..known import published
 from ..storage.results import Summary
-from . import published
-from .bounds import Bound, tree_growth
+from .bounds import tree_growth
+from .standing import Size
 
 BLUE, ORANGE, GREEN, GREY = "#0b5cad", "#d55e00", "#009e73", "#777777"
 
@@ -26,7 +27,7 @@ def _panels(*labels: str) -> tuple[Figure, list[Axes]]:
     return figure, panels
 
 
-def growth(bounds: Sequence[Bound]) -> Figure:
+def growth(bounds: Sequence[Size]) -> Figure:
     figure, (rate, curve) = _panels("size^(1/(n-1))", "size / (4·√5^(n-3))")
     low = 8 if bounds[-1].n > 10 else 3
 
@@ -39,10 +40,10 @@ def growth(bounds: Sequence[Bound]) -> Figure:
     # The sizes often coincide, so ours lie on top, and the published ones are open marks around them.
     ours = {"markersize": 3.5 if len(bounds) < 60 else 2, "zorder": 3}
     theirs = {"markersize": 2 * ours["markersize"], "markerfacecolor": "none", "linewidth": 0.8}
-    plot("these domains", {b.n: b.size for b in bounds if b.source == "found"}, BLUE, "o-", **ours)
+    plot("these domains", {b.n: b.size for b in bounds if not b.is_constructed}, BLUE, "o-", **ours)
     plot(
         "constructed from them",
-        {b.n: b.size for b in bounds if b.source != "found"},
+        {b.n: b.size for b in bounds if b.is_constructed},
         BLUE,
         "x",
         zorder=3,

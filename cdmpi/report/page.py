@@ -16,11 +16,11 @@ from ..errors import InputError
 from ..formats import files_in, is_result
 from ..formats.loading import largest_by_n
 from ..formats.tables import Table
+from ..known.published import PAPER
 from ..model import drawing
 from ..model.domain import Domain
 from ..storage import atomic, results
-from . import bounds, charts
-from .published import PAPER
+from . import bounds, charts, standing
 
 PROPERTIES_UP_TO = 25
 DRAWN_BY_DEFAULT = 20
@@ -81,19 +81,24 @@ def _property_tables(domains: dict[int, Domain], ties: dict[int, int]) -> tuple[
     )
 
 
-def _pictures(found: list[bounds.Bound], drawn: Domain, levels: list[results.Summary]) -> list[Picture]:
+def _pictures(
+    found: list[standing.Size], proved: standing.Maxima, drawn: Domain, levels: list[results.Summary]
+) -> list[Picture]:
+    own = next(size for size in found if size.n == drawn.n)
+    how = "found by a search" if own.source == standing.FOUND else "loaded from a file"
     pictures = [
         Picture(
             "growth",
             "Growth",
-            "Left: the growth bound that each size gives. Right: each size against 4·√5ⁿ⁻³, which the proved"
-            " maxima follow.",
+            "Left: the growth bound that each size gives. Right: each size against 4·√5ⁿ⁻³. "
+            + bounds.about_sqrt5_curve(proved),
             charts.growth(found),
         ),
         Picture(
             "lattice",
-            f"The largest domain found with {drawn.n} alternatives",
-            "Each dot is a prefix set and each line places one alternative; an order is a path from left to"
+            f"A domain with {drawn.n} alternatives",
+            f"It has {own.size} orders, and was {how}. Its status: {standing.status(own, proved)}."
+            " Each dot is a prefix set and each line places one alternative; an order is a path from left to"
             " right. Width and colour show the share of all orders that use the line.",
             drawing.lattice(drawn),
         ),
@@ -116,7 +121,8 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
         raise InputError(f"{run}: holds no domain with n = {drawn}")
     found = bounds.collect(run, domains, None if run.is_dir() else max(domains))
     levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).count]
-    pictures = _pictures(found, domains[drawn], levels if run.is_dir() else [])
+    proved = standing.maxima(run)
+    pictures = _pictures(found, proved, domains[drawn], levels if run.is_dir() else [])
     properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
     template = jinja2.Environment(autoescape=True).from_string(
         (files(__package__) / "page.html").read_text("utf-8")
@@ -127,12 +133,12 @@ def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figur
         version=__version__,
         shortened=shortened,
         growth=_shown(bounds.growth_table(found)),
-        sizes=_shown(bounds.table(found, bounds.proved_values(run if run.is_dir() else run.parent))),
+        sizes=_shown(bounds.table(found, proved)),
         properties=_shown(properties),
         subdomains=_shown(subdomains),
         pictures=pictures,
-        sources=bounds.SOURCES,
-        scopes=[level.attributes["scope"] for level in levels if level.attributes.get("complete")],
+        sources=bounds.notes(found, proved),
+        scope=results.scope_of(levels),
         config={key: json.dumps(value, ensure_ascii=False) for key, value in config.items()},
     )
     if figures:

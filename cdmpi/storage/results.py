@@ -3,7 +3,7 @@
 import logging
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from enum import IntEnum
 from math import comb
@@ -97,6 +97,17 @@ def summarise(path: Path) -> Summary:
         return Summary(
             path, n, count, int(best), int(median), int(least), ties, above_least, reader.attributes
         )
+
+
+def scope_of(levels: Sequence[Summary]) -> str | None:
+    """One statement of what the levels of a complete search cover. None for any other search."""
+    complete = [level for level in levels if level.attributes.get("complete")]
+    if not complete:
+        return None
+    below = " Each level below is complete too, from the size that the bound asks of it." * (
+        len(complete) > 1
+    )
+    return f"n={complete[-1].n} is complete: {complete[-1].attributes['scope']}.{below}"
 
 
 def count_rows(path: Path) -> int:

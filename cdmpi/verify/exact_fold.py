@@ -3,6 +3,7 @@
 import json
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from ..errors import CdmpiError, InputError
 from ..formats import read, rules_text
@@ -22,6 +23,14 @@ def _core_seconds(levels: list[results.Summary]) -> int:
     return round(sum(own["seconds"] * own["ranks"] for own in notes))
 
 
+def function_and_bound(config: dict[str, Any]) -> tuple[str, str]:
+    """The function that a complete search with this config is about, and the name of its bound."""
+    is_tilings = config["class"] == "max-width"
+    among = exact.Class(config["class"] != "maximal", bool(config.get("maximum_width")) or is_tilings)
+    function = next(name for name, own in exact.FUNCTIONS.items() if own == among)
+    return function, "none" if is_tilings else config.get("bound") or "shearer"
+
+
 def _value_of(run: Path) -> tuple[Value, Path]:
     levels = [results.summarise(path) for path in results.level_paths(run).values()]
     if not levels or not levels[-1].attributes.get("complete"):
@@ -32,10 +41,7 @@ def _value_of(run: Path) -> tuple[Value, Path]:
         raise InputError(f"{run}: this search is not finished")
     if config["abundant"] or not 0 < last.count <= MOST_DOMAINS:
         raise InputError(f"{run}: a value needs from 1 to {MOST_DOMAINS} domains, and no --abundant")
-    is_tilings = config["class"] == "max-width"
-    among = exact.Class(config["class"] != "maximal", bool(config.get("maximum_width")) or is_tilings)
-    function = next(name for name, own in exact.FUNCTIONS.items() if own == among)
-    bound = "none" if is_tilings else config.get("bound") or "shearer"
+    function, bound = function_and_bound(config)
     counts = (
         LevelCount(level.n, own["min_size"], level.count) for level, own in zip(levels, configs, strict=True)
     )

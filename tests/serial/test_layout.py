@@ -23,7 +23,7 @@ def test_one_module_knows_each_library(library, home):
 
 
 LAYERS = [
-    {"model"},
+    {"model", "known"},
     {"formats", "storage"},
     {"engine", "verify"},
     {"search", "complete", "analysis", "constructions", "report"},
@@ -47,7 +47,7 @@ def test_searches_need_neither_mpi_nor_published_figures(tmp_path):
     extend = ["extend", str(write_config(tmp_path / "run", "n_max: 6"))]
     complete = ["enumerate", "--n", "4", "--class", "maximal", "--output", str(tmp_path / "all")]
     code = (
-        "import sys; sys.modules['mpi4py'] = sys.modules['cdmpi.report.published'] = None;"
+        "import sys; sys.modules['mpi4py'] = sys.modules['cdmpi.known'] = None;"
         f"from cdmpi.cli import main; sys.exit(main({extend}) or main({complete}))"
     )
     result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)

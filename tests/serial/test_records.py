@@ -10,7 +10,8 @@ import pytest
 from helpers import ROOT
 
 import cdmpi
-from cdmpi.report import bounds, published
+from cdmpi.known import published
+from cdmpi.report import bounds
 from cdmpi.verify import exact, records
 
 

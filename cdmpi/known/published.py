@@ -1,4 +1,4 @@
-"""Published figures, for comparison only. No search imports this module."""
+"""Published figures, for comparison only."""
 
 PAPER_SOURCE = "Karpov, Markström, Riis and Zhou, arXiv:2601.07336"
 CLAIMED_SOURCE = (

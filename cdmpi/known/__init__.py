@@ -1,0 +1,1 @@
+"""Values that are known already, to compare with. No search imports this package."""

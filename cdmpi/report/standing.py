@@ -1,0 +1,116 @@
+"""Where a size came from, and how it stands among the known values."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+
+from ..formats import files_in, is_result
+from ..known import own, published
+from ..model import deletion_bounds
+from ..storage import results
+from ..verify import exact, exact_fold, records
+
+FOUND, LOADED = "found", "loaded"
+_TILINGS = "the theorem that such domains are rhombus tilings"
+
+
+@dataclass(frozen=True)
+class Size:
+    """The size of one domain, which is a lower bound on the maximum for its n."""
+
+    n: int
+    size: int
+    peak_pit: bool
+    source: str  # FOUND by a search, LOADED from a file, or else the name of a construction
+
+    @property
+    def is_constructed(self) -> bool:
+        return self.source not in (FOUND, LOADED)
+
+
+@dataclass(frozen=True)
+class Maximum:
+    """A proved value of one of the paper's functions."""
+
+    size: int
+    proof: str
+
+
+Maxima = dict[tuple[str, int], Maximum]  # by the function's name, and n
+
+
+def searched_for(path: Path) -> set[int]:
+    """The n whose largest domain here came from a search, and was not merely given to one or stored."""
+    given = ("taken from", "start ", "unknown")
+    index = records.read_index(path).values() if path.is_dir() else ()
+    ns = {record.n for record in index if record.found_by and not record.found_by.startswith(given)}
+    for level in _levels(path):
+        is_given = results.first_origin(level.path)[0] == results.How.START
+        ns |= set() if is_given else {level.n}
+    return ns
+
+
+def _levels(path: Path) -> Iterator[results.Summary]:
+    summaries = (results.summarise(file) for file in files_in(path) if is_result(file))
+    return (summary for summary in summaries if summary.count)
+
+
+def _by_search(function: str, size: int, bound: str) -> Maximum:
+    known = deletion_bounds.PROVED[exact.FUNCTIONS[function].kind].get(bound)
+    theorem = known.theorem if known else _TILINGS if bound == "none" else f"a bound named {bound!r}"
+    return Maximum(size, f"a complete search that rests on {theorem}")
+
+
+def maxima(path: Path) -> Maxima:
+    """The published values and cdmpi's own, and any more that a records folder or a complete search has."""
+    proved: Maxima = {}
+    for level in (level for level in _levels(path) if level.attributes.get("complete")):
+        config = json.loads(level.attributes["config"])
+        if not config["abundant"]:
+            function, bound = exact_fold.function_and_bound(config)
+            proved[function, level.n] = _by_search(function, level.best, bound)
+    stored = exact.read_index(path if path.is_dir() else path.parent).values()
+    for value in [own.Known(one.function, one.n, one.size, one.bound) for one in stored] + own.values():
+        # Every record is peak-pit, so it disproves a smaller f or h.
+        is_disproved = value.function in ("f", "h") and value.size < own.records().get(value.n, 0)
+        if value.function != own.RECORD and not is_disproved:
+            proved[value.function, value.n] = _by_search(value.function, value.size, value.bound)
+    cited = {("f", n): size for n, size in published.PAPER.items() if n <= published.PROVED_UP_TO}
+    cited |= {("g", n): size for n, size in published.MAXIMUM_WIDTH.items()}
+    return proved | {key: Maximum(size, "the results that the paper cites") for key, size in cited.items()}
+
+
+def _largest_known(n: int) -> int | None:
+    return max(
+        filter(None, (t.get(n) for t in (published.PAPER, published.CLAIMED, own.records()))), default=None
+    )
+
+
+def attained(size: Size, proved: Maxima) -> tuple[str, int] | None:
+    """The proved value that a domain attains, if there is one to speak of."""
+    key = ("f" if ("f", size.n) in proved or not size.peak_pit else "h", size.n)
+    return key if key in proved and proved[key].size == size.size else None
+
+
+def status(size: Size, proved: Maxima) -> str:
+    """A few words that are true of a size, given its source and all that is known for its n."""
+    if key := attained(size, proved):
+        return "maximum" if key[0] == "f" else "peak-pit maximum"
+    if maximum := proved.get(("f", size.n)):
+        return "below the maximum" if size.size < maximum.size else "above the stated maximum"
+    if (known := _largest_known(size.n)) is None:
+        return "lower bound"
+    if size.size < known:
+        return "below the largest known"
+    if size.source == FOUND:
+        return "largest found"
+    return "equals the largest known" if size.size == known else "above the largest known"
+
+
+def proofs(sizes: list[Size], proved: Maxima) -> str:
+    """A sentence for each thing that the maxima among these sizes rest on."""
+    names: dict[str, list[str]] = {}
+    for key in filter(None, (attained(size, proved) for size in sizes)):
+        names.setdefault(proved[key].proof, []).append("{}({})".format(*key))
+    return " ".join(f"{', '.join(values)}: proved by {proof}." for proof, values in names.items())
