@@ -1,7 +1,10 @@
-// The census of a branch of a complete search: what each never condition on each triple (a, b, new) would keep.
+// The census of a branch of a complete search: what each never condition on each triple (a, b, new) would
+// keep.
 //
-// A *candidate* is an order of the base with the new alternative in some place. A branch allows some orders of
-// each triple, so its candidates are paths of the base's lattice, and are counted without being listed.
+// A *candidate* is an order of the base with the new alternative in some place. A branch allows some orders
+// of each triple, so its candidates are paths of the base's lattice, and are counted without being listed. A
+// domain is *wanted* if it has `least` orders, and deleting the new alternative keeps `least_orders` of them,
+// and no fewer than deleting any other would.
 // Sixteen branches above one base are counted at once, each in a lane of a vector.
 #include <stdint.h>
 
@@ -25,14 +28,24 @@ struct Parts {
     Lanes ways;     // the allowed pairs of a part and a place in it
 };
 
-// What passes through a step, which places an alternative a.
+// The same for the candidates that are *marked*: those in which the lane's chosen alternative might fall.
+struct MarkedParts {
+    Lanes without, ways;
+};
+
+struct Sides {  // with the new alternative above a given one, and below it
+    Lanes above, below;
+};
+
+// What passes through a step, by the side of the alternative that it places.
 struct Flow {
-    Lanes new_above, new_below;        // the candidates with the new alternative above a, and below it
-    Lanes always_above, always_below;  // the base's orders whose candidates are all of the one kind
+    Sides candidates, marked;
+    Sides orders;  // the base's orders whose candidates are all on the one side
 };
 
 struct BaseSet {
     Parts prefixes, suffixes;
+    MarkedParts marked_prefixes, marked_suffixes;
     Lanes awaited, takes_new;         // those that may not follow the new alternative here; whether none does
     Lanes has_wide[2];                // scratch: without and with the new alternative
     int members, first_step, mirror;  // the mirror is the complement, or -1
@@ -40,19 +53,20 @@ struct BaseSet {
 
 struct BaseStep {
     Flow flow;
-    Lanes before_new, after_new;  // whether it may be taken there
-    int head, label, mirror;      // the mirror is the same step in the reversed orders, or -1
+    Lanes before_new, after_new;    // whether it may be taken there
+    int tail, head, label, mirror;  // the mirror is the same step in the reversed orders, or -1
 };
 
-struct Square {  // two neighbours, placed in either order
-    int tail, head, steps[4];
+// Two steps in a row, which place a and then b. If a is to fall, another step must place b in its stead.
+struct Fall {
+    int first, second, instead;
 };
 
 struct Triple {
     Lanes allowed;     // given: a mask of orders. The census narrows it
     Lanes tried;       // given: the conditions whose domains another branch finds
     Lanes showing[6];  // the candidates with each order
-    Lanes possible;    // the conditions that keep `least` candidates, which cover `least_orders` orders
+    Lanes possible;    // the conditions that a wanted domain may obey
 };
 
 struct Census {
@@ -62,8 +76,10 @@ struct Census {
     bool needs_width;
     std::vector<BaseSet> sets;
     std::vector<BaseStep> steps;
-    std::vector<Square> squares;
-    std::vector<int> placing;  // for each (a, b) in turn: the steps that place a before b; for a = b, all of a's
+    std::vector<Fall> falls;  // those of each alternative in turn
+    int fall_ends[MOST_ALTERNATIVES];
+    std::vector<int>
+        placing;  // for each (a, b) in turn: the steps that place a before b, or all a's if a = b
     int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES];
     Triple triples[MOST_TRIPLES];  // in lexicographic order
 
@@ -71,7 +87,8 @@ struct Census {
     Lanes is_dead;       // no domain that is wanted lies among the candidates
     Lanes has_shrunk;    // the narrowing has dropped some, so the counts are out of date
     Lanes tightest;      // of the triples that obey no condition yet, that with least room; else MOST_TRIPLES
-    Lanes swaps[MOST_ALTERNATIVES];  // once the candidates are a domain: its edges that move each alternative
+    Lanes chosen;        // the base's alternative that might fall in the fewest candidates
+    Lanes marked;        // that number. Deleting it from a domain among them loses no more orders
 };
 
 // The build is portable: the counting is compiled once for each kind of processor, and only run there.
@@ -79,18 +96,18 @@ namespace any_processor {
 #define CD_TARGET
 #include "census_counts.h"
 #undef CD_TARGET
-}
+}  // namespace any_processor
 #if defined(__x86_64__)
 namespace avx2 {
 #define CD_TARGET __attribute__((target("avx2")))
 #include "census_counts.h"
 #undef CD_TARGET
-}
+}  // namespace avx2
 namespace avx512 {  // for its 32 registers
 #define CD_TARGET __attribute__((target("avx2,avx512f,avx512bw,avx512vl")))
 #include "census_counts.h"
 #undef CD_TARGET
-}
+}  // namespace avx512
 #endif
 
 typedef void (*Counter)(Census&);

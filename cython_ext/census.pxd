@@ -19,8 +19,11 @@ cdef extern from "census.h":
     cdef cppclass Parts:
         Lanes without
 
+    cdef cppclass Sides:
+        Lanes above, below
+
     cdef cppclass Flow:
-        Lanes new_above, new_below
+        Sides candidates
 
     cdef cppclass BaseSet:
         Parts prefixes, suffixes
@@ -29,11 +32,10 @@ cdef extern from "census.h":
 
     cdef cppclass BaseStep:
         Flow flow
-        int head, label, mirror
+        int tail, head, label, mirror
 
-    cdef struct Square:
-        int tail, head
-        int steps[4]
+    cdef struct Fall:
+        int first, second, instead
 
     cdef cppclass Triple:
         Lanes allowed, tried, possible
@@ -45,12 +47,12 @@ cdef extern from "census.h":
         bool needs_width
         vector[BaseSet] sets
         vector[BaseStep] steps
-        vector[Square] squares
+        vector[Fall] falls
+        int fall_ends[MOST_ALTERNATIVES]
         vector[int] placing
         int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES]
         Triple triples[MOST_TRIPLES]
-        Lanes size, orders, is_dead, has_shrunk, tightest
-        Lanes swaps[MOST_ALTERNATIVES]
+        Lanes size, orders, is_dead, has_shrunk, tightest, marked
 
     ctypedef void (*Counter)(Census&) noexcept
     Counter choose_counter(int most_bits)
@@ -64,14 +66,15 @@ cdef inline int use_base(Census* census, Lattice base) except -1:
     cdef BaseSet* sets = census.sets.data()
     sets[0].members = 0
     for e in range(count):
-        census.steps[e].head, census.steps[e].label = base.steps[e].head, base.steps[e].label
+        census.steps[e].tail, census.steps[e].head = base.steps[e].tail, base.steps[e].head
+        census.steps[e].label = base.steps[e].label
         sets[base.steps[e].head].members = sets[base.steps[e].tail].members | 1 << base.steps[e].label
     for node in range(base.top, base.nodes + 1):
         sets[node].first_step = count
     for e in reversed(range(count)):
         sets[base.steps[e].tail].first_step = e
     list_placing_steps(census)
-    list_squares(census)
+    list_falls(census)
     if census.needs_width:
         find_mirrors(census)
     return 0
@@ -103,17 +106,20 @@ cdef inline int step_from(Census* census, int node, int label) noexcept:
     return found
 
 
-cdef inline int list_squares(Census* census) except -1:
+cdef inline int list_falls(Census* census) except -1:
     cdef BaseStep* steps = census.steps.data()
-    cdef int node, one, other, last, last_other
-    census.squares.clear()
-    for node in range(<int>census.sets.size() - 1):
-        for one in range(census.sets[node].first_step, census.sets[node + 1].first_step):
-            for other in range(census.sets[node].first_step, one):
-                last = step_from(census, steps[one].head, steps[other].label)
-                last_other = step_from(census, steps[other].head, steps[one].label)
-                if last >= 0 and last_other >= 0:
-                    census.squares.push_back(Square(node, steps[last].head, [one, other, last, last_other]))
+    cdef BaseSet* sets = census.sets.data()
+    cdef int a, own, at, first, second, instead
+    census.falls.clear()
+    for a in range(census.alternatives):
+        own = a * census.alternatives + a
+        for at in range(census.placing_ends[own - 1] if own else 0, census.placing_ends[own]):
+            first = census.placing[at]
+            for instead in range(sets[steps[first].tail].first_step, sets[steps[first].tail + 1].first_step):
+                second = step_from(census, steps[first].head, steps[instead].label)
+                if second >= 0:
+                    census.falls.push_back(Fall(first, second, instead))
+        census.fall_ends[a] = census.falls.size()
     return 0
 
 
@@ -146,9 +152,9 @@ cdef inline int lattice_of(Census* census, int lane, vector[int]& number, Lattic
         for e in range(sets[node].first_step, sets[node + 1].first_step):
             step = &census.steps[e]
             steps[count] = Step(2 * node, 2 * step.head, step.label)
-            count += step.flow.new_below[lane] != 0
+            count += step.flow.candidates.below[lane] != 0
             steps[count] = Step(2 * node + 1, 2 * step.head + 1, step.label)
-            count += step.flow.new_above[lane] != 0
+            count += step.flow.candidates.above[lane] != 0
     child.steps.resize(count)
     number.assign(2 * nodes, 0)
     number[0] = 1

@@ -37,7 +37,8 @@ CD_INLINE void count_prefixes(Census& census) {
 
     BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
     BaseStep* const steps = census.steps.data();
-    for (BaseSet* set = sets; set < end; set++) set->prefixes = Parts{};
+    for (BaseSet* set = sets; set < end; set++)
+        set->prefixes = Parts{}, set->marked_prefixes = set->marked_suffixes = MarkedParts{};
     sets->prefixes.without = CD_EACH(1), sets->awaited = Lanes{};
     for (BaseSet* set = sets; set < end; set++) {
         const Lanes members = CD_EACH(set->members), awaited = set->awaited;
@@ -45,7 +46,8 @@ CD_INLINE void count_prefixes(Census& census) {
         add_place(prefixes, set->takes_new = CD_IF((awaited & ~members) == 0));
         set->prefixes = prefixes;
 #pragma GCC unroll 1
-        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last; step++) {
+        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last;
+             step++) {
             const Lanes before_new = CD_IF((ban[step->label] & members) == 0);
             const Lanes after_new = CD_IF((nab[step->label] & ~members) == 0);
             BaseSet& head = sets[step->head];
@@ -66,14 +68,16 @@ CD_INLINE void count_suffixes(Census& census) {
         Parts suffixes{};
         if (set == top) suffixes.without = CD_EACH(1);
 #pragma GCC unroll 1
-        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last; step++) {
+        for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last;
+             step++) {
             Parts onward{};
             add_step(onward, sets[step->head].suffixes, step->after_new, step->before_new);
             add_step(suffixes, onward, ~Lanes{}, ~Lanes{});
             const Lanes on_both_sides = prefixes.either * onward.either;
-            step->flow = {prefixes.ways * onward.without, prefixes.without * onward.ways,
-                          prefixes.with * onward.without - on_both_sides,
-                          prefixes.without * onward.with - on_both_sides};
+            step->flow.candidates = {prefixes.ways * onward.without, prefixes.without * onward.ways};
+            step->flow.marked = Sides{};
+            step->flow.orders = {prefixes.with * onward.without - on_both_sides,
+                                 prefixes.without * onward.with - on_both_sides};
         }
         add_place(suffixes, set->takes_new);
         set->suffixes = suffixes;
@@ -92,12 +96,25 @@ CD_INLINE void require_width(Census& census) {
 #pragma GCC unroll 1
         for (const BaseStep* step = steps + set->first_step; step < steps + set[1].first_step; step++) {
             if (step->mirror < 0) continue;
-            sets[step->head].has_wide[0] |= set->has_wide[0] & step->before_new & steps[step->mirror].after_new;
-            sets[step->head].has_wide[1] |= set->has_wide[1] & step->after_new & steps[step->mirror].before_new;
+            sets[step->head].has_wide[0] |=
+                set->has_wide[0] & step->before_new & steps[step->mirror].after_new;
+            sets[step->head].has_wide[1] |=
+                set->has_wide[1] & step->after_new & steps[step->mirror].before_new;
         }
     }
     census.is_dead |= ~end[-1].has_wide[1];
 }
+
+CD_INLINE bool any(const Lanes& truths) {
+    uint64_t words[sizeof truths / 8], found = 0;
+    __builtin_memcpy(words, &truths, sizeof truths);
+    for (uint64_t word : words) found |= word;
+    return found;
+}
+
+CD_INLINE void add_sides(Sides& sum, const Sides& more) { sum.above += more.above, sum.below += more.below; }
+
+#include "census_falls.h"
 
 // At [a][b], what flows through the steps that place a before b.
 CD_INLINE void sum_flows(const Census& census, Flow (*sums)[MOST_ALTERNATIVES]) {
@@ -109,16 +126,41 @@ CD_INLINE void sum_flows(const Census& census, Flow (*sums)[MOST_ALTERNATIVES]) 
 #pragma GCC unroll 1
             for (; at < *end; at++) {
                 const Flow& flow = steps[placing[at]].flow;
-                sum.new_above += flow.new_above, sum.new_below += flow.new_below;
-                sum.always_above += flow.always_above, sum.always_below += flow.always_below;
+                add_sides(sum.candidates, flow.candidates);
+                add_sides(sum.marked, flow.marked);
+                add_sides(sum.orders, flow.orders);
             }
             sums[a][b] = sum;
         }
 }
 
+// How many show each order of (a, b, new), from those with a before b, with b before a, and from all.
+CD_INLINE void count_showing(Lanes* showing, const Sides& ab, const Sides& ba, const Sides& a,
+                             const Sides& b) {
+    showing[NAB] = ab.above, showing[NBA] = ba.above;
+    showing[ANB] = b.above - ab.above - ba.above, showing[BNA] = a.above - ab.above - ba.above;
+    showing[ABN] = ab.below - showing[ANB], showing[BAN] = ba.below - showing[BNA];
+}
+
+// For each condition on (a, b, new), the base's orders in which every candidate breaks it.
+CD_INLINE void count_lost_orders(Lanes* lost, const Sides& ab, const Sides& ba, const Sides& a,
+                                 const Sides& b) {
+    const Lanes always_ban = a.below - ab.below, always_abn = b.below - ba.below;
+    lost[0] = a.above - ab.above;       // a last
+    lost[1] = ab.above + ba.above;      // new first
+    lost[2] = ba.below;                 // b first
+    lost[3] = b.above - ba.above;       // b last
+    lost[4] = ab.below;                 // a first
+    lost[5] = always_ban + always_abn;  // new last
+    lost[6] = ab.above + always_ban;    // a in the middle
+    lost[7] = Lanes{};                  // new in the middle, which no one step shows
+    lost[8] = ba.above + always_abn;    // b in the middle
+}
+
 // Price the conditions of every triple, drop the orders that no possible one allows, and find the tightest.
 CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNATIVES]) {
     const Lanes spare = census.size - census.least, spare_orders = census.orders - census.least_orders;
+    const Lanes spare_marked = census.marked + census.orders - census.least;
     Lanes scale{}, is_dead{}, dropped{}, least_room = ~Lanes{}, tightest = CD_EACH(MOST_TRIPLES);
     for (int lane = 0; lane < LANES; lane++) scale[lane] = (int)(65535.0f / (spare[lane] + 1));
     const int conditions = census.conditions;
@@ -127,27 +169,18 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
 #pragma GCC unroll 1
         for (int b = a + 1; b < census.alternatives; b++, triple++) {
             const Flow &ab = sums[a][b], &ba = sums[b][a], &all_a = sums[a][a], &all_b = sums[b][b];
-            const Lanes nab = ab.new_above, nba = ba.new_above;
-            const Lanes anb = all_b.new_above - nab - nba, bna = all_a.new_above - nab - nba;
-            const Lanes showing[6] = {ab.new_below - anb, anb, ba.new_below - bna, bna, nab, nba};
-            const Lanes always_ban = all_a.always_below - ab.always_below;
-            const Lanes always_abn = all_b.always_below - ba.always_below;
-            const Lanes orders_lost[9] = {           // those in which every candidate has:
-                all_a.always_above - ab.always_above,  // a last
-                ab.always_above + ba.always_above,     // new first
-                ba.always_below,                       // b first
-                all_b.always_above - ba.always_above,  // b last
-                ab.always_below,                       // a first
-                always_ban + always_abn,               // new last
-                ab.always_above + always_ban,          // a in the middle
-                {},                                    // new in the middle, which no one step shows
-                ba.always_above + always_abn};         // b in the middle
+            Lanes showing[6], marked[6], orders_lost[9];
+            count_showing(showing, ab.candidates, ba.candidates, all_a.candidates, all_b.candidates);
+            count_showing(marked, ab.marked, ba.marked, all_a.marked, all_b.marked);
+            count_lost_orders(orders_lost, ab.orders, ba.orders, all_a.orders, all_b.orders);
             Lanes possible{}, obeyed{}, allowed{}, shown{}, room{};
 #pragma GCC unroll 9
             for (int kind = 0; kind < 9; kind++) {
                 if (!(conditions >> kind & 1)) continue;
                 const Lanes lost = showing[BANNED[kind][0]] + showing[BANNED[kind][1]];
-                const Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders);
+                const Lanes marked_lost = marked[BANNED[kind][0]] + marked[BANNED[kind][1]];
+                const Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders) &
+                                          CD_IF(marked_lost + orders_lost[kind] <= spare_marked);
                 const Lanes share_left = (spare - lost) * scale >> 8 & is_possible;  // in 256ths
                 possible |= is_possible & (uint16_t)(1 << kind);
                 allowed |= is_possible & (uint16_t)(ANY_ORDER ^ banned_by(kind));
@@ -169,42 +202,17 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
     census.is_dead |= is_dead, census.has_shrunk = dropped, census.tightest = tightest;
 }
 
-// The pairs of candidates that differ by a swap of neighbours, for each of the base's alternatives.
-CD_INLINE void count_swaps(Census& census) {
-    const BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
-    const BaseStep* const steps = census.steps.data();
-    for (int a = 0; a < census.alternatives; a++) census.swaps[a] = Lanes{};
-    for (const Square& square : census.squares) {
-        Lanes before_new = sets[square.tail].prefixes.without * sets[square.head].suffixes.ways;
-        Lanes after_new = sets[square.tail].prefixes.ways * sets[square.head].suffixes.without;
-        for (int step : square.steps) before_new &= steps[step].before_new, after_new &= steps[step].after_new;
-        for (int side = 0; side < 2; side++) census.swaps[steps[square.steps[side]].label] += before_new + after_new;
-    }
-    for (const BaseSet* set = sets; set < end; set++)
-#pragma GCC unroll 1
-        for (const BaseStep* step = steps + set->first_step; step < steps + set[1].first_step; step++) {
-            const Lanes is_square = set->takes_new & sets[step->head].takes_new & step->before_new & step->after_new;
-            census.swaps[step->label] += set->prefixes.without * sets[step->head].suffixes.without & is_square;
-        }
-}
-
-CD_INLINE bool any(const Lanes& truths) {
-    uint64_t words[sizeof truths / 8], found = 0;
-    __builtin_memcpy(words, &truths, sizeof truths);
-    for (uint64_t word : words) found |= word;
-    return found;
-}
-
 CD_TARGET static void take_census(Census& census) {
     Flow sums[MOST_ALTERNATIVES][MOST_ALTERNATIVES];
     count_prefixes(census);
     census.is_dead = CD_IF(census.size < census.least) | CD_IF(census.orders < census.least_orders);
     if (census.needs_width) require_width(census);
     count_suffixes(census);
+    choose_alternative(census);
+    mark_falls(census);
+    count_marked(census);
     sum_flows(census, sums);
     judge_conditions(census, sums);
-    const Lanes is_settled = CD_IF((census.is_dead | census.has_shrunk) == 0);
-    if (any(is_settled & CD_IF(census.tightest == (uint16_t)MOST_TRIPLES))) count_swaps(census);
 }
 
 #undef CD_INLINE

@@ -24,10 +24,6 @@ from .pivot cimport Sink
 from .triples cimport build, realised, triple_index
 
 
-cdef enum:
-    FIRST_NEVER_MIDDLE = 6  # the kinds from here on keep the first, the third and the second member from it
-
-
 cdef struct Branch:
     uint8_t allowed[MOST_TRIPLES]
     uint16_t tried[MOST_TRIPLES]
@@ -56,16 +52,13 @@ cdef class Inserter:
     code of older processors.
     """
 
-    cdef int n, triples, base_orders
+    cdef int n, triples, base_orders, base_limit
     cdef bytes addable
     cdef vector[int] base_columns  # of the base's triples, in a child's table
     cdef Sink sink
     cdef object tick
     cdef Lattice base, child
     cdef bytes base_table          # of the orders that the base's triples could gain; None until needed
-    cdef int jumping_in_base       # the alternatives that its conditions keep from the middle of a triple
-    cdef bint has_never_middle
-    cdef uint8_t never_middle[64]  # by a triple's orders, if it obeys no other condition: those members
     cdef vector[int] scratch
     cdef AbundanceGuard abundance  # or None
 
@@ -98,14 +91,10 @@ cdef class Inserter:
         self.census.alternatives, self.census.needs_width = n - 1, maximum_width
         self.census.least = min(least, MOST_CANDIDATES)
         self.census.least_orders = min(least_kept, MOST_CANDIDATES)
+        # A lane holds the candidates, and also what they and the base's orders have to spare.
+        self.base_limit = min(MOST_CANDIDATES // n, (MOST_CANDIDATES + self.census.least) // (n + 1))
         for kind in range(9):
             self.census.conditions |= ((ANY_ORDER ^ banned_by(kind)) in conditions) << kind
-        self.has_never_middle = self.census.conditions >> FIRST_NEVER_MIDDLE
-        for shown in range(64):
-            obeyed = sum([(not shown & banned_by(kind)) << kind for kind in range(9)])
-            obeyed &= self.census.conditions
-            if not obeyed % (1 << FIRST_NEVER_MIDDLE):
-                self.never_middle[shown] = obeyed >> FIRST_NEVER_MIDDLE
 
     def extend(self, Lattice base not None, long long budget=1LL << 62):
         """Search above a domain with n - 1 alternatives that is maximal in the class.
@@ -115,8 +104,8 @@ cdef class Inserter:
         cdef Branch root
         cdef int lane
         self.base_orders = <int>min(base.estimate(), MOST_CANDIDATES)
-        if self.n * self.base_orders >= MOST_CANDIDATES:
-            raise LimitError(f"a base has {MOST_CANDIDATES // self.n} orders or more, which is the limit")
+        if self.base_orders >= self.base_limit:
+            raise LimitError(f"a base has {self.base_limit} orders or more, which is the limit")
         self.base, self.base_table, self.share = base, None, 0
         use_base(self.census, base)
         if self.abundance is not None:
@@ -165,7 +154,7 @@ cdef class Inserter:
                 return 0
             if census.tightest[lane] < MOST_TRIPLES:
                 return self.split(lane, census.tightest[lane])
-            if not self.has_larger_deletion(lane):
+            if census.marked[lane] + census.orders[lane] >= census.size[lane]:  # else from a larger deletion
                 if self.allow_additions(lane):
                     return 0
                 self.offer(lane)
@@ -201,40 +190,6 @@ cdef class Inserter:
         self.nodes += 1
         return 0
 
-    cdef bint has_larger_deletion(self, int lane) except -1:
-        """Whether a lane's domain has a larger deletion than the new one's, from which it is found.
-
-        Deleting an alternative that cannot jump over others loses one order for each of its swaps.
-        """
-        cdef Census* census = self.census
-        cdef int lost = census.size[lane] - census.orders[lane], larger = 0, a, b, t = 0
-        for a in range(self.n - 1):
-            larger |= (census.swaps[a][lane] < lost) << a
-        if not larger or not self.has_never_middle:
-            return larger != 0
-        self.study_base()
-        larger &= ~self.jumping_in_base
-        for a in range(self.n - 1):
-            for b in range(a + 1, self.n - 1):
-                larger &= ~jumping(self.never_middle[census.triples[t].allowed[lane]], a, b, self.n - 1)
-                t += 1
-        return larger != 0
-
-    cdef int study_base(self) except -1:
-        """Work out what only a base with children needs."""
-        cdef int a, b, c, t = 0
-        if self.base_table is not None:
-            return 0
-        cdef bytes table = realised(self.base)
-        cdef const uint8_t* shown = table
-        self.base_table, self.jumping_in_base = table.translate(self.addable), 0
-        for a in range(self.n - 1):
-            for b in range(a + 1, self.n - 1):
-                for c in range(b + 1, self.n - 1):
-                    self.jumping_in_base |= jumping(self.never_middle[shown[t]], a, b, c)
-                    t += 1
-        return 0
-
     cdef bint allow_additions(self, int lane) noexcept:
         """Allow each order of a triple that a lane's domain could gain. False if there is none."""
         cdef const uint8_t* addable = self.addable
@@ -259,17 +214,13 @@ cdef class Inserter:
         cdef bytes table = realised(self.child).translate(self.addable)
         cdef const uint8_t* gainable = table
         cdef int t
-        self.study_base()
+        if self.base_table is None:
+            self.base_table = realised(self.base).translate(self.addable)
         cdef const uint8_t* in_base = self.base_table
         for t in range(<int>self.base_columns.size()):  # the base is maximal, so some triple must allow more
             if gainable[self.base_columns[t]] != in_base[t]:
                 return build(self.n, table).estimate() != size
         return False
-
-
-cdef inline int jumping(int kinds, int a, int b, int c) noexcept:
-    """The members of a triple that some never-middle conditions name, as a set."""
-    return (kinds & 1) << a | (kinds >> 1 & 1) << c | (kinds >> 2) << b
 
 
 cdef int rank(Triple* triple, int lane, int* kinds) noexcept:
