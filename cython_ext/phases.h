@@ -17,7 +17,8 @@ struct alignas(64) Counts {
         int phases = 0;
 #ifdef __SSE2__
         for (int phase = 0; phase < PHASES; phase += 2)
-            phases |= _mm_movemask_pd(_mm_cmpgt_pd(_mm_load_pd((const double*)&of + phase), _mm_setzero_pd())) << phase;
+            phases |= _mm_movemask_pd(_mm_cmpgt_pd(_mm_load_pd((const double*)&of + phase), _mm_setzero_pd()))
+                      << phase;
 #else
         for (int phase = 0; phase < PHASES; phase++) phases |= (of[phase] > 0) << phase;
 #endif
@@ -34,7 +35,8 @@ static const struct Weights {  // 1 for the phases of a mask, so that no jump de
     const Ways& operator[](int mask) const { return by_mask[mask].of; }
 } WEIGHT;
 
-// By the `places` of a set: the phases that can begin there with the first new alternative, and with the second.
+// By the `places` of a set: the phases that can begin there with the first new alternative, and with the
+// second.
 static const int MIDDLE[4] = {0, 1 << IKJ, 1 << JKI, 1 << IKJ | 1 << JKI};
 static const int LAST[4] = {0, 1 << JIK, 1 << IJK, 1 << JIK | 1 << IJK};
 
@@ -62,7 +64,8 @@ struct Paths {
 
 // The orders that place each k in one of its allowed phases.
 CD_CLONED static inline double count_upwards(Paths& paths, const uint8_t* allowed) {
-    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(), *label = paths.label.data();
+    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(),
+                  *label = paths.label.data();
     const uint8_t *phases = paths.phases.data(), *places = paths.places.data();
     const int nodes = paths.below.size();
     Counts* below = paths.below.data();
@@ -76,14 +79,16 @@ CD_CLONED static inline double count_upwards(Paths& paths, const uint8_t* allowe
             below[node].of = here;
         }
 #pragma GCC unroll 1
-        for (; e < first_step[node + 1]; e++) below[head[e]].of += here * WEIGHT[phases[e] & allowed[label[e]]];
+        for (; e < first_step[node + 1]; e++)
+            below[head[e]].of += here * WEIGHT[phases[e] & allowed[label[e]]];
     }
     return below[nodes - 1].of[IJK] + below[nodes - 1].of[JIK];
 }
 
 // After that, the same backwards, which gives `by_label`.
 CD_CLONED static inline void count_downwards(Paths& paths, const uint8_t* allowed) {
-    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(), *label = paths.label.data();
+    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(),
+                  *label = paths.label.data();
     const uint8_t *phases = paths.phases.data(), *places = paths.places.data();
     Counts *below = paths.below.data(), *above = paths.above.data(), *by_label = paths.by_label.data();
     memset((void*)by_label, 0, paths.by_label.size() * sizeof(Counts));
