@@ -11,7 +11,7 @@ requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(ope
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \
 	if not r.startswith('cdmpi')), sep='\n')"
 
-.PHONY: run install test test-clang test-network test-openmpi test-slow test-slurm lint bench exact known clean
+.PHONY: run install test test-clang test-network test-openmpi test-slow test-slurm lint bench exact certificate recheck known clean
 
 run: install
 	@jobs/local.sh "$(CONFIG)"
@@ -29,7 +29,7 @@ test-clang: .venv/.tools
 	command -v clang++ >/dev/null || { apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y clang; }
 	rm -rf build/clang
 	CC=clang CXX=clang++ $(BIN)/pip install --quiet --no-deps --target build/clang/site .
-	cp -r tests records pyproject.toml build/clang
+	cp -r tests records recheck pyproject.toml build/clang
 	cd build/clang && PYTHONPATH=site ../../$(BIN)/python -m pytest $(KERNEL_TESTS) $(ARGS)
 
 test-openmpi: .venv-openmpi/.installed
@@ -49,6 +49,7 @@ lint: .venv/.tools
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint cython_ext/*.pyx cython_ext/*.pxd
+	$(BIN)/clang-format --dry-run --Werror $$(find cython_ext recheck -name '*.h' -o -name '*.cpp')
 	$(BIN)/shellcheck -x .ci/run jobs/*.sh jobs/*.sbatch
 	$(BIN)/mypy
 
@@ -57,6 +58,12 @@ bench: .venv/.tools
 
 exact: install
 	jobs/exact.sh
+
+certificate: install
+	$(BIN)/python -m recheck certificate $(ARGS)
+
+recheck: install
+	$(BIN)/python -m recheck all $(ARGS)
 
 known: install
 	$(BIN)/python tools/known.py records > cdmpi/known/own.csv

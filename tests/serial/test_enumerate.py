@@ -7,7 +7,6 @@ from itertools import combinations, product
 
 import brute
 import h5py
-import plain_search
 import pytest
 from helpers import datasets, sizes
 
@@ -156,17 +155,6 @@ def test_maximum_width_narrows_the_maximal_domains(complete, n, least):
 )
 def test_maximum_width_is_a_second_route_to_the_tilings(complete, n, least):
     assert same_list(complete(n, "peak-pit", least, more=WIDE), complete(n, "max-width", least))
-
-
-def test_a_plain_program_finds_nothing_that_the_lists_lack(complete):
-    levels = list(plain_search.repeat(complete(6, "maximal", 38).parent, 4))
-    assert [missing for *_, missing in levels] == [0] * 3 and sum(found for _, _, found, _ in levels) > 50
-
-
-def test_the_plain_program_finds_every_domain_on_four_alternatives(complete):
-    threes = (list(domain.orders()) for domain in cdmpi.load(complete(3, "maximal")))
-    found = {brute.canonical(child) for base in threes for child in plain_search.children(4, base, 1)}
-    assert Counter(map(len, found)) == ARCHIVE[4]
 
 
 @pytest.mark.parametrize(

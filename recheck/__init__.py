@@ -1,0 +1,1 @@
+"""A second program that repeats the complete searches, and the proof of their bound (docs/recheck.md)."""

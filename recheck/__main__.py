@@ -1,0 +1,127 @@
+"""The command line: python -m recheck all, certificate, value or weights (docs/recheck.md)."""
+
+import os
+import re
+import sys
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+from cdmpi import CdmpiError
+from cdmpi.verify import exact, windows
+
+from . import certificate, values
+from .folder import Failure, Folder, Unfinished
+
+UNFINISHED = 75  # the status with which cdmpi asks to be run again
+
+
+def _positive(text: str) -> int:
+    if not re.fullmatch("[1-9][0-9]{0,5}", text):
+        raise ArgumentTypeError(f"{text!r} is not a whole number from 1 to 999999")
+    return int(text)
+
+
+def _share(text: str) -> tuple[int, int]:
+    own, _, shares = text.partition("/")
+    if not shares or _positive(own) > _positive(shares):
+        raise ArgumentTypeError(f"{text!r} is not I/K with I from 1 to K")
+    return int(own), int(shares)
+
+
+def _parser() -> ArgumentParser:
+    common = ArgumentParser(add_help=False)
+    common.add_argument("--records", type=Path, default=Path("records"), help="default: records")
+    common.add_argument("--work", type=Path, default=Path("runs/recheck"), help="default: runs/recheck")
+    common.add_argument("--jobs", type=_positive, default=os.cpu_count(), help="default: one for each core")
+    common.add_argument("--share", type=_share, metavar="I/K", help="do the I-th of every K parts of a level")
+    parser = ArgumentParser("python -m recheck")
+    tasks = parser.add_subparsers(required=True, metavar="TASK")
+
+    task = tasks.add_parser(
+        "all", parents=[common], help="the certificate, and the searches that take minutes"
+    )
+    task.add_argument("--minutes", type=_positive, default=10, help="on one core, for each (default: 10)")
+    task.set_defaults(run=_all)
+    task = tasks.add_parser("certificate", parents=[common], help="prove the window bound's table")
+    task.set_defaults(run=_certificate)
+    task = tasks.add_parser("value", parents=[common], help="repeat the search for one exact value")
+    task.add_argument("name", help="such as h10 or g_w9")
+    task.add_argument("--against", type=Path, metavar="RUN", help="cdmpi's finished search (default: run it)")
+    task.add_argument("--record", action="store_true", help="note the agreement in the table of exact values")
+    task.set_defaults(run=_value)
+    task = tasks.add_parser("weights", parents=[common], help="find the windows for one n")
+    task.add_argument("n", type=_positive)
+    task.add_argument("--over", type=_positive, default=1000, help="their denominator (default: 1000)")
+    task.add_argument("--places", type=int, choices=range(3, 8), default=7, help="in a window (default: 7)")
+    task.set_defaults(run=_weights)
+    return parser
+
+
+def _certificate(folder: Folder, arguments: Namespace) -> Iterator[str]:
+    yield from certificate.check(folder, windows.read(arguments.records / windows.FILE))
+
+
+def _repeat(folder: Folder, records: Path, value: exact.Value, run: Path | None = None) -> Iterator[str]:
+    if value.bound != "window" or not value.counts:
+        raise Failure(f"{value.name}: only a search with the window bound can be repeated")
+    table = windows.read(records / windows.FILE)
+    for fault in windows.faults(table):
+        raise Failure(fault)
+    yield from values.repeat(folder, value, table, run or values.run_cdmpi(folder, value))
+
+
+def _value(folder: Folder, arguments: Namespace) -> Iterator[str]:
+    rows = {f"{value.function}{value.n}": value for value in exact.read_index(arguments.records).values()}
+    if (value := rows.get(re.sub("[()]", "", arguments.name))) is None:
+        raise Failure(f"{arguments.records} has no value {arguments.name!r}, but {', '.join(rows) or 'none'}")
+    if folder.share and not arguments.against:
+        raise Failure("--share needs --against, or each share would run cdmpi")
+    yield from _repeat(folder, arguments.records, value, arguments.against)
+    if arguments.record:
+        values.record(arguments.records, value)
+
+
+def _all(folder: Folder, arguments: Namespace) -> Iterator[str]:
+    if folder.share:
+        raise Failure("--share is for the certificate, or for one value")
+    yield from _certificate(folder, arguments)
+    for value in sorted(exact.read_index(arguments.records).values(), key=values.core_minutes):
+        if (minutes := values.core_minutes(value)) <= arguments.minutes:
+            yield from _repeat(folder, arguments.records, value)
+        else:
+            command = f"python -m recheck value {value.function}{value.n}"
+            yield f"{value.name}: not repeated. `{command}` takes about {minutes / 60:.2g} core-hours."
+
+
+def _weights(folder: Folder, arguments: Namespace) -> Iterator[str]:
+    from . import weights  # it needs scipy
+
+    n, places = arguments.n, arguments.places
+    if not places < n <= 40:
+        raise Failure(f"n must be from {places + 1} to 40")
+    found = weights.find(folder, certificate.classes(folder, places), places, n, arguments.over)
+    yield from map(weights.row, found)
+    degree = windows.mean_degree(found, n)
+    yield f"a({n}) = {degree}, or {float(degree):.4f}"
+
+
+def main(words: Sequence[str] | None = None) -> int:
+    arguments = _parser().parse_args(words)
+    try:
+        for line in arguments.run(Folder(arguments.work, arguments.jobs, arguments.share), arguments):
+            print(line, flush=True)
+    except Unfinished as state:
+        print(state)
+        return UNFINISHED
+    except KeyboardInterrupt:
+        print("Stopped. The same command goes on from the parts that are done.", file=sys.stderr)
+        return UNFINISHED
+    except (Failure, CdmpiError, OSError) as error:
+        print(f"recheck: {error}", file=sys.stderr)
+        return 1
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,66 @@
+"""The proof of every m in records/windows.csv, on all the peak-pit classes of up to seven alternatives."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from hashlib import sha256
+from pathlib import Path
+from typing import NamedTuple
+
+from cdmpi.verify.windows import Window, faults
+
+from . import levels
+from .folder import Failure, Folder, count_lines, slices
+
+Weights = tuple[int, ...]
+
+
+class Subset(NamedTuple):
+    """Some orders of a domain: their number, and their swaps at each gap."""
+
+    orders: int
+    swaps: tuple[int, ...]
+    domain: str
+
+    def mean_degree(self, weights: Sequence[int]) -> Fraction:
+        return Fraction(2 * sum(w * s for w, s in zip(weights, self.swaps, strict=True)), self.orders)
+
+
+def classes(folder: Folder, places: int) -> Path:
+    """The list of all maximal peak-pit classes on so many alternatives. It needs no bound."""
+    *_, (_, path) = levels.search(folder, "peak-pit", False, dict.fromkeys(range(2, places + 1), 1))
+    return path
+
+
+def dense_subsets(folder: Folder, domains: Path, lists: Sequence[Weights]) -> list[Subset]:
+    """Subsets of the listed domains, among which is a densest for each list of weights."""
+    texts = [" ".join(map(str, weights)) for weights in lists]
+    result = domains.with_name(f"{domains.stem}-densest-{sha256(repr(texts).encode()).hexdigest()[:16]}.txt")
+    gaps = len(lists[0])
+    folder.in_parts(result, [folder.program("windows"), str(gaps + 1), *texts], slices(domains), True)
+    rows = (line.split(" ", gaps + 1) for line in result.read_text().splitlines())
+    return [Subset(int(orders), tuple(map(int, swaps)), domain) for orders, *swaps, domain in rows]
+
+
+def prove(folder: Folder, windows: Sequence[Window]) -> Iterator[str]:
+    """Check that each m is exactly the greatest mean degree under its weights, and say what was checked."""
+    for places in sorted({len(window.weights) + 1 for window in windows}):
+        own, domains = (
+            [window for window in windows if len(window.weights) + 1 == places],
+            classes(folder, places),
+        )
+        # The list holds the dual of each domain, so a mirror image has the same m.
+        lists = sorted({max(window.weights, window.weights[::-1]) for window in own})
+        subsets = dense_subsets(folder, domains, lists)
+        for window in own:
+            m = max(subset.mean_degree(max(window.weights, window.weights[::-1])) for subset in subsets)
+            if m != window.m:
+                raise Failure(f"n={window.n}, the window from place {window.first}: m is {m}, not {window.m}")
+        yield f"{len(own)} windows of {places} places: each m is exact on all {count_lines(domains)} classes"
+
+
+def check(folder: Folder, windows: Sequence[Window]) -> Iterator[str]:
+    """The whole certificate: its arithmetic, and then each m."""
+    for fault in faults(windows):
+        raise Failure(fault)
+    yield "The weights add up to 1 at every gap, and the m to the a(n) that cdmpi uses."
+    yield from prove(folder, windows)

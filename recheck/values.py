@@ -1,0 +1,57 @@
+"""Repeating one row of the table of exact values, with cdmpi and with the second program."""
+
+import os
+import shutil
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+from cdmpi.verify import exact
+from cdmpi.verify.windows import Window, mean_degree
+
+from . import levels
+from .folder import Failure, Folder
+
+TIMES_AS_LONG = 15  # as cdmpi, for both programs and the comparison together (docs/recheck.md)
+
+
+def core_minutes(value: exact.Value) -> float:
+    """Roughly what `repeat` takes."""
+    return TIMES_AS_LONG * value.core_seconds / 60
+
+
+def run_cdmpi(folder: Folder, value: exact.Value) -> Path:
+    """The folder of cdmpi's own search, which is run or resumed if need be."""
+    output = folder.path / f"cdmpi-{Path(value.file).stem}"
+    # Not the row's own command, which is only text.
+    _, *flags = exact.command_for(value.function, value.n, value.counts[-1].least, "window").split()
+    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
+    mpirun = shutil.which("mpirun", path=path) if folder.jobs > 1 and value.core_seconds > 10 else None
+    command = [*([mpirun, "-n", str(folder.jobs)] if mpirun else []), sys.executable, "-m", "cdmpi", *flags]
+    if subprocess.run([*command, "--force", "--output", output], stdout=subprocess.DEVNULL).returncode:
+        raise Failure(f"{value.name}: cdmpi's own search did not finish")
+    return output
+
+
+def repeat(folder: Folder, value: exact.Value, windows: Sequence[Window], run: Path) -> Iterator[str]:
+    """Search again, and compare each level with a run of cdmpi and with the row. Says what agreed."""
+    among = exact.FUNCTIONS[value.function]
+    sizes = levels.least_sizes(value.n, value.counts[-1].least, among.kind, partial(mean_degree, windows))
+    for n, level in levels.search(folder, among.kind, among.maximum_width, sizes):
+        count = exact.LevelCount(n, sizes[n], levels.compare(folder, n, level, run / f"n{n:02d}.h5"))
+        if count not in value.counts:
+            raise Failure(f"{value.name}: both programs find {count}, which is not what the table says")
+        yield f"{value.name}: n={n}: both programs find the same {count.classes} classes"
+    found = [int(line.split()[0]) for line in level.read_text().splitlines()]
+    if (best := max(found, default=0), found.count(best)) != (value.size, value.extremal):
+        raise Failure(f"{value.name}: the largest size is {best}, with {found.count(best)} classes")
+    yield f"{value.name} = {value.size}"
+
+
+def record(records: Path, value: exact.Value) -> None:
+    """Note in the table that both programs have completed this search."""
+    both = replace(value, programs=f"{exact.FIRST_PROGRAM} {exact.SECOND_PROGRAM}")
+    exact.write_index(records, exact.read_index(records) | {(value.function, value.n): both})
