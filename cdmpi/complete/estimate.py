@@ -4,15 +4,18 @@ import random
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
+from numpy.typing import NDArray
 
+from .._kernels.layout import Layout
 from .._kernels.pool import Pool
 from .._kernels.tilings import Tiler
 from .._kernels.triples import build
 from ..engine import memory
 from ..engine.console import Console
-from ..engine.level import Level, Packed
+from ..engine.level import Level, Packed, no_domains
 from ..engine.step import no_tick
 from ..engine.team import Team
 from ..errors import LimitError
@@ -21,8 +24,14 @@ from . import bases
 from .request import Request
 
 NODE_BUDGET = 300_000  # for one base; the rest of its search is extrapolated
-FIRST_SECONDS, DRY_RUN_SECONDS = 0.5, 20  # of sampling, for each level
-SAMPLE_BASES = 20_000
+# A sample is measured in nodes, not in seconds, so that every run of a request estimates the same lists.
+FIRST_NODES, MOST_NODES, SAMPLED_SHARE = 100_000, 2_000_000, 0.005  # for each level
+NODES_A_SECOND = 1e6  # only to size a sample of tilings
+LEAST_BASES, MOST_BASES = 10, 20_000
+EVENNESS = 0.7  # 0 would draw every base alike, and 1 every size
+# How often a domain is found: its largest deletions may tie, and each may lie in several bases.
+TIMES_FOUND = {"maximal": 1.7, "peak-pit": 1.2}
+HOPELESS_NODES = 1e14  # years on any cluster, so that a closer estimate is worth nothing
 TOO_LONG = 24 * 3600  # seconds on the ranks at hand
 
 
@@ -31,6 +40,7 @@ class Cost:
     n: int
     tasks: float
     seconds: float
+    nodes: float
     rows: float  # one for each dual pair
 
     @property
@@ -60,57 +70,81 @@ def _tilings(level: Request, seconds: float) -> Cost:
         tiler.grow(start)
         large += weight * tiler.reached
         spent, samples = spent + weight * (time.process_time() - before), samples + 1
-    return Cost(level.n, len(bases.smaller_tilings(level)), spent / samples, large / samples / 4)
+    tasks, seconds = len(bases.smaller_tilings(level)), spent / samples
+    return Cost(level.n, tasks, seconds, seconds * NODES_A_SECOND, large / samples / 4)
 
 
-def costs(levels: list[Request], sample: Packed | None, population: float, seconds: float) -> Iterator[Cost]:
-    """For some levels in turn, given a sample of the level below the first. Each takes about `seconds`."""
-    if levels[0].kind == "max-width":
-        yield _tilings(levels[0], seconds)
-        return
+@dataclass(frozen=True)
+class Sample:
+    """Some rows of a level, each with the number of rows that it stands for."""
+
+    rows: Packed
+    weights: NDArray[np.float64]
+
+
+def _chances(sample: Sample, layout: Layout) -> NDArray[np.float64]:
+    """How likely each row is to be drawn. Large bases are few but have most children, so they get more."""
+    _, size = np.unique(layout.sizes(sample.rows), return_inverse=True)
+    return sample.weights / np.bincount(size, sample.weights)[size] ** EVENNESS
+
+
+def _level(level: Request, below: Sample, budget: float) -> tuple[Cost, Sample]:
+    """Search above bases drawn by priority sampling, until the budget of nodes is spent."""
+    layout, old = bases.layout(level.n), bases.layout(max(3, level.n - 1))
+    pool, chances = Pool(layout, 0, 0), _chances(below, old)
+    priorities = chances / (1 - np.random.default_rng(0).random(len(chances)))
+    order, search = np.argsort(-priorities), bases.inserter(level, pool, no_tick)
+    children = [no_domains(layout)]
+    efforts: list[tuple[float, int, float]] = []
+    for row in order[:MOST_BASES]:
+        if search.nodes >= budget and len(efforts) >= LEAST_BASES:
+            break
+        started, before = time.process_time(), search.nodes
+        search.extend(old.lattice_of(below.rows[row]) if level.n > 3 else build(2, b""), NODE_BUDGET)
+        efforts.append((time.process_time() - started, search.nodes - before, search.share))
+        children.append(pool.take())
+    drawn, (seconds, nodes, shares) = order[: len(efforts)], np.array(efforts).reshape(-1, 3).T
+    cut = priorities[order[len(drawn)]] if len(drawn) < len(order) else 0
+    weights = below.weights[drawn] * np.maximum(1, cut / chances[drawn]) / shares
+    found = np.concatenate(children)
+    _, firsts, same = np.unique(layout.fields(found)["id"], return_index=True, return_inverse=True)
+    # A child of a base that stands only for itself is one row, however often it is found.
+    others = np.bincount(same, np.repeat(weights - 1, list(map(len, children[1:]))), len(firsts))
+    more = others.astype(np.float64) / TIMES_FOUND[level.kind]
+    cost = Cost(level.n, below.weights.sum(), weights @ seconds, weights @ nodes, (1 + more).sum())
+    return cost, Sample(found[firsts], 1 + more)
+
+
+def _sampled(levels: list[Request], below: Sample, budget: float) -> Iterator[Cost]:
+    """The cost of some levels in turn. Each is sampled for about `budget` nodes."""
     for level in levels:
-        layout, order = (
-            bases.layout(level.n),
-            np.random.default_rng(0).permutation(1 if sample is None else len(sample)),
-        )
-        below, pool, one = bases.layout(max(3, level.n - 1)), Pool(layout, 0, 0), Pool(layout, 0, 0)
-        search = bases.inserter(level, one, no_tick)
-        spent = found = 0.0
-        samples, whole, deadline = 0, population == len(order), time.process_time() + seconds
-        while samples < len(order) and time.process_time() < deadline:
-            before = time.process_time()
-            search.extend(
-                build(2, b"") if sample is None else below.lattice_of(sample[order[samples]]), NODE_BUDGET
-            )
-            spent += (time.process_time() - before) / search.share
-            found += one.count / search.share
-            pool.add(one.take())
-            samples, whole = samples + 1, whole and search.share > 0.999999
-        sample, scale = pool.take(), population / max(1, samples)
-        # A domain is found about once for each alternative that could be the new one.
-        rows = len(sample) if whole and samples == len(order) else max(len(sample), found * scale / level.n)
-        yield Cost(level.n, population, spent * scale, rows)
-        population = rows
+        if level.kind == "max-width":
+            yield _tilings(level, budget / NODES_A_SECOND)
+        else:
+            cost, below = _level(level, below, budget)
+            yield cost
+
+
+def costs(levels: list[Request], below: Sample | None = None) -> list[Cost]:
+    """The cost of each level. A long search gets a second, larger sample."""
+    below = below or Sample(np.zeros((1, bases.layout(3).width), np.uint8), np.ones(1))
+    first = list(_sampled(levels, below, FIRST_NODES))
+    budget = min(MOST_NODES, SAMPLED_SHARE * sum(cost.nodes for cost in first))
+    is_worth_it = budget > 2 * FIRST_NODES and sum(cost.nodes for cost in first) < HOPELESS_NODES
+    return list(_sampled(levels, below, budget)) if is_worth_it else first
+
+
+def _sample_of(level: Level) -> Sample:
+    """On rank 0. The rows lie by size, so these take each scale of size alike."""
+    edges = np.unique(np.geomspace(1, level.count + 1, MOST_BASES).round().astype(np.int64)) - 1
+    return Sample(level.sample((edges[:-1] + edges[1:] - 1) // 2), np.diff(edges).astype(np.float64))
 
 
 def forecast(
     levels: list[Request], below: Level | None, team: Team, console: Console, dry_run: bool, force: bool
 ) -> None:
     """Say what the levels will cost, and refuse them if that is too much."""
-    count = below.count if below else 1
-    rows = np.random.default_rng(0).choice(count, min(count, SAMPLE_BASES), replace=False)
-    sample = below.sample(rows) if below else None
-
-    def measure() -> list[Cost]:
-        if dry_run:
-            return list(costs(levels, sample, count, DRY_RUN_SECONDS))
-        first = list(costs(levels, sample, count, FIRST_SECONDS))
-        here = sum(cost.seconds for cost in first) / len(team.workers)
-        if not 60 < here < TOO_LONG:  # a longer wait for a closer estimate is then worth nothing
-            return first
-        return list(costs(levels, sample, count, min(here / 60, DRY_RUN_SECONDS / 4)))
-
-    found = team.on_first(measure)
+    found = team.on_first(partial(costs, levels, _sample_of(below) if below else None))
     for cost in found if dry_run else ():
         effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
         console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
