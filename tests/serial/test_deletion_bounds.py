@@ -1,13 +1,22 @@
 """The bounds on the size of a base, and each step of docs/deletion-bounds.md, on whole orders."""
 
 from collections import Counter, defaultdict
+from fractions import Fraction
 from functools import cache
+from itertools import combinations
 
 import brute
 import pytest
 
 import cdmpi
-from cdmpi.model.deletion_bounds import DENSITY, GAP, SHEARER
+from cdmpi.model.deletion_bounds import (
+    DENSITY,
+    GAP,
+    MEAN_DEGREE,
+    SHEARER,
+    WINDOW_FOR_MAXIMAL,
+    WINDOW_FOR_PEAK_PIT,
+)
 
 SIZES = [3, 4, 5, pytest.param(6, marks=pytest.mark.slow)]
 
@@ -45,10 +54,81 @@ def obeying(n, triple):
     return {rule: set(brute.orders(n, {triple: rule})) for rule in brute.ALL_RULES}
 
 
+# Windows of four places, as (first place, weights, m), so that a small n has several.
+# From `python -m recheck weights N --places 4 --over 2`.
+SHORT_WINDOWS = {
+    5: [(1, (2, 2, 0), 3), (2, (0, 2, 2), 3)],
+    6: [(1, (2, 2, 0), 3), (2, (0, 2, 0), 2), (3, (0, 2, 2), 3)],
+}
+
+
+@cache
+def neighbours(order):
+    return [order[:gap] + order[gap : gap + 2][::-1] + order[gap + 2 :] for gap in range(len(order) - 1)]
+
+
+def connected_parts(orders):
+    left = set(orders)
+    while left:
+        part = [left.pop()]
+        for order in part:
+            part += (near := left.intersection(neighbours(order)))
+            left -= near
+        yield frozenset(part)
+
+
+@cache
+def shown(order):
+    return frozenset(combinations(order, 3))
+
+
+def is_peak_pit(orders):
+    """Whether each triple has a member that is never first, or one that is never last."""
+    rankings = frozenset().union(*map(shown, orders))
+    firsts = Counter(frozenset(rest) | {x} for x, rest in {(r[0], frozenset(r[1:])) for r in rankings})
+    lasts = Counter(frozenset(rest) | {x} for x, rest in {(r[2], frozenset(r[:2])) for r in rankings})
+    return all(min(firsts[triple], lasts[triple]) < 3 for triple in firsts)
+
+
+def degrees(orders, weights):
+    return sum(
+        w for order in orders for w, near in zip(weights, neighbours(order), strict=True) if near in orders
+    )
+
+
+@cache
+def check_group(group, weights, m):
+    """Steps 2 and 3, for the orders within one window. Returns their weighted degrees."""
+    parts = list(connected_parts(group))
+    assert all(is_peak_pit(part) and degrees(part, weights) <= m * len(part) for part in parts)
+    return sum(degrees(part, weights) for part in parts)
+
+
+def check_the_mean_degree(orders, n):
+    """Returns A, having checked each step of its bound, with one window and with several."""
+    swaps = check_group.__wrapped__(orders, (1,) * (n - 1), MEAN_DEGREE[n])
+    assert swaps == degrees(orders, (1,) * (n - 1))
+    total = 0
+    for first, weights, m in SHORT_WINDOWS.get(n, ()):
+        groups = defaultdict(set)
+        for order in orders:  # step 1
+            groups[order[: first - 1], order[first + 3 :]].add(order[first - 1 : first + 3])
+        total += sum(check_group(frozenset(group), weights, m) for group in groups.values())
+    assert n not in SHORT_WINDOWS or total == 2 * swaps  # step 4
+    return swaps
+
+
 @pytest.mark.parametrize("n", SIZES)
-def test_the_density_bound(command, tmp_path, n):
+def test_the_window_bound_for_peak_pit_domains(command, tmp_path, n):
     for orders in every_domain(command, tmp_path, n, "peak-pit"):
-        assert 8 * check_bounds(fibres(orders), n, len(orders), DENSITY) >= 3 * n * len(orders)
+        places = fibres(orders)
+        assert all(max(own) - min(own) + 1 == len(own) for own in places.values())
+        total = check_bounds(places, n, len(orders), WINDOW_FOR_PEAK_PIT)
+        assert total == n * len(orders) - check_the_mean_degree(orders, n)
+
+
+def test_the_window_bound_implies_the_density_bound():
+    assert all((n - degree) / n >= Fraction(3, 8) for n, degree in MEAN_DEGREE.items())
 
 
 def check_the_proof(orders, n):
@@ -85,14 +165,17 @@ def check_the_proof(orders, n):
         images.add(((*rest[:place], b, *rest[place:]), p, q))
     assert images <= locked and len(images) == len(free)  # step 4
     assert 3 * total >= (n + 1) * size
+    assert swaps == check_the_mean_degree(orders, n) and 4 * total >= (2 * n + 1) * size - swaps
+    check_bounds(places, n, size, WINDOW_FOR_MAXIMAL)
 
 
 @pytest.mark.parametrize("n", SIZES)
-def test_the_gap_inequality_step_by_step(command, tmp_path, n):
+def test_the_bounds_for_maximal_domains_step_by_step(command, tmp_path, n):
     for orders in every_domain(command, tmp_path, n, "maximal"):
         check_the_proof(orders, n)
 
 
 def test_the_bounds_round_up():
     assert [bound.least_base(9, 488) for bound in (GAP, DENSITY, SHEARER)] == [181, 183, 124]
+    assert [bound.least_base(9, 488) for bound in (WINDOW_FOR_MAXIMAL, WINDOW_FOR_PEAK_PIT)] == [186, 199]
     assert (GAP.least_base(8, 224), SHEARER.least_base(4, 9), SHEARER.least_base(4, 10)) == (84, 3, 4)
