@@ -15,6 +15,7 @@ CLASSES = {
     "max-width": "maximal peak-pit domains of maximum width",
 }
 MAX_N = {"maximal": 10, "peak-pit": 12, "max-width": tilings.MAX_N}
+MAX_N_WITH_WIDTH = MAX_N | {"maximal": 11, "peak-pit": 13}
 
 
 def is_valid_abundance(k: int, s: int) -> bool:
@@ -35,10 +36,9 @@ class Request:
             raise InputError(f"the class is one of {', '.join(CLASSES)}, not {self.kind!r}")
         if self.abundant and not is_valid_abundance(*self.abundant):
             raise InputError(f"(k, s)-abundance needs k from 2 to {MAX_ABUNDANCE_K}, and s from 1 to k!")
-        if not 3 <= self.n <= MAX_N[self.kind]:
-            raise LimitError(
-                f"for the class {self.kind}, --n must be from 3 to the limit of {MAX_N[self.kind]}"
-            )
+        if not 3 <= self.n <= (limit := (MAX_N_WITH_WIDTH if self.maximum_width else MAX_N)[self.kind]):
+            kind = self.kind + " with --maximum-width" * self.maximum_width
+            raise LimitError(f"for the class {kind}, --n must be from 3 to the limit of {limit}")
         if self.bound_name not in (proved := deletion_bounds.PROVED.get(self.kind, deletion_bounds.NAMES)):
             raise InputError(
                 f"the {self.bound_name} bound is not proved for the class {self.kind};"
