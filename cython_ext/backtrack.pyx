@@ -7,11 +7,9 @@ from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW
 
 from .bits cimport order_bit
 from .collector cimport MERGE, Source
+from .lattice cimport rounding
 from .merged cimport PHASES, count_downwards, count_upwards, join, unfold, use_overlap
 from .triples cimport build, count_realised, realised, table_on
-
-# A branch is kept if it could reach the floor. Its children are counted exactly.
-cdef double ROUNDING = 1 - 1e-9
 
 
 cdef int orders_of(int phases, int i, int j, int k) noexcept:
@@ -93,7 +91,7 @@ cdef class Backtracker:
     cdef int choices(self, int k, int shown, double size, Choice* found) noexcept:
         """List the options for k that have their four orders and keep enough. Returns their number."""
         cdef const double* showing = self.paths.showing(k)
-        cdef double floor = self.collector.floor - (1 - ROUNDING) * size
+        cdef double floor = self.collector.floor - rounding(size)
         cdef int count = 0
         cdef Option option
         for option in self.options_for[k][shown]:
@@ -110,7 +108,7 @@ cdef class Backtracker:
         while has_shrunk:  # what is forced comes first, on all triples at once
             self.collector.pace(1)
             size = count_upwards(self.paths, allowed)
-            if size == 0 or size < ROUNDING * self.collector.floor:
+            if size == 0 or size + rounding(size) < self.collector.floor:
                 return 0
             count_downwards(self.paths, allowed)
             has_shrunk, chosen, tightest = False, -1, 0
@@ -133,7 +131,7 @@ cdef class Backtracker:
             k = 0
             for c in range(length):
                 k = c if branches[c].size > branches[k].size else k
-            if branches[k].size < self.collector.floor - (1 - ROUNDING) * size:
+            if branches[k].size < self.collector.floor - rounding(size):
                 break
             memcpy(allowed + self.n, allowed, self.n)
             allowed[self.n + chosen] = branches[k].phases

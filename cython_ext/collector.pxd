@@ -1,12 +1,12 @@
 # The way out of the kernels: a child becomes canonical, exactly counted and packed, with its origin.
 
+cimport cython
 from libc.stdint cimport uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from .canonical cimport Canoniser
 from .lattice cimport Lattice
 from .layout cimport Layout
-from .pivot cimport Sink
 from .pool cimport Pool
 
 
@@ -20,7 +20,9 @@ cdef struct Source:  # a parent and its deleted alternative; index 1 is the same
     uint8_t deleted[2]
 
 
-cdef class Collector(Sink):
+@cython.final
+cdef class Collector:
+    cdef readonly double floor  # children with fewer orders are not wanted
     cdef readonly Pool pool
     cdef Layout layout
     cdef object judge, tick
@@ -34,7 +36,7 @@ cdef class Collector(Sink):
     cdef int take(self, Lattice child, double size) except -1
     cdef bint pack(self, Lattice child, double size, int i, int j) except -1
     cdef int submit(self, Lattice child, double size, int i, int j) except -1
-    cpdef int pace(self, int effort=*) except -1
+    cdef int pace(self, int effort) except -1
 
 
 cdef inline Source dual_of(Source source) noexcept:

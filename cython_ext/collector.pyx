@@ -1,5 +1,6 @@
 """Children, from their lattices into a pool."""
 
+cimport cython
 from libc.string cimport memcpy, memset
 
 from .layout cimport CHANGED, SELF_DUAL, SYMMETRIC, Origin, write_word
@@ -8,7 +9,8 @@ cdef enum:
     STEPS_PER_TICK = 1 << 15  # of the lattices merged: some hundred microseconds
 
 
-cdef class Collector(Sink):
+@cython.final
+cdef class Collector:
     """Offers each child to a pool as found in one pass, and calls `tick` every so often.
 
     `judge(code, i, j)`, if given, answers None to reject a child, and else with labels to show it
@@ -26,7 +28,7 @@ cdef class Collector(Sink):
             for at, byte in enumerate(found_in.to_bytes(4), self.layout.pass_at):
                 self.line[at] = byte
 
-    cpdef int pace(self, int effort=STEPS_PER_TICK) except -1:
+    cdef int pace(self, int effort) except -1:
         """Note some work, counted in merges. A tick may run a round, which can raise the floor."""
         self.effort += effort * self.layout.n * self.layout.n
         if self.effort >= STEPS_PER_TICK:

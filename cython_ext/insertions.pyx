@@ -20,7 +20,7 @@ from .census cimport (
 )
 from .guards cimport AbundanceGuard
 from .lattice cimport Lattice
-from .pivot cimport Sink
+from .collector cimport Collector
 from .triples cimport build, realised, triple_index
 
 
@@ -48,14 +48,14 @@ cdef class Inserter:
     """Finds the children with n alternatives and at least `least` orders that keep `least_kept` of a base's.
 
     `conditions` are the masks of those that a triple may obey, and `addable` maps a triple's orders to those
-    that it could gain. `abundant` only prunes: the sink must still test it. `most_bits` lets a test run the
+    that it could gain. `abundant` only prunes: the collector must still test it. `most_bits` lets a test run the
     code of older processors.
     """
 
     cdef int n, triples, base_orders, base_limit
     cdef bytes addable
     cdef vector[int] base_columns  # of the base's triples, in a child's table
-    cdef Sink sink
+    cdef Collector collector
     cdef object tick
     cdef Lattice base, child
     cdef bytes base_table          # of the orders that the base's triples could gain; None until needed
@@ -78,13 +78,13 @@ cdef class Inserter:
 
     def __init__(
         self, int n, int least, int least_kept, bytes conditions, bytes addable, abundant, bint maximum_width,
-        Sink sink not None, tick, int most_bits=512,
+        Collector collector not None, tick, int most_bits=512,
     ):
         cdef int kind
         if not 2 <= n - 1 <= MOST_ALTERNATIVES:
             raise ValueError(f"a base has from 2 to {MOST_ALTERNATIVES} alternatives")
         self.n, self.triples = n, (n - 1) * (n - 2) // 2
-        self.sink, self.tick, self.addable, self.child = sink, tick, addable, Lattice()
+        self.collector, self.tick, self.addable, self.child = collector, tick, addable, Lattice()
         self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
         self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
         self.count = choose_counter(most_bits)
@@ -206,7 +206,7 @@ cdef class Inserter:
         cdef int size = self.census.size[lane]
         lattice_of(self.census, lane, self.scratch, self.child)
         if self.census.orders[lane] == self.base_orders or not self.gains_outside_base(size):
-            self.sink.take(self.child, size)
+            self.collector.take(self.child, size)
         return 0
 
     cdef bint gains_outside_base(self, int size) except -1:

@@ -35,3 +35,8 @@ cdef class Lattice:
 # sorted by label. Two labelled domains are equal exactly when their codes are.
 cdef inline uint32_t code_word(int head, int label) noexcept nogil:
     return (<uint32_t>head << 8) | (label << 1)  # bit 0 marks a node's last step
+
+
+cdef inline double rounding(double size) noexcept nogil:
+    """A margin that covers the error of a count in floating point, which is below 1e-11 of it."""
+    return 1e-9 * size

@@ -8,15 +8,10 @@ from libc.stdint cimport int32_t, uint8_t
 from libcpp.vector cimport vector
 
 from .bits cimport set_t
+from .collector cimport Collector
 from .corners cimport Corners
 from .lattice cimport Lattice
 from .overlap cimport Insertion
-
-
-cdef class Sink:
-    """Where children go. Those with fewer orders than `floor` are not wanted."""
-    cdef public double floor
-    cdef int take(self, Lattice child, double size) except -1
 
 
 cdef struct Square:
@@ -36,7 +31,7 @@ cdef struct Branch:  # squares that must lose the same corner, given the pivot
 
 @cython.final
 cdef class Completer:
-    cdef Sink sink
+    cdef Collector collector
     cdef Lattice overlap, child
     cdef Corners counts  # the caller has these count the merges, and then completes each lane
     cdef readonly long long merges

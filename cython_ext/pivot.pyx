@@ -8,21 +8,16 @@ from .corners cimport ways_at
 from .overlap cimport BOTH, WITH, WITHOUT, insert_two
 
 
-cdef class Sink:
-    cdef int take(self, Lattice child, double size) except -1:
-        raise NotImplementedError
-
-
 cdef inline int corners_of(int first, int second) noexcept nogil:
     return first * ((second & WITHOUT) + 2 * (second & WITH))
 
 
 @cython.final
 cdef class Completer:
-    """Merges insertions into one overlap and passes the completions to a sink."""
+    """Merges insertions into one overlap and passes the completions to a collector."""
 
-    def __cinit__(self, Sink sink):
-        self.sink = sink
+    def __cinit__(self, Collector collector):
+        self.collector = collector
         self.child, self.counts = Lattice(), Corners()
 
     cdef int use_overlap(self, Lattice overlap) except -1:
@@ -39,7 +34,7 @@ cdef class Completer:
         cdef Square* square
         cdef int count = 0, s, v
         self.merges += 1
-        if size < self.sink.floor:
+        if size < self.collector.floor:
             return 0
         self.second, self.tree, self.lane, self.has_middle = &sides, &tree, lane, False
         if self.squares.size() < tree.size():
@@ -60,7 +55,7 @@ cdef class Completer:
         best = self.bound(size)
         for s in range(count):
             self.pivot = s
-            if best + self.squares[s].least_loss >= self.sink.floor and self.split(size):
+            if best + self.squares[s].least_loss >= self.collector.floor and self.split(size):
                 self.choose(0, size - self.branches[0].least_loss, first == sides.data())
         return 0
 
@@ -91,7 +86,7 @@ cdef class Completer:
         """Try each corner for each branch while `bound`, which assumes the best for the rest, allows."""
         cdef Branch* branch = &self.branches[depth]
         cdef int c
-        if bound < self.sink.floor:
+        if bound < self.collector.floor:
             return 0
         if depth == self.branch_count:
             return self.finish()
@@ -122,11 +117,11 @@ cdef class Completer:
             self.counts.find_middle(self.lane, self.second[0], self.tree[0])
             self.has_middle = True
         size = self.counts.count_surviving(removed)
-        if size >= self.sink.floor:
+        if size >= self.collector.floor:
             for v in range(nodes):
                 corners[v] = corners_of(first[v], second[v]) & ~removed[v]
             insert_two(self.overlap, self.corners.data(), self.child, self.scratch)
-            self.sink.take(self.child, size)
+            self.collector.take(self.child, size)
         for s in range(self.square_count):
             self.removed[self.squares[s].node] = 0
         return 0
@@ -154,7 +149,7 @@ cdef bint find_branches(Completer merge, double size, word pivot) noexcept:
     cdef Square* square
     cdef int count = 0, s, b, c
     cdef double below = ways_at(merge.counts, 0, merge.squares[merge.pivot].node, merge.lane)
-    cdef double room = size - merge.sink.floor, ahead = 0, share
+    cdef double room = size - merge.collector.floor, ahead = 0, share
     for c in range(4):
         bannable[c] = (~pivot & ~<word>merge.in_some[c]) | (pivot & <word>merge.in_all[c])
     if ~(bannable[0] | bannable[1] | bannable[2] | bannable[3]):
@@ -187,7 +182,7 @@ cdef bint find_branches(Completer merge, double size, word pivot) noexcept:
     for b in reversed(range(count)):
         ahead += price(&branches[b], bannable)
         branches[b].least_loss = ahead  # of this branch and all later ones
-    return size - ahead >= merge.sink.floor
+    return size - ahead >= merge.collector.floor
 
 
 cdef void survey(Completer merge, word full) noexcept:

@@ -9,10 +9,8 @@ from libcpp.algorithm cimport make_heap, pop_heap, push_heap
 
 import numpy as np
 
+from .lattice cimport rounding
 from .layout cimport CHANGED, read_word, rough_size, weight_of
-
-# Floating-point counts are off by less than 1e-11 of their value, so nothing is lost to rounding.
-cdef double MARGIN = 1 - 1e-9
 
 
 @cython.final
@@ -69,7 +67,7 @@ cdef class Pool:
 
     cpdef int require(self, double size) except -1:
         """Raise the floor, knowing that nothing smaller than `size` will be kept."""
-        self.floor = max(self.floor, size * MARGIN)
+        self.floor = max(self.floor, size - rounding(size))
         return 0
 
     cdef int note_size(self, double size, int weight) except -1:

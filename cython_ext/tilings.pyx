@@ -10,7 +10,7 @@ from libcpp.vector cimport vector
 
 from .bits cimport count_bits, least
 from .lattice cimport Lattice, Step
-from .pivot cimport Sink
+from .collector cimport Collector
 
 cdef enum:
     LEVELS = 14
@@ -92,11 +92,11 @@ cdef int read_sets(bytes written, Sets* sets) except -1:
 cdef class Tiler:
     """Finds the tilings of n alternatives with at least `smallest` orders.
 
-    They go to the sink; with no sink they are collected in `found`, to be grown further later.
+    They go to the collector; with no collector they are collected in `found`, to be grown further later.
     """
 
     cdef int n, smallest
-    cdef Sink sink
+    cdef Collector collector
     cdef object tick
     cdef Tiling tilings[LEVELS]  # by their number of alternatives
     cdef Lattice lattice
@@ -108,10 +108,10 @@ cdef class Tiler:
     cdef readonly long long total    # tilings of n alternatives, pruned or not
     cdef readonly long long reached  # those that were large enough
 
-    def __init__(self, int n, int smallest, Sink sink, tick):
+    def __init__(self, int n, int smallest, Collector collector, tick):
         if not 1 <= n <= MAX_N:
             raise ValueError(f"n must be from 1 to {MAX_N}")
-        self.n, self.smallest, self.sink, self.tick = n, smallest, sink, tick
+        self.n, self.smallest, self.collector, self.tick = n, smallest, collector, tick
         self.lattice, self.found = Lattice(), []
 
     def grow(self, bytes start=None):
@@ -196,7 +196,7 @@ cdef class Tiler:
         cdef Sets* sets = &tiling.sets
         cdef int level, i, j, label, start = 0
         self.reached += 1
-        if self.sink is None:
+        if self.collector is None:
             self.found.append(write_sets(sets))
             return 0
         find_steps(tiling)
@@ -208,4 +208,4 @@ cdef class Tiler:
                     self.lattice.steps.push_back(Step(start + i, start + sets.count[level] + j, label))
             start += sets.count[level]
         self.lattice.n, self.lattice.nodes, self.lattice.top = sets.n, start + 1, start
-        return self.sink.take(self.lattice, size)
+        return self.collector.take(self.lattice, size)

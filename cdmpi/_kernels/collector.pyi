@@ -1,10 +1,10 @@
 from collections.abc import Callable
 
 from .lattice import Lattice
-from .pivot import Sink
 from .pool import Pool
 
-class Collector(Sink):
+class Collector:
+    floor: float
     pool: Pool
     def __init__(
         self,
@@ -14,5 +14,4 @@ class Collector(Sink):
         judge: Callable[[bytes, int, int], bytes | None] | None = None,
         keeps_given_labels: bool = False,
     ) -> None: ...
-    def pace(self, effort: int = ...) -> int: ...
     def packed(self, child: Lattice) -> bytes | None: ...

@@ -1,7 +1,7 @@
 from collections.abc import Callable
 
 from .lattice import Lattice
-from .pivot import Sink
+from .collector import Collector
 
 class Inserter:
     nodes: int
@@ -15,7 +15,7 @@ class Inserter:
         addable: bytes,
         abundant: tuple[int, int] | None,
         maximum_width: bool,
-        sink: Sink,
+        collector: Collector,
         tick: Callable[[], None],
         most_bits: int = ...,
     ) -> None: ...

@@ -1,5 +1,1 @@
-class Sink:
-    floor: float
-
-class Completer:
-    merges: int
+class Completer: ...

@@ -1,6 +1,6 @@
 from collections.abc import Callable
 
-from .pivot import Sink
+from .collector import Collector
 
 MAX_N: int
 
@@ -8,5 +8,5 @@ class Tiler:
     found: list[bytes]
     total: int
     reached: int
-    def __init__(self, n: int, least: int, sink: Sink | None, tick: Callable[[], None]) -> None: ...
+    def __init__(self, n: int, least: int, collector: Collector | None, tick: Callable[[], None]) -> None: ...
     def grow(self, start: bytes | None = None) -> None: ...

@@ -38,10 +38,10 @@ def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector
 
 
 def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
-    rules, sink = level.rules, collector(level, pool, tick)
+    rules, children = level.rules, collector(level, pool, tick)
     least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
-        level.n, least, kept, masks_of(rules), addable(rules), level.abundant, level.maximum_width, sink, tick
+        level.n, least, kept, masks_of(rules), addable(rules), level.abundant, level.maximum_width, children, tick
     )
 
 

@@ -14,14 +14,12 @@ import cdmpi
 from cdmpi import Domain
 from cdmpi._kernels.abundance import least_restriction
 from cdmpi._kernels.insertions import Inserter
-from cdmpi._kernels.pivot import Sink
 from cdmpi._kernels.pool import Pool
 from cdmpi.analysis.symmetry import has_maximum_width
 from cdmpi.complete import bases
 from cdmpi.complete.request import Request
 from cdmpi.constructions import schemes
 from cdmpi.engine.step import no_tick
-from cdmpi.model.rules import PEAK_PIT, addable, masks_of
 
 # Akello-Egwel, Leedham-Green, Litterick, Markström and Riis, arXiv:2306.15993, data archive.
 ARCHIVE = {
@@ -139,7 +137,7 @@ def test_every_kind_of_processor_finds_the_same(monkeypatch, n, kind, least):
 
 
 def test_a_base_with_more_orders_than_a_lane_can_count_is_refused():
-    search = Inserter(13, 1, 1, masks_of(PEAK_PIT), addable(PEAK_PIT), None, True, Sink(), no_tick)
+    search = bases.inserter(Request(13, "peak-pit", 1, None, True), Pool(bases.layout(13), 0, 0), no_tick)
     with pytest.raises(cdmpi.LimitError, match="a base has 4681 orders or more"):
         search.extend(schemes.fishburn(12)._lattice)
 
