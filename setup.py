@@ -1,51 +1,83 @@
-"""Compile cython_ext/*.pyx into the private package cdmpi._kernels.
+"""Compile cython_ext/FOLDER/*.pyx into the private package cdmpi._kernels.FOLDER.
 
 Set CDMPI_CHECKED=1 to build with bounds checks and the undefined-behaviour sanitiser.
 """
 
 import os
 import shutil
+import subprocess
+import sys
 from pathlib import Path
 
-from Cython.Build import cythonize
 from setuptools import Extension, setup
+from setuptools.command.build_ext import build_ext
 
 CHECKED = os.environ.get("CDMPI_CHECKED") == "1"
 SANITISE = ["-fsanitize=undefined", "-fno-sanitize-recover"] if CHECKED else []
 # No -march: a cluster's oldest node must run this. No fused multiply-add: seeded walks must repeat.
-FLAGS = [
-    "-std=c++17",
-    "-O3",
-    "-funroll-loops",
-    "-g0",
-    "-fno-wrapv",
-    "-ffp-contract=off",
-    *SANITISE,
-    *(["-D_GLIBCXX_ASSERTIONS"] if CHECKED else []),
-]
+FLAGS = ["-std=c++17", "-g0", "-fno-wrapv", "-ffp-contract=off", *SANITISE]
+FLAGS += ["-D_GLIBCXX_ASSERTIONS"] * CHECKED
+HOT = ["-O3", "-funroll-loops"]
+# Without the last two, each module would bring its own code for pickles and for Python's function objects.
+DIRECTIVES = f"boundscheck={CHECKED},wraparound=False,cdivision=True,auto_pickle=False,binding=False"
+SHARED = "cdmpi._kernels._memoryviews"  # Cython's own code for those, compiled once for all modules
 
-# Cython resolves cimports by folder, so the sources are staged under their package's name.
+SOURCES = Path("cython_ext")
 STAGE = Path("build", "checked" if CHECKED else "cython")
 PACKAGE = STAGE / "cdmpi" / "_kernels"
-shutil.copytree("cython_ext", PACKAGE, dirs_exist_ok=True)
-for folder in (PACKAGE.parent, PACKAGE):
-    if not (folder / "__init__.pxd").exists():
+
+
+def stage() -> None:
+    """Cython resolves cimports by folder, so the sources are copied to under their package's name."""
+    shutil.copytree(SOURCES, PACKAGE, dirs_exist_ok=True)
+    for folder in (PACKAGE.parent, PACKAGE, *(PACKAGE / own.name for own in SOURCES.iterdir())):
         (folder / "__init__.pxd").touch()
 
-extensions = [
-    Extension(
-        f"cdmpi._kernels.{source.stem}",
-        [str(PACKAGE / source.name)],
+
+def kernel(source: Path) -> Extension:
+    return Extension(
+        f"cdmpi._kernels.{source.parent.name}.{source.stem}",
+        [str(source)],
         language="c++",
-        include_dirs=["cython_ext"],
-        depends=[str(header) for header in Path("cython_ext").glob("*.h")],
-        extra_compile_args=FLAGS,
+        include_dirs=[str(source.parent)],
+        depends=[str(path) for path in (*SOURCES.glob("*/*.pxd"), *source.parent.glob("*.h"))],
+        extra_compile_args=FLAGS + HOT,
         extra_link_args=SANITISE,
     )
-    for source in sorted(Path("cython_ext").glob("*.pyx"))
-]
-directives = {"language_level": 3, "boundscheck": CHECKED, "wraparound": False, "cdivision": True}
+
+
+def effort(extension: Extension) -> int:
+    """A guess at the time that a module takes to compile: the bytes of its source and of its headers."""
+    headers = [path for path in extension.depends if path.endswith(".h")]
+    text = "".join(Path(path).read_text() for path in extension.sources)
+    return len(text) + sum(Path(path).stat().st_size for path in headers if Path(path).stem in text)
+
+
+class BuildKernels(build_ext):
+    """Translates and compiles each module as one task, the longest first, so that all cores end together."""
+
+    def build_extensions(self) -> None:
+        stage()
+        self.parallel = self.parallel or min(os.cpu_count() or 1, 8)
+        self.extensions.sort(key=effort, reverse=True)
+        super().build_extensions()
+
+    def build_extension(self, extension: Extension) -> None:
+        target = STAGE.joinpath(*extension.name.split(".")).with_suffix(".cpp")
+        inputs = [*extension.sources, *extension.depends, __file__]
+        if self.force or not target.exists() or max(map(os.path.getmtime, inputs)) > target.stat().st_mtime:
+            task = ["--shared", SHARED, "-I", STAGE, target.with_suffix(".pyx")]
+            task = ["--generate-shared", target] if extension.name == SHARED else task
+            subprocess.run([sys.executable, "-m", "cython", "-3", "--cplus", "-X", DIRECTIVES, *task], check=True)
+        sources, extension.sources = extension.sources, [str(target)]
+        try:
+            super().build_extension(extension)
+        finally:
+            extension.sources = sources
+
+
+shared = Extension(SHARED, ["setup.py"], language="c++", extra_compile_args=[*FLAGS, "-O1"], extra_link_args=SANITISE)
 setup(
-    ext_modules=cythonize(extensions, include_path=[str(STAGE)], compiler_directives=directives),
-    options={"build_ext": {"parallel": min(os.cpu_count() or 1, 8)}},
+    ext_modules=[shared, *map(kernel, sorted(SOURCES.glob("*/*.pyx")))],
+    cmdclass={"build_ext": BuildKernels},
 )

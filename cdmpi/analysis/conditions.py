@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.lattice import Lattice
-from .._kernels.triples import build
+from .._kernels.domains.lattice import Lattice
+from .._kernels.domains.triples import build
 from ..model.paths import membership, order_with
 from ..model.rules import ANY_ORDER, MASKS, NAMES, ORDERS, PEAK_PIT, addable, meets, triple_array
 

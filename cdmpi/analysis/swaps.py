@@ -3,8 +3,8 @@
 from collections.abc import Hashable, Sequence
 from typing import Generic, TypeVar
 
-from .._kernels.diameter import greatest_distance
-from .._kernels.lattice import Lattice
+from .._kernels.analysis.diameter import greatest_distance
+from .._kernels.domains.lattice import Lattice
 from ..errors import LimitError
 from ..model.rules import Order
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterator
 from contextlib import suppress
 
-from .._kernels.canonical import Form
-from .._kernels.triples import build, select
+from .._kernels.domains.canonical import Form
+from .._kernels.domains.triples import build, select
 from ..errors import LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList

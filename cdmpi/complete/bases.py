@@ -6,13 +6,13 @@ from math import gcd
 
 import numpy as np
 
-from .._kernels.collector import Collector
-from .._kernels.insertions import Inserter
-from .._kernels.lattice import Lattice
-from .._kernels.layout import Layout
-from .._kernels.pool import Pool
-from .._kernels.tilings import Tiler
-from .._kernels.triples import build
+from .._kernels.lists.collector import Collector
+from .._kernels.complete.insertions import Inserter
+from .._kernels.domains.lattice import Lattice
+from .._kernels.lists.layout import Layout
+from .._kernels.lists.pool import Pool
+from .._kernels.complete.tilings import Tiler
+from .._kernels.domains.triples import build
 from ..engine import packings
 from ..engine.level import Level, Packed
 from ..engine.rounds import Job

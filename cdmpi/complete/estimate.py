@@ -9,10 +9,10 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.layout import Layout
-from .._kernels.pool import Pool
-from .._kernels.tilings import Tiler
-from .._kernels.triples import build
+from .._kernels.lists.layout import Layout
+from .._kernels.lists.pool import Pool
+from .._kernels.complete.tilings import Tiler
+from .._kernels.domains.triples import build
 from ..engine import memory
 from ..engine.console import Console
 from ..engine.level import Level, Packed, no_domains

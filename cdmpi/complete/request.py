@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 from math import factorial
 from typing import Any
 
-from .._kernels import tilings
+from .._kernels.complete import tilings
 from ..errors import InputError, LimitError
 from ..model import deletion_bounds
 from ..model.rules import MAX_ABUNDANCE_K, NAMES, PEAK_PIT

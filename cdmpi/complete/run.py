@@ -7,8 +7,8 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._kernels.collector import Collector
-from .._kernels.pool import Pool
+from .._kernels.lists.collector import Collector
+from .._kernels.lists.pool import Pool
 from ..engine import level_files
 from ..engine.candidates import Candidates
 from ..engine.checkpoints_1 import describe_enumerate

@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from .._kernels.layout import CHANGED, Layout
-from .._kernels.pool import Pool
+from .._kernels.lists.layout import CHANGED, Layout
+from .._kernels.lists.pool import Pool
 from .level import Level, Packed
 from .quota import Quota
 from .shards import Shards

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.layout import CHANGED
+from .._kernels.lists.layout import CHANGED
 from ..storage import checkpoint
 from ..storage.checkpoint import Piece, Place
 from . import checkpoints_1

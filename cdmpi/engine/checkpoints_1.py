@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.collector import Collector
-from .._kernels.lattice import Lattice
-from .._kernels.layout import ORIGIN
+from .._kernels.lists.collector import Collector
+from .._kernels.domains.lattice import Lattice
+from .._kernels.lists.layout import ORIGIN
 from ..storage import hdf5
 from ..storage.checkpoint import Piece, Place
 from .candidates import Candidates

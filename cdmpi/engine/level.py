@@ -7,13 +7,13 @@ from math import ceil
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels import pages
-from .._kernels.layout import SELF_DUAL, Layout
+from .._kernels.lists import pages
+from .._kernels.lists.layout import SELF_DUAL, Layout
 from .quota import Quota
 from .shards import Shards, own_rows
 from .team import Array, Indices, Team
 
-Packed = NDArray[np.uint8]  # a domain to a line; see cython_ext/layout.pxd
+Packed = NDArray[np.uint8]  # a domain to a line; see cython_ext/lists/layout.pxd
 
 
 def no_domains(layout: Layout) -> Packed:

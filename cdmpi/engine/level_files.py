@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.collector import Collector
-from .._kernels.layout import CHANGED, Layout
-from .._kernels.triples import build
+from .._kernels.lists.collector import Collector
+from .._kernels.lists.layout import CHANGED, Layout
+from .._kernels.domains.triples import build
 from ..errors import CdmpiError
 from ..model.rules import ROW_TO_TABLE, TABLE_TO_ROW, duals_of, meets, triple_array
 from ..storage import result_chunks as chunks

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.layout import Layout
+from .._kernels.lists.layout import Layout
 from .team import Team, buffer_bytes, workers_of
 
 BASE_BYTES = 80 << 20  # Python and its libraries

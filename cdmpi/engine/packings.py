@@ -1,6 +1,6 @@
 """The packings that hold a domain by its triples."""
 
-from .._kernels.packing import TriplePacking
+from .._kernels.lists.packing import TriplePacking
 from ..model.rules import ANY_ORDER, NAMES, conditions_met, masks_of
 
 _RULE_OF = bytes(NAMES.index(met[0]) if (met := conditions_met(mask)) else 0 for mask in range(ANY_ORDER + 1))

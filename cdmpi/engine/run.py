@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from .._kernels.collector import Collector
+from .._kernels.lists.collector import Collector
 from ..errors import CdmpiError, Stopped
 from ..storage import damage, results
 from ..storage import folder as folders

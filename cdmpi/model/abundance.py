@@ -1,7 +1,7 @@
 """Abundance, as both searches require it."""
 
-from .._kernels.abundance import least_restriction
-from .._kernels.lattice import Lattice
+from .._kernels.domains.abundance import least_restriction
+from .._kernels.domains.lattice import Lattice
 
 
 def is_abundant(lattice: Lattice, k: int, s: int) -> bool:

@@ -10,8 +10,8 @@ from itertools import combinations
 
 import numpy as np
 
-from .._kernels.lattice import Lattice
-from .._kernels.triples import build, realised
+from .._kernels.domains.lattice import Lattice
+from .._kernels.domains.triples import build, realised
 from ..errors import LimitError
 from .domain import Domain
 from .order_list import OrderList

@@ -6,9 +6,9 @@ from functools import cached_property
 from math import comb
 from typing import TYPE_CHECKING
 
-from .._kernels.canonical import Form
-from .._kernels.lattice import Lattice
-from .._kernels.triples import build, realised, select
+from .._kernels.domains.canonical import Form
+from .._kernels.domains.lattice import Lattice
+from .._kernels.domains.triples import build, realised, select
 from ..errors import InputError, LimitError
 from .order_set import OrderSet, axis_of
 from .paths import steps_from

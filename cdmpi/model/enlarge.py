@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._kernels.triples import build, realised
+from .._kernels.domains.triples import build, realised
 from .domain import Domain
 from .order_list import OrderList
 from .paths import order_showing

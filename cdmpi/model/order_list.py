@@ -7,9 +7,9 @@ from functools import cached_property
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.canonical import Form
-from .._kernels.lattice import Lattice
-from .._kernels.triples import build
+from .._kernels.domains.canonical import Form
+from .._kernels.domains.lattice import Lattice
+from .._kernels.domains.triples import build
 from ..errors import InputError, LimitError
 from .domain import Domain
 from .order_set import OrderSet, axis_of

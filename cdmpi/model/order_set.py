@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator, Sequence
 from importlib.util import find_spec
 from typing import Self
 
-from .._kernels.canonical import Form
-from .._kernels.lattice import Lattice
+from .._kernels.domains.canonical import Form
+from .._kernels.domains.lattice import Lattice
 from ..errors import InputError, LimitError
 from .rules import Order
 

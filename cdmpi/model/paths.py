@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.lattice import Lattice
+from .._kernels.domains.lattice import Lattice
 from .rules import ORDERS, Order, triple_array
 
 Step = tuple[int, int, int]

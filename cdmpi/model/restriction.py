@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 
-from .._kernels.lattice import Lattice
+from .._kernels.domains.lattice import Lattice
 from ..errors import LimitError
 
 MAX_NODES = 20_000

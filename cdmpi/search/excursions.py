@@ -10,7 +10,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._kernels.layout import CHANGED, PENDING, SELF_DUAL
+from .._kernels.lists.layout import CHANGED, PENDING, SELF_DUAL
 from ..engine.candidates import Candidates
 from ..engine.level import Level, Packed
 from ..engine.quota import Quota

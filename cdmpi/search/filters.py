@@ -6,10 +6,10 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from .._kernels.collector import Collector
-from .._kernels.lattice import Lattice
-from .._kernels.pool import Pool
-from .._kernels.triples import build, realised
+from .._kernels.lists.collector import Collector
+from .._kernels.domains.lattice import Lattice
+from .._kernels.lists.pool import Pool
+from .._kernels.domains.triples import build, realised
 from ..engine.step import no_tick
 from ..errors import LimitError
 from ..model.abundance import is_abundant

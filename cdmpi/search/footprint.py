@@ -8,9 +8,9 @@ from math import prod
 
 import numpy as np
 
-from .._kernels.canonical import Form
-from .._kernels.layout import PENDING
-from .._kernels.triples import build, realised, select
+from .._kernels.domains.canonical import Form
+from .._kernels.lists.layout import PENDING
+from .._kernels.domains.triples import build, realised, select
 from ..engine import memory
 from ..engine.candidates import Candidates
 from ..engine.level import Level, Packed

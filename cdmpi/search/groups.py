@@ -1,14 +1,14 @@
 """Grouping a level's entries by their overlaps, and laying the groups' pairs out as a job.
 
-cython_ext/groups.pxd says what entries, groups and tiles are. Equal keys only suggest equal overlaps:
+cython_ext/merge/groups.pxd says what entries, groups and tiles are. Equal keys only suggest equal overlaps:
 whoever merges a tile compares the overlaps themselves.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.groups import USED, find_tiles, tile_words
-from .._kernels.layout import PENDING
+from .._kernels.merge.groups import USED, find_tiles, tile_words
+from .._kernels.lists.layout import PENDING
 from ..engine.level import Level
 from ..engine.shards import spans
 from ..engine.team import Array, Indices, Route, Team

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from .._kernels.layout import Layout
-from .._kernels.packing import StepPacking
+from .._kernels.lists.layout import Layout
+from .._kernels.lists.packing import StepPacking
 from ..engine import packings
 from ..model.rules import MAX_N, NAMES, PEAK_PIT
 

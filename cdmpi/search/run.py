@@ -4,7 +4,7 @@ from dataclasses import astuple, replace
 from functools import partial
 from typing import Any
 
-from .._kernels.layout import CHANGED, PENDING
+from .._kernels.lists.layout import CHANGED, PENDING
 from ..engine import memory
 from ..engine.candidates import Candidates
 from ..engine.checkpoints_1 import describe_extend

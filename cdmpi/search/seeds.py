@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .._kernels.triples import build
+from .._kernels.domains.triples import build
 from ..engine.candidates import Candidates
 from ..engine.level import Level
 from ..engine.quota import Quota

@@ -9,11 +9,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.collector import Collector
-from .._kernels.general import GeneralMerger
-from .._kernels.groups import MARK_BITS
-from .._kernels.layout import PENDING, Layout
-from .._kernels.merge import Merger
+from .._kernels.lists.collector import Collector
+from .._kernels.backtrack.general_merger import GeneralMerger
+from .._kernels.merge.groups import MARK_BITS
+from .._kernels.lists.layout import PENDING, Layout
+from .._kernels.merge.pivot_merger import PivotMerger
 from ..engine.level import Level, Packed
 from ..engine.rounds import Job
 from ..engine.shards import Shards
@@ -35,11 +35,11 @@ def unscanned(parents: Level) -> NDArray[np.bool_]:
     return np.asarray(~keys_of(parents).local.any(axis=1))
 
 
-def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -> Merger | GeneralMerger:
+def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -> PivotMerger | GeneralMerger:
     judge = judge_for(method, n, merging=n > parents.n)
     collector = Collector(step.candidates[n].outbox, step.tick, found_in, judge, method.labelled)
     if method.pivot:
-        return Merger(parents.layout, collector)
+        return PivotMerger(parents.layout, collector)
     return GeneralMerger(
         parents.layout, collector, masks_of(method.options), method.labelled, method.places(parents.n)
     )
@@ -77,7 +77,7 @@ def _first_unit(step: Step, method: Method, n: int, length: int, merges_each: in
 
 
 def _counting(
-    step: Step, merger: Merger | GeneralMerger, work: Callable[[Any], None]
+    step: Step, merger: PivotMerger | GeneralMerger, work: Callable[[Any], None]
 ) -> Callable[[Any], None]:
     def counted(data: Any) -> None:
         before = merger.merges
@@ -87,7 +87,7 @@ def _counting(
     return counted
 
 
-def _scan(step: Step, method: Method, parents: Level, merger: Merger | GeneralMerger) -> None:
+def _scan(step: Step, method: Method, parents: Level, merger: PivotMerger | GeneralMerger) -> None:
     """Key the entries by their overlaps. The pivot method merges each with itself on the way."""
     layout, needed = parents.layout, parents.has_flag(PENDING) | unscanned(parents)
     rows, keys = [np.zeros(0, np.int64)], [np.zeros((0, parents.n), np.uint64)]

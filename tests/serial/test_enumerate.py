@@ -12,9 +12,9 @@ from helpers import datasets, sizes
 
 import cdmpi
 from cdmpi import Domain
-from cdmpi._kernels.abundance import least_restriction
-from cdmpi._kernels.insertions import Inserter
-from cdmpi._kernels.pool import Pool
+from cdmpi._kernels.domains.abundance import least_restriction
+from cdmpi._kernels.complete.insertions import Inserter
+from cdmpi._kernels.lists.pool import Pool
 from cdmpi.analysis.symmetry import has_maximum_width
 from cdmpi.complete import bases
 from cdmpi.complete.request import Request

@@ -9,12 +9,12 @@ import numpy as np
 import pytest
 
 import cdmpi
-from cdmpi._kernels import groups
-from cdmpi._kernels.collector import Collector
-from cdmpi._kernels.lattice import Lattice
-from cdmpi._kernels.layout import Layout
-from cdmpi._kernels.packing import StepPacking
-from cdmpi._kernels.pool import Pool
+from cdmpi._kernels.merge import groups
+from cdmpi._kernels.lists.collector import Collector
+from cdmpi._kernels.domains.lattice import Lattice
+from cdmpi._kernels.lists.layout import Layout
+from cdmpi._kernels.lists.packing import StepPacking
+from cdmpi._kernels.lists.pool import Pool
 from cdmpi.constructions import schemes
 from cdmpi.engine import packings
 from cdmpi.engine.candidates import Candidates

@@ -1,0 +1,1 @@
+"""Kernels for the properties that take longest."""

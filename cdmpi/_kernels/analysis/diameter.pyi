@@ -1,0 +1,3 @@
+from ..domains.lattice import Lattice
+
+def greatest_distance(lattice: Lattice, budget: int) -> int | None: ...

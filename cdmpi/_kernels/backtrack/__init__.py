@@ -1,0 +1,1 @@
+"""Kernels of `extend` for any rules: merging parents by backtracking."""

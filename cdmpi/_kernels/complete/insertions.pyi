@@ -1,0 +1,22 @@
+from collections.abc import Callable
+
+from ..domains.lattice import Lattice
+from ..lists.collector import Collector
+
+class Inserter:
+    nodes: int
+    share: float
+    def __init__(
+        self,
+        n: int,
+        least: int,
+        least_kept: int,
+        conditions: bytes,
+        addable: bytes,
+        abundant: tuple[int, int] | None,
+        maximum_width: bool,
+        collector: Collector,
+        tick: Callable[[], None],
+        most_bits: int = ...,
+    ) -> None: ...
+    def extend(self, base: Lattice, budget: int = ...) -> None: ...

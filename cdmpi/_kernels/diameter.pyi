@@ -1,3 +1,0 @@
-from .lattice import Lattice
-
-def greatest_distance(lattice: Lattice, budget: int) -> int | None: ...

@@ -1,0 +1,1 @@
+"""Kernels on one domain, which everything shares: its lattice, its triples and its canonical form."""

@@ -1,0 +1,1 @@
+"""Kernels on lists of domains, which both searches share: packing, sorting and dropping duplicates."""

@@ -1,0 +1,52 @@
+# The orders that two parents allow together, counted on their overlap alone. It assumes nothing about them.
+#
+# Let i and j be the new alternatives. An order is a path of the overlap that passes through three *phases*:
+# before both, between them, and after both. With i above j or below it, that makes six phases in all. The one
+# in which a path places k is the order of the triple {i, j, k}, so a rule on that triple is a mask of phases.
+
+cimport cython
+from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libcpp.vector cimport vector
+
+from ..domains.lattice cimport Lattice
+
+
+cdef extern from "phases.h":
+    enum:
+        KIJ, IKJ, IJK, KJI, JKI, JIK, PHASES
+
+    cdef cppclass Counts:
+        int support()
+
+    cdef cppclass Paths:
+        vector[int32_t] first_step, head, label
+        vector[uint8_t] phases, places
+        vector[Counts] below, above, by_label
+        vector[uint8_t] used
+        vector[int32_t] number
+        const double* showing(int k)
+
+    double count_upwards(Paths& paths, const uint8_t* allowed)
+    void count_downwards(Paths& paths, const uint8_t* allowed)
+
+
+cdef cppclass Image:  # a parent, laid on the overlap in one of the ways that it fits
+    vector[uint8_t] as_i, as_j  # for each step, the phases in which this parent allows it
+    vector[uint8_t] places      # for each set, whether the new alternative may be placed there
+
+
+@cython.final
+cdef class Entry:
+    cdef uint64_t parent  # its fingerprint
+    cdef int deleted
+    cdef Lattice overlap  # with its steps sorted by their tails
+    cdef vector[Image] images
+    cdef int realised, realised_with_deleted  # orders on the parent's triples, and on some of them
+
+    cdef int add_image(self, bytes triples) except -1
+
+
+cdef bytes triples_with_last(bytes table, vector[int]& order)
+cdef int use_overlap(Paths& paths, Lattice overlap) except -1
+cdef void join(Paths& paths, Image& first, Image& second) noexcept
+cdef int unfold(Paths& paths, const uint8_t* allowed, Lattice child) except -1

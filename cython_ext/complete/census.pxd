@@ -1,0 +1,168 @@
+# Between lattices and the census. census.h explains the fields.
+
+from libc.stdint cimport uint16_t
+from libcpp cimport bool
+from libcpp.vector cimport vector
+
+from ..domains.lattice cimport Lattice, Step
+
+
+cdef extern from "census.h":
+    enum:
+        LANES, MOST_ALTERNATIVES, MOST_TRIPLES, MOST_CANDIDATES, ANY_ORDER
+    const int BANNED[9][2]
+    int banned_by(int kind)
+
+    cdef cppclass Lanes:
+        uint16_t& operator[](int lane)
+
+    cdef cppclass Parts:
+        Lanes without
+
+    cdef cppclass Sides:
+        Lanes above, below
+
+    cdef cppclass Flow:
+        Sides candidates
+
+    cdef cppclass BaseSet:
+        Parts prefixes, suffixes
+        Lanes takes_new
+        int members, first_step, mirror
+
+    cdef cppclass BaseStep:
+        Flow flow
+        int tail, head, label, mirror
+
+    cdef struct Fall:
+        int first, second, instead
+
+    cdef cppclass Triple:
+        Lanes allowed, tried, possible
+        Lanes showing[6]
+
+    cdef cppclass Census:
+        int alternatives, conditions
+        uint16_t least, least_orders
+        bool needs_width
+        vector[BaseSet] sets
+        vector[BaseStep] steps
+        vector[Fall] falls
+        int fall_ends[MOST_ALTERNATIVES]
+        vector[int] placing
+        int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES]
+        Triple triples[MOST_TRIPLES]
+        Lanes size, orders, is_dead, has_shrunk, tightest, marked
+
+    ctypedef void (*Counter)(Census&) noexcept
+    Counter choose_counter(int most_bits)
+
+
+cdef inline int use_base(Census* census, Lattice base) except -1:
+    """Lay a sorted lattice out for the census."""
+    cdef int count = base.steps.size(), node, e
+    census.sets.resize(base.nodes + 1)
+    census.steps.resize(count)
+    cdef BaseSet* sets = census.sets.data()
+    sets[0].members = 0
+    for e in range(count):
+        census.steps[e].tail, census.steps[e].head = base.steps[e].tail, base.steps[e].head
+        census.steps[e].label = base.steps[e].label
+        sets[base.steps[e].head].members = sets[base.steps[e].tail].members | 1 << base.steps[e].label
+    for node in range(base.top, base.nodes + 1):
+        sets[node].first_step = count
+    for e in reversed(range(count)):
+        sets[base.steps[e].tail].first_step = e
+    list_placing_steps(census)
+    list_falls(census)
+    if census.needs_width:
+        find_mirrors(census)
+    return 0
+
+
+cdef inline int list_placing_steps(Census* census) except -1:
+    cdef int count = census.steps.size(), length = 0, a, b, e, k, own
+    census.placing.resize(count * (census.alternatives + 2))
+    cdef int* placing = census.placing.data()
+    cdef int* steps_of_a = placing + count * census.alternatives + 1
+    for a in range(census.alternatives):
+        own = 0
+        for e in range(count):
+            steps_of_a[own] = e
+            own += census.steps[e].label == a
+        for b in range(census.alternatives):
+            for k in range(own):
+                placing[length] = steps_of_a[k]
+                length += (a == b) | (~census.sets[census.steps[steps_of_a[k]].head].members >> b & 1)
+            census.placing_ends[a * census.alternatives + b] = length
+    return 0
+
+
+cdef inline int step_from(Census* census, int node, int label) noexcept:
+    """The step that places an alternative after a set, or -1."""
+    cdef int found = -1, e
+    for e in range(census.sets[node].first_step, census.sets[node + 1].first_step):
+        found = e if census.steps[e].label == label else found
+    return found
+
+
+cdef inline int list_falls(Census* census) except -1:
+    cdef BaseStep* steps = census.steps.data()
+    cdef BaseSet* sets = census.sets.data()
+    cdef int a, own, at, first, second, instead
+    census.falls.clear()
+    for a in range(census.alternatives):
+        own = a * census.alternatives + a
+        for at in range(census.placing_ends[own - 1] if own else 0, census.placing_ends[own]):
+            first = census.placing[at]
+            for instead in range(sets[steps[first].tail].first_step, sets[steps[first].tail + 1].first_step):
+                second = step_from(census, steps[first].head, steps[instead].label)
+                if second >= 0:
+                    census.falls.push_back(Fall(first, second, instead))
+        census.fall_ends[a] = census.falls.size()
+    return 0
+
+
+cdef inline void find_mirrors(Census* census) noexcept:
+    cdef int nodes = census.sets.size() - 1, full = (1 << census.alternatives) - 1, node, other, e
+    cdef BaseSet* sets = census.sets.data()
+    cdef BaseStep* steps = census.steps.data()
+    for node in range(nodes):
+        sets[node].mirror = -1
+        for other in range(nodes):
+            if sets[other].members == full ^ sets[node].members:
+                sets[node].mirror = other
+    for e in range(<int>census.steps.size()):
+        other = sets[steps[e].head].mirror
+        steps[e].mirror = step_from(census, other, steps[e].label) if other >= 0 else -1
+
+
+cdef inline int lattice_of(Census* census, int lane, vector[int]& number, Lattice child) except -1:
+    """The candidates of a lane. A set of the base gives up to two: without and with the new alternative."""
+    cdef int nodes = census.sets.size() - 1, count = 0, size = 0, node, e
+    cdef BaseSet* sets = census.sets.data()
+    cdef BaseStep* step
+    child.steps.resize(2 * census.steps.size() + nodes + 1)
+    cdef Step* steps = child.steps.data()  # each is written, and counted only if some candidate takes it
+    for node in range(nodes):
+        steps[count] = Step(2 * node, 2 * node + 1, census.alternatives)
+        count += (sets[node].prefixes.without[lane] & sets[node].takes_new[lane] != 0) & (
+            sets[node].suffixes.without[lane] != 0
+        )
+        for e in range(sets[node].first_step, sets[node + 1].first_step):
+            step = &census.steps[e]
+            steps[count] = Step(2 * node, 2 * step.head, step.label)
+            count += step.flow.candidates.below[lane] != 0
+            steps[count] = Step(2 * node + 1, 2 * step.head + 1, step.label)
+            count += step.flow.candidates.above[lane] != 0
+    child.steps.resize(count)
+    number.assign(2 * nodes, 0)
+    number[0] = 1
+    for e in range(count):
+        number[steps[e].head] = 1
+    for node in range(2 * nodes):
+        number[node], size = size, size + number[node]
+    for e in range(count):
+        steps[e].tail, steps[e].head = number[steps[e].tail], number[steps[e].head]
+    child.n, child.nodes, child.bottom, child.top = census.alternatives + 1, size, 0, size - 1
+    return 0

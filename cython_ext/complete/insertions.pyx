@@ -1,0 +1,241 @@
+"""All maximal domains that add one alternative to a part of a given domain (docs/enumerate.md).
+
+The search gives a never condition to each triple (a, b, new) in turn. The census counts sixteen branches
+at once, so a branch stays in its lane until it ends, and those that it splits off wait on a stack.
+"""
+
+cimport cython
+from libc.stdint cimport uint8_t, uint16_t
+from libc.string cimport memset
+from libcpp.vector cimport vector
+
+from itertools import combinations
+
+from ...errors import LimitError
+
+from ..domains.bits cimport least as lowest
+from ..domains.lattice cimport Lattice
+from ..domains.triples cimport build, realised, triple_index
+from ..lists.collector cimport Collector
+from .census cimport (
+    ANY_ORDER, BANNED, LANES, MOST_ALTERNATIVES, MOST_CANDIDATES, MOST_TRIPLES, Census, Counter, Triple,
+    banned_by, choose_counter, lattice_of, use_base,
+)
+from .guards cimport AbundanceGuard
+
+
+cdef struct Branch:
+    uint8_t allowed[MOST_TRIPLES]
+    uint16_t tried[MOST_TRIPLES]
+    int last_triple  # the one that was given a condition last, or -1
+    double share     # of the base's search, if all branches of a triple were equal
+
+
+cdef enum Task:
+    IDLE
+    SEARCHING
+    ENLARGING  # a domain has been found, and the lane counts it with all that could be added
+
+
+cdef struct Lane:
+    Task task
+    int last_triple, size
+    double share
+
+
+@cython.final
+cdef class Inserter:
+    """Finds the children with n alternatives and at least `least` orders that keep `least_kept` of a base's.
+
+    `conditions` are the masks of those that a triple may obey, and `addable` maps a triple's orders to those
+    that it could gain. `abundant` only prunes: the collector must still test it. `most_bits` lets a test run the
+    code of older processors.
+    """
+
+    cdef int n, triples, base_orders, base_limit
+    cdef bytes addable
+    cdef vector[int] base_columns  # of the base's triples, in a child's table
+    cdef Collector collector
+    cdef object tick
+    cdef Lattice base, child
+    cdef bytes base_table          # of the orders that the base's triples could gain; None until needed
+    cdef vector[int] scratch
+    cdef AbundanceGuard abundance  # or None
+
+    cdef Counter count
+    cdef Census* census
+    cdef Lane lanes[LANES]
+    cdef vector[Branch] waiting
+    cdef long long rounds
+    cdef readonly long long nodes
+    cdef readonly double share
+
+    def __cinit__(self):
+        self.census = new Census()
+
+    def __dealloc__(self):
+        del self.census
+
+    def __init__(
+        self, int n, int least, int least_kept, bytes conditions, bytes addable, abundant, bint maximum_width,
+        Collector collector not None, tick, int most_bits=512,
+    ):
+        cdef int kind
+        if not 2 <= n - 1 <= MOST_ALTERNATIVES:
+            raise ValueError(f"a base has from 2 to {MOST_ALTERNATIVES} alternatives")
+        self.n, self.triples = n, (n - 1) * (n - 2) // 2
+        self.collector, self.tick, self.addable, self.child = collector, tick, addable, Lattice()
+        self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
+        self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
+        self.count = choose_counter(most_bits)
+        self.census.alternatives, self.census.needs_width = n - 1, maximum_width
+        self.census.least = min(least, MOST_CANDIDATES)
+        self.census.least_orders = min(least_kept, MOST_CANDIDATES)
+        # A lane holds the candidates, and also what they and the base's orders have to spare.
+        self.base_limit = min(MOST_CANDIDATES // n, (MOST_CANDIDATES + self.census.least) // (n + 1))
+        for kind in range(9):
+            self.census.conditions |= ((ANY_ORDER ^ banned_by(kind)) in conditions) << kind
+
+    def extend(self, Lattice base not None, long long budget=1LL << 62):
+        """Search above a domain with n - 1 alternatives that is maximal in the class.
+
+        The search gives up after `budget` nodes; `share` then says about how much of it was done.
+        """
+        cdef Branch root
+        cdef int lane
+        self.base_orders = <int>min(base.estimate(), MOST_CANDIDATES)
+        if self.base_orders >= self.base_limit:
+            raise LimitError(f"a base has {self.base_limit} orders or more, which is the limit")
+        self.base, self.base_table, self.share = base, None, 0
+        use_base(self.census, base)
+        if self.abundance is not None:
+            self.abundance.use_base(realised(base))
+        memset(root.allowed, ANY_ORDER, sizeof(root.allowed))
+        memset(root.tried, 0, sizeof(root.tried))
+        root.last_triple, root.share = -1, 1
+        self.waiting.assign(1, root)
+        for lane in range(LANES):
+            self.lanes[lane].task = IDLE
+        budget += self.nodes
+        while self.fill_lanes() and (self.nodes < budget or not self.share):
+            self.count(self.census[0])
+            for lane in range(LANES):
+                if self.lanes[lane].task != IDLE:
+                    self.advance(lane)
+            self.rounds += 1
+            if self.rounds % 1024 == 0:
+                self.tick()
+
+    cdef bint fill_lanes(self) noexcept:
+        """Give waiting branches to the idle lanes. False if the search is over."""
+        cdef bint any_busy = False
+        cdef Triple* triples = self.census.triples
+        cdef const Branch* branch
+        cdef int lane, t
+        for lane in range(LANES):
+            if self.lanes[lane].task == IDLE and not self.waiting.empty():
+                branch = &self.waiting.back()
+                for t in range(self.triples):
+                    triples[t].allowed[lane], triples[t].tried[lane] = branch.allowed[t], branch.tried[t]
+                self.lanes[lane] = Lane(SEARCHING, branch.last_triple, 0, branch.share)
+                self.waiting.pop_back()
+                self.nodes += 1
+            any_busy |= self.lanes[lane].task != IDLE
+        return any_busy
+
+    cdef int advance(self, int lane) except -1:
+        """Act on the census of a lane."""
+        cdef Census* census = self.census
+        if self.lanes[lane].task == ENLARGING:
+            if census.size[lane] == self.lanes[lane].size:  # most fail here, among the candidates
+                self.offer(lane)
+        elif not census.is_dead[lane]:
+            if census.has_shrunk[lane]:
+                return 0
+            if census.tightest[lane] < MOST_TRIPLES:
+                return self.split(lane, census.tightest[lane])
+            if census.marked[lane] + census.orders[lane] >= census.size[lane]:  # else from a larger deletion
+                if self.allow_additions(lane):
+                    return 0
+                self.offer(lane)
+        self.end(lane)
+        return 0
+
+    cdef inline void end(self, int lane) noexcept:
+        self.lanes[lane].task = IDLE
+        self.share += self.lanes[lane].share
+
+    cdef int split(self, int lane, int t) except -1:
+        """Branch on the conditions of a triple. The lane goes on with the mildest, and the others wait."""
+        cdef Triple* triples = self.census.triples
+        cdef Lane* own = &self.lanes[lane]
+        cdef Branch branch
+        cdef int kinds[9]
+        cdef int count = rank(triples + t, lane, kinds), shown = triples[t].allowed[lane], other, k
+        for other in range(self.triples):
+            branch.allowed[other] = triples[other].allowed[lane]
+            branch.tried[other] = triples[other].tried[lane]
+        if self.abundance is not None and own.last_triple >= 0:
+            if not self.abundance.allows(branch.allowed, own.last_triple):
+                self.end(lane)
+                return 0
+        branch.last_triple = own.last_triple = t
+        branch.share = own.share = own.share / count
+        branch.tried[t] = triples[t].possible[lane]
+        for k in range(count - 1, 0, -1):
+            branch.allowed[t] = shown & ~banned_by(kinds[k])
+            branch.tried[t] ^= 1 << kinds[k]
+            self.waiting.push_back(branch)
+        triples[t].allowed[lane] = shown & ~banned_by(kinds[0])
+        self.nodes += 1
+        return 0
+
+    cdef bint allow_additions(self, int lane) noexcept:
+        """Allow each order of a triple that a lane's domain could gain. False if there is none."""
+        cdef const uint8_t* addable = self.addable
+        cdef Triple* triples = self.census.triples
+        cdef int t, gained = 0
+        for t in range(self.triples):
+            gained |= addable[triples[t].allowed[lane]] ^ triples[t].allowed[lane]
+            triples[t].allowed[lane] = addable[triples[t].allowed[lane]]
+        self.lanes[lane].task, self.lanes[lane].size = ENLARGING, self.census.size[lane]
+        return gained
+
+    cdef int offer(self, int lane) except -1:
+        """Pass on a lane's domain, to which no candidate can be added, unless another order can."""
+        cdef int size = self.census.size[lane]
+        lattice_of(self.census, lane, self.scratch, self.child)
+        if self.census.orders[lane] == self.base_orders or not self.gains_outside_base(size):
+            self.collector.take(self.child, size)
+        return 0
+
+    cdef bint gains_outside_base(self, int size) except -1:
+        """Whether the child can gain an order that is no candidate."""
+        cdef bytes table = realised(self.child).translate(self.addable)
+        cdef const uint8_t* gainable = table
+        cdef int t
+        if self.base_table is None:
+            self.base_table = realised(self.base).translate(self.addable)
+        cdef const uint8_t* in_base = self.base_table
+        for t in range(<int>self.base_columns.size()):  # the base is maximal, so some triple must allow more
+            if gainable[self.base_columns[t]] != in_base[t]:
+                return build(self.n, table).estimate() != size
+        return False
+
+
+cdef int rank(Triple* triple, int lane, int* kinds) noexcept:
+    """List the possible conditions of a triple, the mildest first. Returns their number."""
+    cdef int possible = triple.possible[lane], count = 0, kind, lost, k, j, place
+    cdef int keys[9]
+    while possible:
+        kind = lowest(possible)
+        possible &= possible - 1
+        lost = triple.showing[BANNED[kind][0]][lane] + triple.showing[BANNED[kind][1]][lane]
+        keys[count] = lost << 4 | kind
+        count += 1
+    for k in range(count):
+        place = 0
+        for j in range(count):
+            place += keys[j] < keys[k]
+        kinds[place] = keys[k] & 15
+    return count
