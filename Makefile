@@ -5,7 +5,8 @@ BIN := .venv/bin
 # PyPI's MPICH would shadow the machine's own MPI, so it is installed only where there is none.
 MPI_EXTRA := $(if $(shell command -v mpirun),,[mpich])
 SLURM_PACKAGES := slurmctld slurmd slurm-client munge libpmix-dev
-KERNEL_TESTS := $(addprefix tests/serial/test_,analysis.py domain.py enumerate.py lists.py release.py search.py)
+KERNEL_TESTS := $(addprefix tests/serial/,analysis model complete/test_enumerate.py engine/test_lists.py \
+	search/test_search.py storage/test_release.py)
 # The packages of some extras. Installing `.[extra]` instead would compile the kernels again.
 requirements = $(BIN)/python -c "import sys, tomllib; project = tomllib.load(open('pyproject.toml', 'rb'))['project']; \
 	print(*(r for r in project['dependencies'] + [r for extra in sys.argv[1:] for r in project['optional-dependencies'][extra]] \

@@ -68,7 +68,9 @@ class BuildKernels(build_ext):
         if self.force or not target.exists() or max(map(os.path.getmtime, inputs)) > target.stat().st_mtime:
             task = ["--shared", SHARED, "-I", STAGE, target.with_suffix(".pyx")]
             task = ["--generate-shared", target] if extension.name == SHARED else task
-            subprocess.run([sys.executable, "-m", "cython", "-3", "--cplus", "-X", DIRECTIVES, *task], check=True)
+            subprocess.run(
+                [sys.executable, "-m", "cython", "-3", "--cplus", "-X", DIRECTIVES, *task], check=True
+            )
         sources, extension.sources = extension.sources, [str(target)]
         try:
             super().build_extension(extension)
@@ -76,7 +78,9 @@ class BuildKernels(build_ext):
             extension.sources = sources
 
 
-shared = Extension(SHARED, ["setup.py"], language="c++", extra_compile_args=[*FLAGS, "-O1"], extra_link_args=SANITISE)
+shared = Extension(
+    SHARED, ["setup.py"], language="c++", extra_compile_args=[*FLAGS, "-O1"], extra_link_args=SANITISE
+)
 setup(
     ext_modules=[shared, *map(kernel, sorted(SOURCES.glob("*/*.pyx")))],
     cmdclass={"build_ext": BuildKernels},

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 from cdmpi.storage import results
 
 from .measure import command

@@ -3,7 +3,7 @@
 from pathlib import Path
 from statistics import median
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 
 from .measure import extend
 

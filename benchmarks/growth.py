@@ -3,7 +3,7 @@
 from pathlib import Path
 
 import cdmpi
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 from cdmpi.storage import results
 
 from .measure import extend, idle, seconds_per_call

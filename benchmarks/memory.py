@@ -3,7 +3,7 @@
 from itertools import product
 from pathlib import Path
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 from cdmpi.storage import results
 
 from .measure import command, extend, idle

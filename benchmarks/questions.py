@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from cdmpi.formats.quantities import show_bytes
-from cdmpi.formats.tables import Table
+from cdmpi.display.quantities import show_bytes
+from cdmpi.display.tables import Table
 from cdmpi.storage import results
 
 from .measure import command, extend

@@ -14,7 +14,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 from cdmpi.storage import results
 
 from .measure import ENVIRONMENT, extend, launcher, write_config

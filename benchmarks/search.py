@@ -5,7 +5,7 @@ from itertools import product
 from pathlib import Path
 from statistics import median
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 
 from . import release
 from .measure import extend, idle

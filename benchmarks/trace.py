@@ -12,11 +12,11 @@ from typing import Any
 import numpy as np
 
 from cdmpi import cli
-from cdmpi.engine import rounds
-from cdmpi.engine.mpi import World
-from cdmpi.engine.run import Run
-from cdmpi.engine.saved_step import SavedStep
-from cdmpi.engine.team import Team
+from cdmpi.engine.jobs import rounds
+from cdmpi.engine.ranks.team import Team
+from cdmpi.engine.ranks.world import World
+from cdmpi.engine.runs.resumable import ResumableStep
+from cdmpi.engine.runs.run import Run
 
 ALL_TO_ALL = ("transpose", "exchange", "concatenate")
 
@@ -27,7 +27,7 @@ def trace(folder: Path, arguments: list[str]) -> int:
     finish, tend, begin, write, sign_off = (
         World._finish,
         Team.tend,
-        SavedStep.__init__,
+        ResumableStep.__init__,
         Run.write,
         Run.sign_off,
     )
@@ -62,7 +62,7 @@ def trace(folder: Path, arguments: list[str]) -> int:
         if run.team.rank == 0:
             (folder / "writing").write_text(str(writing))
 
-    World._finish, Team.tend, SavedStep.__init__, Run.write, Run.sign_off = (
+    World._finish, Team.tend, ResumableStep.__init__, Run.write, Run.sign_off = (
         timed_finish,
         timed_tend,
         restart,

@@ -7,7 +7,7 @@ import cdl
 
 import cdmpi
 from cdmpi import Domain
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 
 from .measure import extend, seconds_per_call
 

@@ -17,8 +17,8 @@ if TYPE_CHECKING:
     from . import construct
     from ._searches import run_enumeration, run_search
     from .analysis import analyse
-    from .formats.loading import load
-    from .formats.runs import open_run
+    from .formats.domains.loading import load
+    from .formats.domains.runs import open_run
     from .model.domain import Domain
     from .model.order_list import OrderList
 
@@ -41,9 +41,9 @@ __all__ = [
 _HOMES = {
     "Domain": "model.domain",
     "OrderList": "model.order_list",
-    "load": "formats.loading",
+    "load": "formats.domains.loading",
     "analyse": "analysis",
-    "open_run": "formats.runs",
+    "open_run": "formats.domains.runs",
     "run_search": "_searches",
     "run_enumeration": "_searches",
 }

@@ -15,15 +15,15 @@ from typing import Any
 
 from .complete.request import Request
 from .complete.run import enumerate_class, settled
-from .engine import launcher
-from .engine.console import LoggingConsole
-from .engine.launch import call
-from .engine.run import CHECKPOINT_EVERY, Settings
-from .engine.team import Team
+from .display.quantities import DURATION_HELP, parse_duration
+from .engine.ranks import environment
+from .engine.ranks.console import LoggingConsole
+from .engine.ranks.launch import call
+from .engine.ranks.team import Team
+from .engine.runs.run import CHECKPOINT_EVERY, Settings
 from .errors import InputError, Stopped
-from .formats import export
-from .formats.quantities import DURATION_HELP, parse_duration
-from .formats.runs import Run
+from .formats.domains import export
+from .formats.domains.runs import Run
 from .model import deletion_bounds
 from .model.domain import Domain
 from .model.order_list import OrderList
@@ -43,7 +43,7 @@ class _Temporary:
 
 
 def _run(output: Folder, search: Callable[[Path, Team], None]) -> Run:
-    if output is None and launcher.is_present():
+    if output is None and environment.is_present():
         raise InputError("on several ranks, a search needs an `output` folder")
     if output is not None and not (isinstance(output, str | os.PathLike) and os.fspath(output)):
         raise InputError(f"`output` must be a path, not {output!r}")

@@ -8,7 +8,7 @@ from helpers import BUSY, write_config
 
 import cdmpi
 from cdmpi import cli
-from cdmpi.engine import signals
+from cdmpi.engine.ranks import signals
 
 
 class Outcome(NamedTuple):

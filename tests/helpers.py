@@ -6,7 +6,7 @@ from pathlib import Path
 
 import h5py
 
-from cdmpi.engine.run import Run
+from cdmpi.engine.runs.run import Run
 
 ROOT = Path(__file__).parent.parent
 DATA = Path(__file__).parent / "data"

@@ -3,7 +3,7 @@
 import sys
 from pathlib import Path
 
-from cdmpi.formats.tables import Table
+from cdmpi.display.tables import Table
 from cdmpi.known.own import RECORD, Known
 from cdmpi.verify import exact, records
 

@@ -7,7 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from ..formats import files_in, is_result, n_in_name, read
-from ..formats.loading import domain_of
+from ..formats.domains.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..storage import results

@@ -6,9 +6,9 @@ from math import comb, factorial
 
 import numpy as np
 
+from .._kernels.analysis.subsets import large_subsets
 from .._kernels.domains.abundance import least_restriction
 from .._kernels.domains.lattice import Lattice
-from .._kernels.analysis.subsets import large_subsets
 from ..errors import LimitError
 from ..model.domain import Domain
 from ..model.order_list import OrderList

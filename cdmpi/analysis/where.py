@@ -5,8 +5,8 @@ import re
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
+from ..display.quantities import parse_whole
 from ..errors import InputError, LimitError, suggestion
-from ..formats.quantities import parse_whole
 from .facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, Facts
 
 _RELATIONS = {

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 from importlib import import_module
 
 from .._version import __version__
-from ..engine import signals
+from ..engine.ranks import signals
 from ..errors import CdmpiError, InputError, complain
 
 COMMANDS = {

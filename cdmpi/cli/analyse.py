@@ -8,10 +8,11 @@ from typing import Any
 
 from ..analysis.facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, check_abundance
 from ..analysis.where import parse_key
-from ..engine.launch import launch
-from ..engine.team import Team
-from ..formats import files_in, is_result, tables
-from ..formats.loading import largest_by_n
+from ..display import tables
+from ..engine.ranks.launch import launch
+from ..engine.ranks.team import Team
+from ..formats import files_in, is_result
+from ..formats.domains.loading import largest_by_n
 from ..known.published import PAPER
 from ..storage import folder
 from . import analyse_text, flags, selection

@@ -1,8 +1,8 @@
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ..formats.loading import largest_by_n
-from ..formats.tables import STYLES
+from ..display.tables import STYLES
+from ..formats.domains.loading import largest_by_n
 from ..model.rules import check_n
 from ..report import bounds, standing
 from . import flags

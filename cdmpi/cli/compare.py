@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from ..analysis.compare import Collection, Finding
-from ..engine.team import Team
+from ..engine.ranks.team import Team
 from ..formats import files_in
 from ..model.domain import Domain
 from ..model.order_list import OrderList

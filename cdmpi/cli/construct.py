@@ -6,8 +6,8 @@ from pathlib import Path
 from .. import construct
 from ..constructions import karpov_slinko, products, schemes
 from ..errors import InputError, located
-from ..formats import export
-from ..formats.loading import largest_by_n
+from ..formats.domains import export
+from ..formats.domains.loading import largest_by_n
 from ..model.domain import Domain
 from ..model.rules import check_n
 from . import construct_tree, flags

@@ -6,7 +6,8 @@ from dataclasses import replace
 
 from ..constructions import tree
 from ..errors import InputError, LimitError
-from ..formats import export, periodic
+from ..formats.domains import export
+from ..formats.forms import periodic
 from ..model.domain import Domain
 from ..model.rules import MAX_N
 from ..verify import growth

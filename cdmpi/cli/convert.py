@@ -3,12 +3,13 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
-from ..engine.launch import launch
-from ..engine.team import Team
+from ..engine.ranks.launch import launch
+from ..engine.ranks.team import Team
 from ..errors import located
-from ..formats import FORMATS, Entry, export, files_in
-from ..formats.periodic import PeriodicFile
-from ..formats.spool import Spool, spooling
+from ..formats import FORMATS, Entry, files_in
+from ..formats.domains import export
+from ..formats.domains.spool import Spool, spooling
+from ..formats.forms.periodic import PeriodicFile
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from . import flags, selection

@@ -5,11 +5,11 @@ from pathlib import Path
 
 from ..complete.request import CLASSES, Request, is_valid_abundance
 from ..complete.run import enumerate_class, settled
-from ..engine import signals
-from ..engine.console import Console
-from ..engine.launch import launch
-from ..engine.run import CHECKPOINT_EVERY, Settings
-from ..engine.team import Team
+from ..engine.ranks import signals
+from ..engine.ranks.console import Console
+from ..engine.ranks.launch import launch
+from ..engine.ranks.team import Team
+from ..engine.runs.run import CHECKPOINT_EVERY, Settings
 from ..model import deletion_bounds
 from ..model.rules import MAX_ABUNDANCE_K
 from . import flags

@@ -3,10 +3,10 @@ from argparse import ArgumentParser, Namespace
 from dataclasses import replace
 from pathlib import Path
 
-from ..engine import signals
-from ..engine.console import Console
-from ..engine.launch import launch
-from ..engine.team import Team
+from ..engine.ranks import signals
+from ..engine.ranks.console import Console
+from ..engine.ranks.launch import launch
+from ..engine.ranks.team import Team
 from ..search import config as configs
 from ..search.estimate import dry_run
 from ..search.run import extend

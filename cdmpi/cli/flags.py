@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
 
+from ..display.quantities import DURATION_HELP, parse_duration, parse_whole
 from ..errors import InputError
 from ..formats import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Hints
-from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
 
 T = TypeVar("T")
 

@@ -3,11 +3,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from ..display.quantities import show_bytes
+from ..display.tables import Table
 from ..errors import InputError
 from ..formats import is_result, read
-from ..formats.quantities import show_bytes
-from ..formats.tables import Table
-from ..formats.text import read_bytes
+from ..formats.syntax.text import read_bytes
 from ..storage import damage, folder, lock, results
 from ..storage.hdf5 import DamagedFile
 

@@ -13,12 +13,12 @@ from typing import TypeVar
 
 from ..analysis import where
 from ..analysis.facts import Facts
-from ..engine.console import Console
-from ..engine.mapping import Pace, share_out
-from ..engine.team import Team
+from ..engine.ranks.console import Console
+from ..engine.ranks.streams import Pace, share_out
+from ..engine.ranks.team import Team
 from ..errors import InputError, located
 from ..formats import Entry, entries_of, is_result, read
-from ..formats.loading import domain_of
+from ..formats.domains.loading import domain_of
 from ..model.domain import Domain
 from ..model.order_list import OrderList
 from ..storage import results

@@ -4,7 +4,8 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from pathlib import Path
 
-from ..formats import files_in, periodic
+from ..formats import files_in
+from ..formats.forms import periodic
 from ..verify.audit import Audit, is_records
 from ..verify.files import Finding, check_any_file
 from . import flags

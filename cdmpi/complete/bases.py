@@ -6,18 +6,18 @@ from math import gcd
 
 import numpy as np
 
-from .._kernels.lists.collector import Collector
 from .._kernels.complete.insertions import Inserter
+from .._kernels.complete.tilings import Tiler
 from .._kernels.domains.lattice import Lattice
+from .._kernels.domains.triples import build
+from .._kernels.lists.collector import Collector
 from .._kernels.lists.layout import Layout
 from .._kernels.lists.pool import Pool
-from .._kernels.complete.tilings import Tiler
-from .._kernels.domains.triples import build
-from ..engine import packings
-from ..engine.level import Level, Packed
-from ..engine.rounds import Job
-from ..engine.step import Step, no_tick
-from ..engine.team import Indices
+from ..engine.jobs.rounds import Job
+from ..engine.jobs.step import Step, no_tick
+from ..engine.lists import packings
+from ..engine.lists.level import Level, Packed
+from ..engine.ranks.team import Indices
 from ..model.abundance import is_abundant
 from ..model.rules import addable, masks_of
 from .request import Request
@@ -41,7 +41,15 @@ def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
     rules, children = level.rules, collector(level, pool, tick)
     least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
-        level.n, least, kept, masks_of(rules), addable(rules), level.abundant, level.maximum_width, children, tick
+        level.n,
+        least,
+        kept,
+        masks_of(rules),
+        addable(rules),
+        level.abundant,
+        level.maximum_width,
+        children,
+        tick,
     )
 
 

@@ -9,17 +9,17 @@ from functools import partial
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.lists.layout import Layout
-from .._kernels.lists.pool import Pool
 from .._kernels.complete.tilings import Tiler
 from .._kernels.domains.triples import build
-from ..engine import memory
-from ..engine.console import Console
-from ..engine.level import Level, Packed, no_domains
-from ..engine.step import no_tick
-from ..engine.team import Team
+from .._kernels.lists.layout import Layout
+from .._kernels.lists.pool import Pool
+from ..display.quantities import show_bytes, show_duration
+from ..engine.jobs.step import no_tick
+from ..engine.lists.level import Level, Packed, no_domains
+from ..engine.ranks import memory
+from ..engine.ranks.console import Console
+from ..engine.ranks.team import Team
 from ..errors import LimitError
-from ..formats.quantities import show_bytes, show_duration
 from . import bases
 from .request import Request
 

@@ -9,16 +9,16 @@ from typing import Any
 
 from .._kernels.lists.collector import Collector
 from .._kernels.lists.pool import Pool
-from ..engine import level_files
-from ..engine.candidates import Candidates
-from ..engine.checkpoints_1 import describe_enumerate
-from ..engine.console import Console
-from ..engine.level import Level
-from ..engine.quota import Quota
-from ..engine.run import Run, Settings, look, resume
-from ..engine.saved_step import SavedStep
-from ..engine.step import no_tick
-from ..engine.team import Team
+from ..engine.jobs.step import no_tick
+from ..engine.lists import level_files
+from ..engine.lists.candidates import Candidates
+from ..engine.lists.level import Level
+from ..engine.lists.quota import Quota
+from ..engine.ranks.console import Console
+from ..engine.ranks.team import Team
+from ..engine.runs.migration import describe_enumerate
+from ..engine.runs.resumable import ResumableStep
+from ..engine.runs.run import Run, Settings, look, resume
 from ..model.deletion_bounds import BEST
 from ..storage.folder import Survey, damaged_path, survey
 from ..storage.results import level_path
@@ -96,16 +96,16 @@ def _search(request: Request, identity: dict[str, Any], run: Run, found: Survey)
     run.sign_off()
 
 
-def _find(level: Request, below: Level | None, run: Run) -> SavedStep:
+def _find(level: Request, below: Level | None, run: Run) -> ResumableStep:
     candidates = Candidates(run.team, bases.layout(level.n), Quota(least=level.min_size))
     facts = level.n, level.kind, level.min_size, level.abundant, below and below.checksum()
     earlier = describe_enumerate(level.n, level.kind, level.min_size, level.abundant, below)
-    step = SavedStep(run, f"n={level.n}", facts, earlier, {level.n: candidates})
+    step = ResumableStep(run, f"n={level.n}", facts, earlier, {level.n: candidates})
     step.run(bases.job(step, level, below))
     return step
 
 
-def _keep(level: Request, step: SavedStep, run: Run, state: dict[str, Any]) -> Level:
+def _keep(level: Request, step: ResumableStep, run: Run, state: dict[str, Any]) -> Level:
     found, seconds = step.candidates[level.n].finish(), step.seconds()
     names = ("tilings", "large_tilings") if level.kind == "max-width" else ("nodes",)
     counts = dict(zip(names, step.totals(), strict=False))

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError, LimitError
-from ..formats import periodic
+from ..formats.forms import periodic
 from ..model.domain import Domain
 from ..model.rules import CODES, check_n, triple_array
 

@@ -12,11 +12,13 @@ from typing import Any
 
 from ..errors import InputError
 from ..storage import hdf5, results
-from . import binary, cdl, columns, lists, literals, periodic, preflib, rules_text, shapes
-from .document import Part, parts_of
 from .entry import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Entry, Hints
+from .forms import cdl, periodic, preflib, rules_text
+from .layouts import columns, lists, shapes
 from .source import Account, Source
-from .text import read_bytes
+from .syntax import binary, literals
+from .syntax.document import Part, parts_of
+from .syntax.text import read_bytes
 
 __all__ = [
     "FORMATS",

@@ -8,9 +8,9 @@ from pathlib import Path
 
 from ..analysis.conditions import is_condorcet, is_peak_pit
 from ..constructions import karpov_slinko, products, schemes, tree
+from ..display.quantities import root_down
+from ..display.tables import Table
 from ..errors import CdmpiError, InputError
-from ..formats.quantities import root_down
-from ..formats.tables import Table
 from ..known import published
 from ..model.domain import Domain
 from ..model.order_list import OrderList

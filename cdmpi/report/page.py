@@ -12,10 +12,10 @@ from matplotlib.figure import Figure
 
 from .._version import __version__
 from ..analysis import analyse
+from ..display.tables import Table
 from ..errors import InputError
 from ..formats import files_in, is_result
-from ..formats.loading import largest_by_n
-from ..formats.tables import Table
+from ..formats.domains.loading import largest_by_n
 from ..known.published import PAPER
 from ..model import drawing
 from ..model.domain import Domain

@@ -9,10 +9,10 @@ from math import factorial
 from pathlib import Path
 from typing import Any, TypeVar
 
-from ..engine.quota import Quota
-from ..engine.run import CHECKPOINT_EVERY
+from ..display.quantities import DURATION_HELP, parse_duration, parse_whole
+from ..engine.lists.quota import Quota
+from ..engine.runs.run import CHECKPOINT_EVERY
 from ..errors import InputError, suggestion
-from ..formats.quantities import DURATION_HELP, parse_duration, parse_whole
 from ..model.rules import MAX_ABUNDANCE_K, MAX_N, NAMES, PEAK_PIT
 from . import config_file
 from .config_file import Value

@@ -8,12 +8,14 @@ from math import ceil
 
 import numpy as np
 
-from ..engine import level_files, memory, scaling
-from ..engine.level import Level, Packed
-from ..engine.quota import Quota
-from ..engine.run import look
-from ..engine.team import Team
-from ..formats.quantities import show_bytes, show_duration
+from ..display.quantities import show_bytes, show_duration
+from ..engine.jobs import scaling
+from ..engine.lists import level_files
+from ..engine.lists.level import Level, Packed
+from ..engine.lists.quota import Quota
+from ..engine.ranks import memory
+from ..engine.ranks.team import Team
+from ..engine.runs.run import look
 from . import footprint, plan, run, seeds
 from .config import Config
 from .filters import labeller

@@ -11,13 +11,13 @@ from itertools import pairwise
 import numpy as np
 
 from .._kernels.lists.layout import CHANGED, PENDING, SELF_DUAL
-from ..engine.candidates import Candidates
-from ..engine.level import Level, Packed
-from ..engine.quota import Quota
-from ..engine.rounds import Job
-from ..engine.shards import Shards
-from ..engine.step import Step
-from ..engine.team import Array, Indices, Team
+from ..engine.jobs.rounds import Job
+from ..engine.jobs.step import Step
+from ..engine.lists.candidates import Candidates
+from ..engine.lists.level import Level, Packed
+from ..engine.lists.quota import Quota
+from ..engine.lists.shards import Shards
+from ..engine.ranks.team import Array, Indices, Team
 from ..storage.results import How
 from . import steps
 from .config import Excursions

@@ -6,11 +6,11 @@ from functools import cache, lru_cache
 
 import numpy as np
 
-from .._kernels.lists.collector import Collector
 from .._kernels.domains.lattice import Lattice
-from .._kernels.lists.pool import Pool
 from .._kernels.domains.triples import build, realised
-from ..engine.step import no_tick
+from .._kernels.lists.collector import Collector
+from .._kernels.lists.pool import Pool
+from ..engine.jobs.step import no_tick
 from ..errors import LimitError
 from ..model.abundance import is_abundant
 from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array

@@ -9,16 +9,16 @@ from math import prod
 import numpy as np
 
 from .._kernels.domains.canonical import Form
-from .._kernels.lists.layout import PENDING
 from .._kernels.domains.triples import build, realised, select
-from ..engine import memory
-from ..engine.candidates import Candidates
-from ..engine.level import Level, Packed
-from ..engine.quota import Quota
-from ..engine.step import Step
-from ..engine.team import Team
+from .._kernels.lists.layout import PENDING
+from ..display.quantities import show_bytes
+from ..engine.jobs.step import Step
+from ..engine.lists.candidates import Candidates
+from ..engine.lists.level import Level, Packed
+from ..engine.lists.quota import Quota
+from ..engine.ranks import memory
+from ..engine.ranks.team import Team
 from ..errors import LimitError
-from ..formats.quantities import show_bytes
 from . import steps
 from .method import Method
 

@@ -7,11 +7,11 @@ whoever merges a tile compares the overlaps themselves.
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.merge.groups import USED, find_tiles, tile_words
 from .._kernels.lists.layout import PENDING
-from ..engine.level import Level
-from ..engine.shards import spans
-from ..engine.team import Array, Indices, Route, Team
+from .._kernels.merge.groups import USED, find_tiles, tile_words
+from ..engine.lists.level import Level
+from ..engine.lists.shards import spans
+from ..engine.ranks.team import Array, Indices, Route, Team
 
 ENTRY_COST = 6  # laying one entry on its overlap costs about as much as this many merges
 BUCKETS = 64  # on each worker, by how large the parents are

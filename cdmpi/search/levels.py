@@ -3,8 +3,8 @@
 import json
 from typing import Any
 
-from ..engine.level import Level
-from ..engine.run import Run
+from ..engine.lists.level import Level
+from ..engine.runs.run import Run
 from ..storage import results
 from .config import Config
 from .filters import labeller

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from .._kernels.lists.layout import Layout
 from .._kernels.lists.packing import StepPacking
-from ..engine import packings
+from ..engine.lists import packings
 from ..model.rules import MAX_N, NAMES, PEAK_PIT
 
 SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least this many alternatives

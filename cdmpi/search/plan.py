@@ -11,7 +11,7 @@ from dataclasses import asdict, dataclass, field
 from fractions import Fraction
 from typing import Any, Literal, NamedTuple
 
-from ..engine.quota import Quota
+from ..engine.lists.quota import Quota
 from ..errors import InputError
 from ..storage.folder import Survey
 from ..storage.results import Summary

@@ -5,14 +5,14 @@ from functools import partial
 from typing import Any
 
 from .._kernels.lists.layout import CHANGED, PENDING
-from ..engine import memory
-from ..engine.candidates import Candidates
-from ..engine.checkpoints_1 import describe_extend
-from ..engine.console import Console
-from ..engine.level import Level
-from ..engine.run import Run, Settings, resume
-from ..engine.saved_step import SavedStep
-from ..engine.team import Team
+from ..engine.lists.candidates import Candidates
+from ..engine.lists.level import Level
+from ..engine.ranks import memory
+from ..engine.ranks.console import Console
+from ..engine.ranks.team import Team
+from ..engine.runs.migration import describe_extend
+from ..engine.runs.resumable import ResumableStep
+from ..engine.runs.run import Run, Settings, resume
 from ..errors import CdmpiError
 from ..model.rules import NAMES, PEAK_PIT
 from ..storage import folder as folders
@@ -126,7 +126,7 @@ class Search:
 
     def _begin(
         self, move: Move, title: str, candidates: dict[int, Candidates], parents: Level | None
-    ) -> SavedStep:
+    ) -> ResumableStep:
         state, quotas = self.state, [astuple(self.config.quota(n)) for n in candidates]
         done, keys = state.last_pass(move), steps.keys_of(parents) if parents and move.kind == "up" else None
         facts = (
@@ -137,9 +137,9 @@ class Search:
             parents and (done, parents.checksum()),
         )
         earlier = describe_extend(state.steps, state.plan, move, candidates, done, parents)
-        return SavedStep(self.run, title, facts, earlier, candidates, keys)
+        return ResumableStep(self.run, title, facts, earlier, candidates, keys)
 
-    def _step(self, move: Move, title: str) -> SavedStep | None:
+    def _step(self, move: Move, title: str) -> ResumableStep | None:
         """None if there is nothing new to do."""
         up, done = move.kind == "up", self.state.last_pass(move)
         if up and move.found_in == done == 0:  # only the first ascent has been here, so no file need be read
@@ -167,7 +167,7 @@ class Search:
         step.keys = None
         return step
 
-    def _run_excursions(self, move: Move, title: str) -> SavedStep:
+    def _run_excursions(self, move: Move, title: str) -> ResumableStep:
         low, high = plan.sweep_range(self.config, self.first)
         lists = {n: level for n in range(low, high + 1) if (level := self.levels.get(n))}
         candidates = {n: self._candidates(n, None) for n in range(low, high + 1)}

@@ -8,13 +8,13 @@ from pathlib import Path
 import numpy as np
 
 from .._kernels.domains.triples import build
-from ..engine.candidates import Candidates
-from ..engine.level import Level
-from ..engine.quota import Quota
-from ..engine.team import Team
+from ..engine.lists.candidates import Candidates
+from ..engine.lists.level import Level
+from ..engine.lists.quota import Quota
+from ..engine.ranks.team import Team
 from ..errors import InputError, LimitError
 from ..formats import Entry, files_in, is_result, read
-from ..formats.loading import domain_of
+from ..formats.domains.loading import domain_of
 from ..model.defining_rules import is_full
 from ..model.domain import Domain
 from ..model.enlarge import enlarge

@@ -9,16 +9,16 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from .._kernels.lists.collector import Collector
 from .._kernels.backtrack.general_merger import GeneralMerger
-from .._kernels.merge.groups import MARK_BITS
+from .._kernels.lists.collector import Collector
 from .._kernels.lists.layout import PENDING, Layout
+from .._kernels.merge.groups import MARK_BITS
 from .._kernels.merge.pivot_merger import PivotMerger
-from ..engine.level import Level, Packed
-from ..engine.rounds import Job
-from ..engine.shards import Shards
-from ..engine.step import Step
-from ..engine.team import Indices
+from ..engine.jobs.rounds import Job
+from ..engine.jobs.step import Step
+from ..engine.lists.level import Level, Packed
+from ..engine.lists.shards import Shards
+from ..engine.ranks.team import Indices
 from ..model.rules import masks_of
 from . import groups
 from .filters import judge_for

@@ -5,8 +5,8 @@ from dataclasses import astuple, dataclass, fields
 from pathlib import Path
 from typing import NamedTuple
 
-from ..formats.tables import Table
-from ..formats.text import write_bytes
+from ..display.tables import Table
+from ..formats.syntax.text import write_bytes
 from . import indexes
 
 FOLDER, INDEX = "exact", "index.csv"

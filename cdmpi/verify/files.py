@@ -5,7 +5,8 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import LimitError
-from ..formats import Entry, Hints, periodic, read
+from ..formats import Entry, Hints, read
+from ..formats.forms import periodic
 from . import growth
 from .claims import check
 

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
+from ..display.quantities import root_down
 from ..errors import LimitError
-from ..formats.periodic import Periodic, triples
-from ..formats.quantities import root_down
+from ..formats.forms.periodic import Periodic, triples
 
 MAX_STATES = 30_000
 MAX_WORK = 20_000_000  # steps spent on improving a vector; any vector proves what it proves

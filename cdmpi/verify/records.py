@@ -4,10 +4,11 @@ from collections.abc import Iterator
 from dataclasses import astuple, dataclass
 from pathlib import Path
 
+from ..display.tables import Table
 from ..errors import CdmpiError, InputError
-from ..formats import Entry, files_in, is_result, read, rules_text
-from ..formats.tables import Table
-from ..formats.text import read_bytes, write_bytes
+from ..formats import Entry, files_in, is_result, read
+from ..formats.forms import rules_text
+from ..formats.syntax.text import read_bytes, write_bytes
 from ..model.rules import MAX_N
 from ..storage import atomic, results
 from . import indexes

@@ -21,7 +21,7 @@ def test_any_number_of_ranks_gives_the_same_datasets(ranks, busy_run, tmp_path):
 
 # As in a large job: rank 0 only directs, and every exchange takes several buffers.
 LARGE_JOB = patched(
-    "from cdmpi.engine import team; team.RANK_0_WORKS_UP_TO = 2; team.buffer_bytes = lambda _: 6000"
+    "from cdmpi.engine.ranks import team; team.RANK_0_WORKS_UP_TO = 2; team.buffer_bytes = lambda _: 6000"
 )
 
 
@@ -36,10 +36,10 @@ def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
 
 @pytest.mark.parametrize("name", ["all", "peak-pit-6"])
 def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
-    stop = "from cdmpi.engine.run import Run; calls = iter(range(99))\n"
+    stop = "from cdmpi.engine.runs.run import Run; calls = iter(range(99))\n"
     stop += "Run.reason_to_stop = lambda _: 'asked' if next(calls) > 8 else None"
     if name == "peak-pit-6":  # or a fast machine ends each level in a round or two
-        stop += "\nfrom cdmpi.engine.rounds import Job; Job.most_unit = lambda *_: 1"
+        stop += "\nfrom cdmpi.engine.jobs.rounds import Job; Job.most_unit = lambda *_: 1"
     arguments, resumed = arguments_for(name, tmp_path / "run"), 0
     for ranks in [3, 2, 0, 3, 2, 3]:
         status, output = run(ranks, *arguments, program=patched(stop))

@@ -102,7 +102,7 @@ def test_with_no_thread_to_spare_there_is_a_message(config, ranks):
 
 
 def test_one_thread_is_enough(config):
-    patch = "import threading; from cdmpi.engine.run import Run; begin = Run.__init__\n"
+    patch = "import threading; from cdmpi.engine.runs.run import Run; begin = Run.__init__\n"
     patch += "Run.__init__ = lambda *given: (threading.stack_size(1 << 50), begin(*given))[1]"
     assert run(0, "extend", config, program=patched(patch))[0] == 0
 

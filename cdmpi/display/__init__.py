@@ -1,0 +1,1 @@
+"""Numbers, durations and tables, as people type and read them."""

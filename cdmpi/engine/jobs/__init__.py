@@ -1,0 +1,1 @@
+"""Sharing out a step's tasks among the ranks."""

@@ -1,0 +1,36 @@
+"""How many ranks a run can use. The constants are those of the projection in docs/performance.md."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from ..ranks.team import workers_of
+
+EFFICIENCY = 0.6  # the least at which ranks count as used
+BALANCE = 0.73  # the part of a worker's time that one process would need too
+LEVEL_SECONDS, LEVEL_SECONDS_PER_RANK = 0.02, 5e-4  # that a level's rounds and exchanges take
+WRITE_BYTES_PER_SECOND = 2e8
+
+
+@dataclass(frozen=True)
+class LevelCost:
+    seconds: float  # on one core
+    file_bytes: float
+
+
+def row_bytes(n: int) -> float:
+    """In a result file."""
+    return 30 + n**3 / 150
+
+
+def efficiency(levels: Sequence[LevelCost], ranks: int) -> float:
+    wall = writing = 0.0
+    for level in levels:  # each file is written while the next level runs
+        work = (
+            level.seconds / len(workers_of(ranks)) / BALANCE + LEVEL_SECONDS + LEVEL_SECONDS_PER_RANK * ranks
+        )
+        wall, writing = wall + max(work, writing), level.file_bytes / WRITE_BYTES_PER_SECOND
+    return sum(level.seconds for level in levels) / ranks / (wall + writing)
+
+
+def usable_ranks(levels: Sequence[LevelCost]) -> int:
+    return max((1 << power for power in range(17) if efficiency(levels, 1 << power) >= EFFICIENCY), default=1)

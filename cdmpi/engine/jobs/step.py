@@ -1,0 +1,46 @@
+"""A step of a search: a few jobs in turn, which offer candidates for some levels."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ..lists.candidates import Candidates
+from ..lists.shards import Shards
+from ..ranks.team import Team
+from .rounds import Job
+
+
+def no_tick() -> None:
+    pass
+
+
+class Step:
+    """On one process, with nothing saved. `ResumableStep` is the same on any team, with checkpoints."""
+
+    def __init__(
+        self,
+        team: Team,
+        candidates: dict[int, Candidates],
+        keys: Shards | None = None,
+        tick: Callable[[], None] = no_tick,
+    ) -> None:
+        self.team, self.candidates, self.keys = team, candidates, keys
+        self.on_tick = tick
+        self.tally = np.zeros(2, np.int64)  # this rank's counts, such as of merges, in finished units
+
+    def tick(self) -> None:
+        """Kernels call this often."""
+        self.on_tick()
+
+    def deliver(self, _everything: bool = True) -> None:
+        for candidates in self.candidates.values():
+            candidates.deliver()
+
+    def unsent_bytes(self) -> int:
+        return sum(candidates.unsent_bytes for candidates in self.candidates.values())
+
+    def run(self, job: Job) -> None:
+        unit = job.most_unit(self.team)
+        for start in range(0, job.length, unit):
+            job.work(job.fetch(np.array([[start, min(start + unit, job.length)]])))
+        job.deliver(True)

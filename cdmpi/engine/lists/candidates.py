@@ -1,0 +1,89 @@
+"""The candidates for a level. Each goes to the worker that owns its fingerprint, which drops duplicates."""
+
+import numpy as np
+
+from ..._kernels.lists.layout import CHANGED, Layout
+from ..._kernels.lists.pool import Pool
+from ..ranks.team import Route, Team
+from .level import Level, Packed
+from .quota import Quota
+from .shards import Shards
+
+BINS = 512  # of the histogram that gives the threshold
+_LARGEST_FLOAT = 10**300
+
+
+class Candidates:
+    def __init__(self, team: Team, layout: Layout, quota: Quota, previous: Level | None = None) -> None:
+        """They compete with the `previous` list for this n, if there is one."""
+        self.team, self.layout, self.quota, self.previous = team, layout, quota, previous
+        self.owned = Pool(layout, quota.keep or 0, float(quota.share))
+        # The kernels put children here, until the next round takes them to their owners.
+        self.outbox = self.owned if team.size == 1 else Pool(layout, quota.keep or 0, float(quota.share))
+        self.require(quota.least)
+        if previous is not None:
+            self.add(previous.local)
+
+    def require(self, size: float) -> None:
+        for pool in (self.owned, self.outbox):
+            pool.require(min(size, _LARGEST_FLOAT))
+
+    @property
+    def unsent_bytes(self) -> int:
+        return 0 if self.outbox is self.owned else self.outbox.count * self.layout.width
+
+    def add(self, packed: Packed) -> None:
+        """Take any rank's domains to their owners."""
+        if self.team.size == 1:
+            self.owned.add(packed)
+            return
+        idents, arrived = self.layout.fields(packed)["id"], False
+        for batch in self.team.batches(len(packed), self.layout.width):
+            owners = ((idents[batch] >> np.uint64(2)) % np.uint64(len(self.team.workers))).astype(np.int64)
+            self.owned.add(Route(self.team, owners).send(packed[batch]))
+            arrived = True
+        if arrived:
+            self._raise_threshold()
+
+    def deliver(self) -> None:
+        if self.outbox is not self.owned:
+            self.add(self.outbox.take())
+
+    def _raise_threshold(self) -> None:
+        keep, share = self.quota.keep, float(self.quota.share)
+        if keep is None and not share:
+            return
+        best, low = self.team.greatest(np.array([self.owned.best, self.owned.floor])).tolist()
+        self.require(max(low, best * share))
+        if keep is not None and best > low:
+            step, counts = (best - low) / BINS, np.zeros(BINS + 1, np.int64)
+            self.owned.count_sizes(low, step, counts)
+            enough = np.count_nonzero(self.team.total(counts)[::-1].cumsum() >= min(keep, 1 << 62))
+            self.require(low + step * max(0, int(enough) - 1))
+
+    def finish(self) -> Level:
+        """The list that the quota keeps. If nothing has changed, that is `previous` itself."""
+        packed, previous = self.owned.take(), self.previous
+        changes = int(np.count_nonzero(self.layout.fields(packed)["flags"] & CHANGED))
+        if previous is not None and self.team.count(changes, len(packed)) == [0, previous.count]:
+            return previous
+        level = Level.sorted(self.team, self.layout, packed)
+        level = level.head(level.count_from(level.threshold(self.quota)))
+        if previous is not None:
+            if level.count == previous.count and not level.count_classes(level.has_flag(CHANGED)):
+                return previous
+            if previous.keys is not None:
+                level.keys = _carry_over(previous.keys, level)
+        level.set_flag(CHANGED, False)
+        level.number_rows()
+        level.trim_memory()
+        return level
+
+
+def _carry_over(keys: Shards, level: Level) -> Shards:
+    """The keys of the previous list, for the rows that came from it."""
+    carried = Shards.zeros(level.team, level.count, level.n, np.uint64)
+    old = np.flatnonzero(level.fields["row"] >= 0)
+    for batch in level.team.batches(len(old), 8 * level.n):
+        carried.local[old[batch]] = keys.fetch(level.fields["row"][old[batch]])
+    return carried

@@ -1,0 +1,130 @@
+"""Between levels and result files. The workers convert and compress; rank 0 only reads and writes."""
+
+from collections.abc import Mapping
+from functools import lru_cache, partial
+from math import ceil, comb
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..._kernels.domains.triples import build
+from ..._kernels.lists.collector import Collector
+from ..._kernels.lists.layout import CHANGED, Layout
+from ...errors import CdmpiError
+from ...model.rules import ROW_TO_TABLE, TABLE_TO_ROW, duals_of, meets, triple_array
+from ...storage import result_chunks as chunks
+from ...storage.hdf5 import DamagedFile
+from ...storage.results import How
+from ..ranks.team import Array, Indices, Team
+from ..runs.writer import Writer
+from .level import Level, Packed, no_domains
+from .shards import Shards
+
+_ORIGIN_FIELDS = ("how", "parents", "deleted")
+
+
+@lru_cache(maxsize=1)
+def _backwards(n: int) -> NDArray[np.intp]:
+    """For each triple, the column that it has when the labels are reversed."""
+    return np.lexsort(triple_array(n).T)[::-1].copy()
+
+
+def _rules(layout: Layout, packed: Packed, rows: Indices, sides: Indices, allowed: tuple[str, ...]) -> Array:
+    tables = b"".join(layout.tables(packed[rows[0] : rows[-1] + 1]))
+    if not meets(tables, allowed) or (sides.any() and not meets(tables, duals_of(allowed))):
+        raise CdmpiError(
+            f"a domain with n = {layout.n} breaks the rules [{', '.join(allowed)}] that its file would"
+            " record, so that file was not written. This is a fault in cdmpi; please report it"
+        )
+    leads = np.frombuffer(tables.translate(TABLE_TO_ROW), np.uint8).reshape(-1, comb(layout.n, 3))
+    rules: Array = leads.take(rows - rows[0], axis=0)
+    if (duals := np.flatnonzero(sides)).size:
+        # The dual's canonical labels are the lead's, backwards: iNj becomes (4 - i)N(4 - j).
+        rules[duals] = 44 - rules[duals].take(_backwards(layout.n), axis=1)
+    return rules
+
+
+def _columns(layout: Layout, packed: Packed, rows: Indices, sides: Indices) -> dict[str, Any]:
+    fields = layout.fields(packed)
+    columns = {"size": layout.sizes(packed)[rows], "id": fields["id"][rows] ^ sides.astype(np.uint64)}
+    if not layout.has_history:
+        return columns | {"origin/how": How.ENUMERATION}
+    origins = fields["origins"][rows, sides]
+    return (
+        columns
+        | {f"origin/{name}": origins[name] for name in _ORIGIN_FIELDS}
+        | {"origin/pass": fields["pass"][rows]}
+    )
+
+
+def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[chunks.Piece]]:
+    """This rank's pieces of a level's file. Every triple must obey one of the `allowed` conditions."""
+    team, layout, workers = level.team, level.layout, len(level.team.workers)
+    most = min(ceil(level.classes / workers), team.buffer // layout.width)
+    shape, pieces = chunks.Shape.of(level.n, level.classes, level.best, most), []
+    for first in range(0, shape.pieces, workers):
+        index = first + team.rank - team.workers.start
+        lines = shape.lines_of(index) if team.rank in team.workers else range(0)
+        rows, sides = level.rows_of(np.arange(lines.start, lines.stop))
+        packed = level.fetch(np.arange(rows[0], rows[-1] + 1) if lines else rows)
+        with team.together():
+            if lines:
+                rows, step = rows - rows[0], shape.chunk_lines
+                rules = (
+                    _rules(layout, packed, rows[at : at + step], sides[at : at + step], allowed)
+                    for at in range(0, len(rows), step)
+                )
+                pieces.append(shape.compress(index, rules, _columns(layout, packed, rows, sides)))
+        team.tend()
+    return shape, pieces
+
+
+def write(
+    writer: Writer, path: Path, shape: chunks.Shape, pieces: list[chunks.Piece], notes: Mapping[str, Any]
+) -> None:
+    writer.write(path, partial(chunks.writing, shape, notes), pieces, shape.pieces)
+
+
+def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indices, Packed]:
+    layout, columns = collector.pool.layout, chunk.columns
+    rules = chunk.rules(path)
+    leads = (
+        np.flatnonzero(columns["id"][: len(rules)] % 2 == 0)
+        if layout.up_to_duality
+        else np.arange(len(rules))
+    )
+    lattices = (build(layout.n, rules[at].tobytes().translate(ROW_TO_TABLE)) for at in leads.tolist())
+    lines = b"".join([(lattice.nodes and collector.packed(lattice)) or b"" for lattice in lattices])
+    packed = np.frombuffer(bytearray(lines), np.uint8).reshape(-1, layout.width)
+    fields = layout.fields(packed)
+    if layout.sizes(packed).tolist() != list(map(int, columns["size"][leads].tolist())) or np.any(
+        fields["id"] != columns["id"][leads]
+    ):
+        raise DamagedFile(path, "its sizes and ids are not those of its rules")
+    if layout.has_history:
+        fields["pass"] = columns["origin/pass"][leads]
+        after = np.minimum(leads + 1, len(columns["id"]) - 1)
+        duals = np.where(columns["id"][after] == columns["id"][leads] + np.uint64(1), after, leads)
+        for side, at in enumerate([leads, duals][: 1 + layout.up_to_duality]):
+            for name in _ORIGIN_FIELDS:
+                fields["origins"][name][:, side] = columns[f"origin/{name}"][at]
+    return (chunk.leads_before if layout.up_to_duality else chunk.start) + np.arange(len(leads)), packed
+
+
+def read(team: Team, path: Path, collector: Collector) -> Level:
+    """The level in a file. The collector gives each domain its packed form."""
+    layout = collector.pool.layout
+    count = team.on_first(partial(chunks.count_lines, path, layout.n, layout.up_to_duality))
+    whole = Shards.zeros(team, count, layout.width, np.uint8)
+    for chunk in team.hand_out(chunks.read(path)):
+        rows, packed = np.zeros(0, np.int64), no_domains(layout)
+        with team.together():
+            if chunk is not None:
+                rows, packed = _decode(path, chunk, collector)
+        whole.store(rows, packed)
+    level = Level(team, layout, count, whole.local)
+    level.set_flag(CHANGED, False)
+    level.number_rows()
+    return level

@@ -1,0 +1,1 @@
+"""The processes of a job: starting them, and what they do together."""

@@ -1,0 +1,76 @@
+"""What a running search tells its user: a bar on a terminal, plain lines in a log."""
+
+import logging
+import sys
+import time
+from pathlib import Path
+from typing import Any, TextIO
+
+import numpy as np
+
+from ..._version import __version__
+from .team import Team
+
+LOG_EVERY = 60  # seconds between progress lines in a log
+
+
+class Console:
+    """Only rank 0's speaks."""
+
+    def __init__(self, team: Team, progress: str, started: float, stream: TextIO | None = None) -> None:
+        """Lines go to standard output unless a stream is given."""
+        self.team, self._stream = team, stream
+        self.started = self._spoke = started
+        self._with_bar = progress == "bar" or (progress == "auto" and sys.stderr.isatty())
+        self._bar: Any = None
+
+    def say(self, line: str) -> None:
+        if self.team.rank == 0:
+            self.hide()
+            print(line, file=self._stream, flush=True)
+            self._spoke = time.monotonic()
+
+    def greet(self, task: str) -> None:
+        where = f"{self.team.size} ranks ({self.team.library})" if self.team.library else "one process"
+        self.say(f"cdmpi {__version__} on {where}: {task}")
+
+    def say_finished(self, output: Path) -> None:
+        self.say(f"{output}: this run is finished; nothing to do")
+
+    def sign_off(self) -> None:
+        units = self.team.gather(np.array([self.team.units])).ravel().tolist()
+        shares = f"; units by rank: {', '.join(map(str, units))}" if 1 < len(units) <= 8 else ""
+        self.say(f"done in {time.monotonic() - self.started:.2f} s{shares}")
+
+    def show(self, title: str, share: float) -> None:
+        if not self._with_bar:
+            if time.monotonic() > self._spoke + LOG_EVERY:
+                self.say(f"{title} {share:.0%}")
+            return
+        if self._bar is None or self._bar.desc != title:
+            self.hide()
+            from tqdm import tqdm
+
+            layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
+            self._bar = tqdm(
+                desc=title, total=1000, initial=int(1000 * share), leave=False, bar_format=layout
+            )
+        self._bar.update(int(1000 * share) - self._bar.n)
+
+    def hide(self) -> None:
+        if self._bar is not None:
+            self._bar.close()
+            self._bar = None
+
+
+class LoggingConsole(Console):
+    """For a search that is called from Python: its lines go to the logger `cdmpi`."""
+
+    def __init__(self, team: Team) -> None:
+        super().__init__(team, "lines", time.monotonic())
+
+    def say(self, line: str) -> None:
+        if self.team.rank == 0:
+            must_be_seen = line.startswith(("warning:", "start:"))
+            logging.getLogger("cdmpi").log(logging.WARNING if must_be_seen else logging.INFO, "%s", line)
+            self._spoke = time.monotonic()

@@ -1,0 +1,72 @@
+"""What the environment says about the program that started us."""
+
+import os
+import time
+
+from ...errors import CdmpiError, InputError, complain
+
+# An MPI launcher's own count comes first: inside a job, mpirun starts its helpers as a SLURM step.
+# SLURM_NTASKS is left out because serial commands in a job see it too.
+_SIZES = ("OMPI_COMM_WORLD_SIZE", "PMI_SIZE", "MV2_COMM_WORLD_SIZE", "SLURM_STEP_NUM_TASKS")
+_RANKS = (
+    "OMPI_COMM_WORLD_RANK",
+    "PMI_RANK",
+    "PMI_ID",
+    "MV2_COMM_WORLD_RANK",
+    "PMIX_RANK",
+    "PALS_RANKID",
+    "ALPS_APP_PE",
+)
+# An mpirun sets one of these, and SLURM none.
+_OF_MPIRUN = ("MPI_LOCALNRANKS", "PMI_ID", "OMPI_COMM_WORLD_SIZE", "MV2_COMM_WORLD_SIZE", "PALS_RANKID")
+
+
+def _first(names: tuple[str, ...]) -> int | None:
+    return next((int(os.environ[name]) for name in names if os.environ.get(name, "").isdigit()), None)
+
+
+def _tasks() -> int | None:
+    """`mpirun -pmi-port` gives no count, and SLURM's is then that of its helpers."""
+    return _first(_SIZES[:-1] if "PMI_ID" in os.environ else _SIZES)
+
+
+def _is_typed_in_a_step() -> bool:
+    """In the shell of `srun -n 4 --pty bash`, every command sees the variables of task 0 of 4.
+
+    What is launched from there inherits SLURM_PTY_PORT, but its tasks have no terminal.
+    """
+    task = os.environ.get("SLURM_TASK_PID", "")
+    if "SLURM_PTY_PORT" not in os.environ or _first(_OF_MPIRUN) is not None or task == str(os.getpid()):
+        return False
+    try:
+        return os.readlink(f"/proc/{task}/fd/0").startswith("/dev/pts/")
+    except OSError:
+        return True
+
+
+def is_present() -> bool:
+    """Whether there may be other ranks. If not, MPI is never loaded and need not be installed."""
+    if os.environ.get("CDMPI_MPI") in ("0", "1"):
+        return os.environ["CDMPI_MPI"] == "1"
+    if _is_typed_in_a_step():
+        return False
+    tasks = _tasks()
+    return _first(_RANKS) is not None if tasks is None else tasks > 1
+
+
+def check(size: int, library: str) -> None:
+    tasks = _tasks() or (_first(_RANKS) or 0) + 1
+    if tasks > size:
+        raise InputError(
+            f"the launcher started {tasks} tasks, but MPI ({library}) joined only {size}, so each would run"
+            " the whole search alone. Use the mpirun of the MPI that mpi4py loads, or srun --mpi=pmi2"
+            " (MPICH) or srun --mpi=pmix (Open MPI). If one process is what you want, set CDMPI_MPI=0."
+        )
+
+
+def refuse(error: CdmpiError) -> int:
+    """Fail where MPI cannot tell the tasks apart: only the launcher's first one speaks."""
+    if not _first((*_RANKS, "SLURM_PROCID")):
+        return complain(error)
+    time.sleep(2)  # a launcher may kill the speaker as soon as another task fails
+    return error.status

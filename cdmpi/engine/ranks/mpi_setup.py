@@ -1,0 +1,78 @@
+"""What can go wrong while MPI starts: a library that is not found, and a start that never ends."""
+
+import os
+import re
+import select
+import shutil
+import signal
+import time
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from ...display.quantities import DURATION_HELP, parse_duration, show_duration
+from ...errors import CdmpiError, InputError
+from . import environment
+
+TIME_LIMIT = "CDMPI_MPI_TIMEOUT"
+
+
+def library_folders() -> list[str]:
+    """Where the MPI of the `mpirun` on the path keeps its library. Spack's modules do not tell the loader."""
+    programs = filter(None, map(shutil.which, ("mpirun", "mpiexec")))
+    prefixes = dict.fromkeys(Path(program).resolve().parent.parent for program in programs)
+    folders = (prefix / name for prefix in prefixes for name in ("lib", "lib64", "lib/release"))
+    return [str(folder) for folder in folders if folder.is_dir()]
+
+
+def unlink_shared_memory(pid: int) -> None:
+    """Once a node's ranks have mapped MPICH's segments, the files are not needed.
+
+    They are named after the job and step, and a requeued job hangs if it finds those of a killed one.
+    """
+    with suppress(OSError):
+        maps = Path(f"/proc/{pid}/maps").read_text(errors="replace")
+        for name in set(re.findall(r" (/dev/shm/mpich_[^/\s]+)$", maps, re.MULTILINE)):
+            with suppress(OSError):
+                os.unlink(name)
+
+
+def _give_up(rank_pid: int, seconds: float) -> None:
+    unlink_shared_memory(rank_pid)
+    time.sleep(1)  # for the other nodes to do the same, before the launcher ends them
+    environment.refuse(
+        CdmpiError(
+            f"MPI did not start within {show_duration(seconds)}. If a killed job's shared memory was the"
+            " cause, that is now removed, so try again. Else check that the launcher suits the MPI library,"
+            f" or allow longer with {TIME_LIMIT}."
+        )
+    )
+    os.kill(rank_pid, signal.SIGKILL)
+
+
+@contextmanager
+def time_limit() -> Iterator[None]:
+    """End this process if the block takes too long. A child watches, since no thread runs during MPI_Init."""
+    text = os.environ.get(TIME_LIMIT) or "5m"
+    if (seconds := parse_duration(text)) is None:
+        raise InputError(f"{TIME_LIMIT}: {text!r} is not {DURATION_HELP}")
+    (watched, held), pid, child = os.pipe(), os.getpid(), None
+    with suppress(OSError):  # with no process to spare, there is no limit
+        child = os.fork()
+    if child == 0:
+        try:
+            os.close(held)
+            (poll := select.poll()).register(watched)
+            if not poll.poll(min(1000 * seconds, 2**31 - 1)):
+                _give_up(pid, seconds)
+        finally:
+            os._exit(0)
+    try:
+        yield
+    finally:
+        if child:
+            with suppress(OSError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+        os.close(watched)
+        os.close(held)

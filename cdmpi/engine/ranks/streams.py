@@ -1,0 +1,74 @@
+"""Independent work on a stream of items, shared among the ranks, with the results in order."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator
+from typing import TypeVar
+
+from ...errors import CdmpiError
+from .team import Team
+
+Item = TypeVar("Item")
+Piece = TypeVar("Piece")
+ROUND_SECONDS = 0.5
+MAX_LENGTH = 4096
+
+
+def _outcome(pieces: Iterator[Piece]) -> tuple[list[Piece], CdmpiError | None]:
+    done: list[Piece] = []
+    try:
+        done.extend(pieces)
+    except CdmpiError as error:
+        return done, error
+    return done, None
+
+
+def _replay(done: list[Piece], error: CdmpiError | None) -> Iterator[Piece]:
+    yield from done
+    if error:
+        raise error
+
+
+class Pace:
+    """How much an item should hold. It starts at 1, for a first answer soon and a share for every rank."""
+
+    def __init__(self) -> None:
+        self.length, self._began = 1, time.monotonic()
+
+    def note_round(self) -> None:
+        is_short, self._began = time.monotonic() - self._began < ROUND_SECONDS, time.monotonic()
+        self.length = min(2 * self.length, MAX_LENGTH) if is_short else max(1, self.length // 2)
+
+
+def share_out(
+    team: Team,
+    items: Iterable[Item],
+    work: Callable[[Item], Iterator[Piece]],
+    take: Callable[[Item, Iterator[Piece]], None],
+    pace: Pace,
+) -> None:
+    """Rank 0 draws the items and takes what their work yields, errors too, as if it did the work itself."""
+    if team.size == 1:
+        for item in items:
+            take(item, work(item))
+            pace.note_round()
+        return
+    drawn: list[Item] = []
+    failure: CdmpiError | None = None  # of the drawing, kept until the items before it are taken
+
+    def draw() -> Iterator[Item]:
+        nonlocal failure
+        try:
+            for item in items:
+                drawn.append(item)
+                yield item
+        except CdmpiError as error:
+            failure = error
+
+    for mine in team.hand_out(draw()):
+        outcomes = team.bring(None if mine is None else _outcome(work(mine)))
+        with team.together():
+            for item, outcome in zip(drawn, filter(None, outcomes), strict=True):
+                take(item, _replay(*outcome))
+        drawn.clear()
+        pace.note_round()
+    team.agree(failure)

@@ -1,0 +1,209 @@
+"""The ranks of a job. All run the same program, and call each method here together.
+
+This class is a team of one process, which needs no MPI. `world.World` is the same for many.
+"""
+
+import io
+import pickle
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import contextmanager
+from itertools import islice
+from typing import Any, NoReturn, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ...errors import CdmpiError, Stopped
+from . import signals
+
+T = TypeVar("T")
+Array = NDArray[Any]
+Indices = NDArray[np.int64]
+Chore = Generator[
+    bool, None, None
+]  # work to do on the side, in short steps; each says whether it got anywhere
+
+RANK_0_WORKS_UP_TO = 16
+OUT_OF_MEMORY = "a rank ran out of memory; keep fewer domains or ask for more memory"
+
+
+def workers_of(ranks: int) -> range:
+    """The ranks that hold lists and compute. In a large team rank 0 only directs, and writes."""
+    return range(int(ranks > RANK_0_WORKS_UP_TO), ranks)
+
+
+def buffer_bytes(ranks: int) -> int:
+    """How much a rank sends or asks for at a time. Rounds cost more with more ranks, so they get fewer."""
+    return 1 << 22 if ranks <= 2 else min(max(3 << 17, 32 * ranks**3), 1 << 25)
+
+
+class Team:
+    rank, size, library = 0, 1, ""
+    ranks_on_node = 1
+
+    def __init__(self) -> None:
+        self.workers, self.buffer = workers_of(self.size), buffer_bytes(self.size)
+        self.clock: Callable[[], float] = time.perf_counter  # by which work is shared out
+        self.chores: deque[Chore] = deque()
+        self.shared_error: CdmpiError | None = None  # one that all ranks have raised
+        self.units = self.bytes_moved = 0
+        self.waited = 0.0  # processor time
+
+    # What World does with MPI.
+
+    def total(self, array: Array) -> Array:
+        return array
+
+    def greatest(self, array: Array) -> Array:
+        return array
+
+    def gather(self, array: Array) -> Array:
+        """On rank 0, a line from each rank."""
+        return array[None]
+
+    def scatter(self, lines: Array) -> Array:
+        """This rank's line of rank 0's array. The others give one of the same shape."""
+        return np.asarray(lines[0])
+
+    def share(self, array: Array, source: int = 0) -> None:
+        """Overwrite each rank's array with the source's."""
+
+    def concatenate(self, array: Array) -> Array:
+        return array
+
+    def transpose(self, counts: Indices) -> Indices:
+        """Given a number for each rank, the number that each has for this one."""
+        return counts
+
+    def exchange(self, lines: Array, counts: Indices, incoming: Indices | None = None) -> Array:
+        """Send the first counts[0] lines to rank 0, and so on. Returns what arrives, by sender."""
+        return lines
+
+    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | bytearray | None]:
+        """Bring all ranks' pieces, `count` in all, to rank 0. Yields None whenever it would wait."""
+        yield from pieces
+
+    def wait(self, ready: Callable[[], object]) -> None:
+        """Do chores, or else sleep, until something is ready."""
+        while not ready():
+            if not self.tend():
+                time.sleep(0.0001)
+
+    # What follows from those.
+
+    def tend(self) -> bool:
+        """Take the first chore a step further. A rank may call this alone."""
+        while self.chores:
+            if (progressed := next(self.chores[0], None)) is not None:
+                return progressed
+            self.chores.popleft()
+        return False
+
+    def busy_seconds(self) -> float:
+        return time.thread_time() - self.waited
+
+    def count(self, *numbers: int) -> list[int]:
+        """The sum of each number over the ranks."""
+        return list(self.total(np.array(numbers, np.int64)).tolist())
+
+    def broadcast(self, value: T, source: int = 0) -> T:
+        if self.size == 1:
+            return value
+        data = np.frombuffer(bytearray(pickle.dumps(value) if self.rank == source else b""), np.uint8)
+        self.share(length := np.array([len(data)]), source)
+        self.share(data := np.resize(data, length[0]), source)
+        received: T = pickle.loads(data.data)
+        return received
+
+    def collect(self, value: T) -> list[T]:
+        """Each rank's value, on all ranks."""
+        stream = io.BytesIO(self.concatenate(np.frombuffer(pickle.dumps(value), np.uint8)).data)
+        return [pickle.load(stream) for _ in range(self.size)]
+
+    def bring(self, value: T) -> list[T]:
+        """Each rank's value, on rank 0. The others get none."""
+        data, lengths = np.frombuffer(pickle.dumps(value), np.uint8), np.zeros(self.size, np.int64)
+        lengths[0] = len(data)
+        stream = io.BytesIO(self.exchange(data, lengths).data)
+        return [pickle.load(stream) for _ in range(0 if self.rank else self.size)]
+
+    def fail(self, error: CdmpiError) -> NoReturn:
+        """Raise an error that every rank raises at this point."""
+        self.shared_error = error
+        raise error
+
+    def agree(self, error: CdmpiError | None) -> None:
+        """If any rank has an error, raise the lowest such rank's on all."""
+        if highest := int(self.greatest(np.array([self.size - self.rank if error else 0]))[0]):
+            self.fail(self.broadcast(error or CdmpiError(), self.size - highest))
+
+    @contextmanager
+    def together(self) -> Iterator[None]:
+        """For a block that may fail on some ranks only. It may not talk to the others."""
+        error = None
+        try:
+            yield
+        except (CdmpiError, MemoryError) as caught:
+            error = caught if isinstance(caught, CdmpiError) else CdmpiError(OUT_OF_MEMORY)
+        self.agree(error)
+
+    def on_first(self, function: Callable[[], T]) -> T:
+        """Call a function on rank 0 alone. All get its result, or its error."""
+        result: Any = None
+        with self.together():
+            if self.rank == 0:
+                result = function()
+        shared: T = self.broadcast(result)
+        return shared
+
+    def batches(self, count: int, line_bytes: int) -> Iterator[slice]:
+        """Cut this rank's lines into runs that fit the buffer. All ranks get equally many, some empty."""
+        lines = max(1, self.buffer // line_bytes)
+        most = int(self.greatest(np.array([count]))[0])
+        return (slice(start, start + lines) for start in range(0, most, lines))
+
+    def hand_out(self, items: Iterable[T]) -> Iterator[T | None]:
+        """Rank 0 draws the items, one for each worker at a time. Yields this rank's, or None.
+
+        This is for reading, which has nothing to save, so a signal to rank 0 ends it at once.
+        """
+        source = iter(items)
+        drawn: list[T] = []
+
+        def draw() -> int:
+            if name := signals.received():
+                raise Stopped(f"received {name}. The same command resumes the run.")
+            drawn[:] = islice(source, len(self.workers))
+            return len(drawn)
+
+        while count := self.on_first(draw):
+            if self.size == 1:
+                yield drawn[0]
+                continue
+            messages, lengths = list(map(pickle.dumps, drawn)), np.zeros(self.size, np.int64)
+            lengths[self.workers.start :][:count] = list(map(len, messages)) or 0
+            mine = self.exchange(np.frombuffer(b"".join(messages), np.uint8), lengths)
+            yield pickle.loads(mine.data) if len(mine) else None
+
+
+class Route:
+    """The way from each of some lines to its own rank, and back."""
+
+    def __init__(self, team: Team, workers: Indices) -> None:
+        """`workers` says for each line which of the team's workers gets it."""
+        self.team = team
+        # Short integers sort in linear time.
+        self.order = np.argsort(workers.astype(np.min_scalar_type(team.size)), kind="stable")
+        self.counts = np.bincount(workers + team.workers.start, minlength=team.size)
+        self.incoming = team.transpose(self.counts)
+
+    def send(self, lines: Array) -> Array:
+        return self.team.exchange(lines.take(self.order, axis=0), self.counts, self.incoming)
+
+    def reply(self, lines: Array) -> Array:
+        """Given an answer to each line that arrived, the answers to this rank's own lines."""
+        places = np.empty_like(self.order)
+        places[self.order] = np.arange(len(places))
+        return self.team.exchange(lines, self.incoming, self.counts).take(places, axis=0)

@@ -1,0 +1,166 @@
+"""The resumable run that both searches stand on: its folder, its files, its checkpoints and its stops."""
+
+import signal
+import time
+from collections.abc import Callable, Mapping
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from ..._kernels.lists.collector import Collector
+from ...errors import CdmpiError, Stopped
+from ...storage import damage, results
+from ...storage import folder as folders
+from ...storage.hdf5 import DamagedFile
+from ..lists import level_files
+from ..lists.level import Level
+from ..ranks import signals
+from ..ranks.console import Console
+from ..ranks.team import Team
+from .writer import Writer
+
+CHECKPOINT_EVERY = 600.0
+
+
+@dataclass(frozen=True)
+class Settings:
+    output: Path
+    checkpoint_every: float
+    wall_time: float | None
+
+
+def look(output: Path, identity: dict[str, Any]) -> folders.Survey:
+    """What a folder holds, if this search may go on in it."""
+    folders.check_writable(output)
+    found = folders.survey(output)
+    folders.check_identity(output, found, identity)
+    return found
+
+
+def resume(
+    team: Team,
+    console: Console,
+    settings: Settings,
+    identity: dict[str, Any],
+    search: Callable[["Run", folders.Survey], None],
+) -> None:
+    """Hold the output folder and let a search go on in it; again, if it meets a damaged file."""
+    with ExitStack() as held:
+        folder = None
+        with team.together():
+            if team.rank == 0:
+                folder = held.enter_context(folders.holding(settings.output))
+        run = Run(team, console, settings, folder)
+        held.callback(run.writer.abandon)
+        take_stock = partial(team.on_first, partial(run.take_stock, identity))
+        if run.sets_aside_any(found := take_stock()):
+            found = take_stock()
+        while True:
+            try:
+                search(run, found)
+            except CdmpiError as error:
+                if team.size > 1 and error is not team.shared_error:
+                    raise
+                run.writer.settle()
+                if not isinstance(error, DamagedFile) or error.path not in run.files_read:
+                    raise
+                team.on_first(partial(run.set_aside, error))  # its checksums hold, but not its contents
+                found = take_stock()
+            else:
+                run.writer.settle()
+                return
+
+
+class Run:
+    def __init__(
+        self, team: Team, console: Console, settings: Settings, folder: folders.Folder | None
+    ) -> None:
+        """Only rank 0 has the folder."""
+        self.team, self.console, self.settings, self._folder = team, console, settings, folder
+        self.writer = Writer(team, lambda: self.folder.lock.confirm())
+        self.checkpoint = settings.output / folders.CHECKPOINT
+        self.files_read: set[Path] = set()
+        self.signal = 0  # the number of one that any rank has received
+        # The reserve is for the units under way and for the checkpoint.
+        wall_time = settings.wall_time or float("inf")
+        self._deadline = console.started + wall_time - min(wall_time / 10, 300)
+        self._meters = np.array([team.busy_seconds(), team.bytes_moved])
+
+    @property
+    def folder(self) -> folders.Folder:
+        assert self._folder is not None
+        return self._folder
+
+    def take_stock(self, identity: dict[str, Any]) -> folders.Survey:
+        found = look(self.settings.output, identity)
+        for error in found.damaged.values():
+            self.set_aside(error)
+        return found
+
+    def sets_aside_any(self, found: folders.Survey) -> bool:
+        """Set aside the result files with damage anywhere. Rank 0 reads them, and the workers inflate."""
+        any_damaged = False
+        for path in (summary.path for summary in found.levels.values()):
+            try:
+                for batch in self.team.hand_out(damage.batches(path)):
+                    with self.team.together():
+                        damage.check_batch(path, batch or [])
+            except DamagedFile as error:
+                self.team.on_first(partial(self.set_aside, error))
+                any_damaged = True
+        return any_damaged
+
+    def set_aside(self, error: DamagedFile) -> None:
+        """On rank 0."""
+        self.console.say(f"warning: {error}. It is now {self.folder.set_aside(error.path).name}.")
+
+    def read(self, collector: Collector) -> Level:
+        self.writer.settle()
+        self.files_read.add(path := results.level_path(self.settings.output, collector.pool.layout.n))
+        return level_files.read(self.team, path, collector)
+
+    def write(
+        self, level: Level, rules: tuple[str, ...], notes: Mapping[str, Any], state: dict[str, Any]
+    ) -> None:
+        """Start to write a level's file. Once that is in place, the run has reached this state."""
+        shape, pieces = level_files.encode(level, rules)
+        self.writer.settle()
+        meters = np.array([self.team.busy_seconds(), self.team.bytes_moved])
+        (busy, moved), self._meters = self.team.gather(meters - self._meters).T, meters
+        effort = {"ranks": self.team.size, "busy_seconds": busy, "bytes_moved": moved.astype(np.uint64)}
+        path = results.level_path(self.settings.output, level.n)
+        level_files.write(
+            self.writer, path, shape, pieces, {**notes, **effort, "state": folders.state_text(state)}
+        )
+
+    def save_state(self, state: dict[str, Any], step_is_over: bool = True) -> None:
+        def save() -> None:
+            self.folder.save_state(state)
+            if step_is_over:
+                self.checkpoint.unlink(missing_ok=True)
+
+        self.writer.then(save)
+
+    def sign_off(self) -> None:
+        self.writer.settle()
+        self.console.sign_off()
+
+    def reason_to_stop(self) -> str | None:
+        """On rank 0."""
+        if self.signal:
+            return f"received {signal.Signals(self.signal).name}"
+        return "the wall time is nearly over" if time.monotonic() > self._deadline else None
+
+    def stop_if_asked(self) -> None:
+        self.signal = int(self.team.greatest(np.array([signals.number()]))[0])
+        if reason := self.team.broadcast(None if self.team.rank else self.reason_to_stop()):
+            self.stop(reason)
+
+    def stop(self, reason: str) -> None:
+        self.console.hide()
+        saved = f"The work is saved in {self.settings.output}; the same command resumes it."
+        self.team.fail(Stopped(f"{reason}. {saved}"))

@@ -1,0 +1,1 @@
+"""Between files and `Domain` objects. Unlike the rest of `formats`, this needs the kernels."""

@@ -1,0 +1,107 @@
+"""Writing domains in any format. Orders are streamed, never held."""
+
+import pickle
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import islice
+from pathlib import Path
+
+from ...display.quantities import show_bytes
+from ...errors import InputError, LimitError
+from ...model.domain import Domain
+from ...model.order_list import OrderList
+from ..forms import cdl, orders, periodic, preflib, rules_text
+from ..syntax.text import write_bytes
+from .spool import Spool
+
+Domains = Sequence[Domain | OrderList] | Spool
+HUGE = 1_000_000  # orders, from which an export is announced
+MAX_FILE_ORDERS = 10**10  # beyond this, only a pipe may take them
+_SUFFIXES = {".soc": "soc", ".pkl": "cdl", ".pickle": "cdl", ".cdl": "cdl", ".orders": "orders"}
+
+
+def format_for(path: Path | None) -> str:
+    """The format that a file's name implies; rules text if it implies none."""
+    if path is None:
+        return "rules"
+    return "umea" if path.name.startswith("mucds") else _SUFFIXES.get(_suffix(path), "rules")
+
+
+def _suffix(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).suffix.lower()
+
+
+def check_name(path: Path | None) -> None:
+    if path and _suffix(path) == ".h5":
+        raise InputError(f"{path}: only searches write result files; rules text serves as a `start` too")
+
+
+def _as_rules(domain: Domain | OrderList) -> Domain:
+    if not isinstance(domain, Domain):
+        raise InputError(
+            f"found no choice of one rule for each triple that gives exactly these {domain.size} orders."
+            " Write them as orders, or allow a larger domain with --enlarge"
+        )
+    return domain
+
+
+def _orders(domains: Domains, name: str, format: str) -> Iterator[str]:
+    for domain in domains:
+        if format == "soc":
+            yield from preflib.write(name, domain.n, domain.size, domain.orders())
+        else:
+            yield from orders.write(domain.orders(), first=0 if format == "umea" else 1)
+            if format == "umea" or len(domains) > 1:
+                yield "-1\n"
+
+
+def _announce(domains: Domains, to_file: bool) -> None:
+    total = sum(domain.size for domain in domains)
+    length = sum(domain.size * sum(len(f"{x} ") for x in range(1, domain.n + 1)) for domain in domains)
+    what = f"{total} orders, about {show_bytes(length)} of text"
+    if to_file and total > MAX_FILE_ORDERS:
+        raise LimitError(
+            f"that is {what}, and a file may take {MAX_FILE_ORDERS}. Write rules, or pipe it to `head`"
+        )
+    if total >= HUGE:
+        print(f"cdmpi: writing {what}", file=sys.stderr, flush=True)
+
+
+def _batches(lines: Iterator[str]) -> Iterator[bytes]:
+    while batch := "".join(islice(lines, 4096)):
+        yield batch.encode(errors="replace")
+
+
+def write(domains: Domains, path: Path | None, format: str, triple_order: str = "cdl") -> None:
+    """To a file, atomically and gzipped if its name ends in .gz; or else to standard output."""
+    pieces: Iterable[bytes]
+    check_name(path)
+    if format in ("rules", "cdl") and path is None:
+        for domain in domains:  # what is printed cannot be taken back
+            _as_rules(domain)
+    if format == "rules":
+        ruled = ((domain.n, domain.row, domain.size) for domain in map(_as_rules, domains))
+        pieces = _batches(rules_text.write_all(ruled, numbered=len(domains) > 1))
+    elif format == "cdl":
+        states = (cdl.state_of(domain.n, _as_rules(domain).row, triple_order) for domain in domains)
+        pickled = path and _suffix(path) in (".pkl", ".pickle")
+        pieces = [pickle.dumps(list(states))] if pickled else _batches(cdl.write(states, triple_order))
+    else:
+        if format == "soc" and len(domains) > 1:
+            raise InputError(f"a .soc file holds one domain, and there are {len(domains)}; choose with --row")
+        if not all(domain.size for domain in domains):
+            raise InputError("no order obeys these rules, so there is nothing to list")
+        _announce(domains, path is not None)
+        pieces = _batches(_orders(domains, path.name if path else "domain.soc", format))
+    _put(pieces, path)
+
+
+def write_periodic(domain: periodic.Periodic, path: Path | None) -> None:
+    _put(_batches(periodic.write(domain)), path)
+
+
+def _put(pieces: Iterable[bytes], path: Path | None) -> None:
+    if path is None:
+        sys.stdout.buffer.writelines(pieces)
+    else:
+        write_bytes(path, pieces)

@@ -1,0 +1,58 @@
+"""From any file to domains."""
+
+import os
+from pathlib import Path
+
+from ...errors import InputError, LimitError, located
+from ...model.defining_rules import defining_rules
+from ...model.domain import Domain
+from ...model.order_list import OrderList
+from .. import Entry, Hints, files_in, is_result, read
+from ..source import log
+
+
+def domain_of(entry: Entry) -> Domain | OrderList:
+    """A list of orders becomes a Domain only if that has exactly those orders."""
+    with located(entry.place):
+        domain: Domain | OrderList
+        if entry.orders is None:
+            domain = Domain(entry.n, entry.row)
+        else:
+            domain = _with_rules(OrderList(entry.orders), entry.place)
+        size = domain.size
+    if entry.size not in (None, size):
+        raise InputError(f"{entry.place}: the file gives the size as {entry.size}, but it counts {size}")
+    return domain
+
+
+def _with_rules(orders: OrderList, place: str) -> Domain | OrderList:
+    try:
+        return defining_rules(orders) or orders
+    except LimitError as error:
+        log.info("%s: taken as a list of orders, since %s", place, error)
+        return orders
+
+
+def largest_by_n(path: Path) -> dict[int, Domain | OrderList]:
+    """The largest domain for each n in a file, a run or a records folder."""
+    largest: dict[int, Domain | OrderList] = {}
+    for file in files_in(path):
+        for domain in map(domain_of, read(file, top=1 if is_result(file) else None)):
+            if domain.n not in largest or domain.size > largest[domain.n].size:
+                largest[domain.n] = domain
+    return dict(sorted(largest.items()))
+
+
+def load(
+    path: str | os.PathLike[str],
+    *,
+    top: int | None = None,
+    format: str | None = None,
+    triple_order: str | None = None,
+    n: int | None = None,
+) -> list[Domain | OrderList]:
+    """The domains in a file of any known format, or only the first `top` of them.
+
+    `format`, `triple_order` and `n` are needed only where the file is ambiguous; the error says so.
+    """
+    return [domain_of(entry) for entry in read(Path(path), Hints(format, triple_order, n), top)]

@@ -1,0 +1,1 @@
+"""Each way to write a domain down, with its reader and its writer."""

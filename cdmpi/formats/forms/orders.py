@@ -1,0 +1,110 @@
+"""Orders as rows of words: in separate words, or written like 1234 or abcd."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+
+from ...errors import LimitError
+from ...model.rules import MAX_N
+from ..entry import Claims, Entry, Hints, claimed, stated_n
+from ..source import Row, Source
+from ..syntax.text import excerpt, whole_number
+
+
+def are_compact(words: list[str]) -> bool:
+    """Whether each word is an order by itself, one character to an alternative. One may have a slip."""
+    if not words or len(words[-1]) < 2:
+        return False
+    [(first, alike)] = Counter("".join(sorted(word.lower())) for word in words).most_common(1)
+    if len(first) < 2 or not first.isalnum():
+        return False
+    return alike == len(words) or (len(first) > 2 and alike > 1 and 2 * alike > len(words))
+
+
+def spelled_out(row: Row) -> list[Row]:
+    """The orders in a row: itself, or each of its words."""
+    return [Row(row.number, list(word)) for word in row.words] if are_compact(row.words) else [row]
+
+
+def normalised(row: Row) -> Row:
+    """With 07, 7.0 and numpy's 7. all as 7, and letters in lower case."""
+    if all(word.isdigit() and (word[0] != "0" or word == "0") for word in row.words):
+        return row
+    values = ((word, whole_number(word.removesuffix("."))) for word in row.words)
+    return Row(row.number, [word.lower() if value is None else str(value) for word, value in values])
+
+
+def are_orders(rows: Sequence[Row]) -> bool:
+    names = set(rows[0].words)
+    return len(names) > 1 and all(len(row.words) == len(names) and set(row.words) == names for row in rows)
+
+
+def transposed(source: Source, rows: Sequence[Row]) -> list[Row]:
+    for row in rows:
+        if len(row.words) != len(rows[0].words):
+            raise source.error(
+                row.number, f"this row has {len(row.words)} columns, but the first has {len(rows[0].words)}"
+            )
+    return [Row(rows[0].number, list(column)) for column in zip(*(row.words for row in rows), strict=True)]
+
+
+def unpadded(rows: list[Row], claims: Claims, hints: Hints) -> list[Row]:
+    """Without the 0 in front of every order, if n shows that it is no alternative."""
+    if stated_n(claims, hints) == len(rows[0].words) - 1 and all(row.words[:1] == ["0"] for row in rows):
+        return [Row(row.number, row.words[1:]) for row in rows]
+    return rows
+
+
+def _fault(order: list[str], names: frozenset[str]) -> str:
+    if foreign := set(order) - names:
+        return f"this order has {excerpt(min(foreign))}, which the others do not"
+    if repeated := [name for name, count in Counter(order).items() if count > 1]:
+        return f"not an order: {excerpt(repeated[0])} occurs twice in it"
+    return f"this order lacks {excerpt(min(names - set(order)))}"
+
+
+def _check_lone_order(source: Source, row: Row) -> None:
+    text, numbers = (
+        excerpt(" ".join(row.words)),
+        sorted(int(word[:9]) for word in row.words if word.isdecimal()),
+    )
+    if len(numbers) == len(row.words) > 1 and numbers[-1] - numbers[0] >= len(numbers):
+        if numbers[-1] > 99:
+            raise source.error(row.number, f"if {text} is one order, give --from orders; else it has a slip")
+        source.doubt(row.number, f"{text} is read as one order, though its numbers have gaps")
+
+
+def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> Entry:
+    """Number the alternatives 1..n in their natural order, and check that each order has them all."""
+    # Go by the majority, so that a slip on the first line is blamed on that line.
+    [(names, _)] = Counter(frozenset(order) for _, order in rows[:9]).most_common(1)
+    first = rows[0].number
+    if len(names) > MAX_N:
+        raise source.error(first, f"{len(names)} alternatives are past the limit of {MAX_N}", LimitError)
+    if len(rows) == 1 and hints.format != "orders":  # no other order confirms its alternatives
+        _check_lone_order(source, rows[0])
+    numbers = sum(name.isdigit() for name in names)
+    are_words = not numbers and any(len(name) > 1 for name in names)
+    if (
+        0 < numbers < len(names)
+        or len(names) < 2
+        or not "".join(names).replace("_", "").isalnum()
+        or (are_words and len(rows) < 2)
+    ):
+        raise source.error(first, f"neither an order nor a rule: {excerpt(' '.join(rows[0][1]))}")
+    number_of = {
+        name: x for x, name in enumerate(sorted(names, key=lambda s: (len(s) * bool(numbers), s)), 1)
+    }
+    orders = []
+    for number, order in rows:
+        if len(order) != len(names) or names != set(order):
+            raise source.error(number, f"{_fault(order, names)}: {excerpt(' '.join(order))}")
+        orders.append(tuple(number_of[name] for name in order))
+    if hints.n not in (None, len(names)):
+        raise source.error(first, f"the orders have {len(names)} alternatives, not {hints.n}")
+    return claimed(source, Entry(source.place(first), len(names), orders=orders), claims)
+
+
+def write(orders: Iterable[Sequence[int]], first: int = 1) -> Iterator[str]:
+    names = ["", *(str(x + first) for x in range(MAX_N))]
+    for order in orders:
+        yield " ".join([names[x] for x in order]) + "\n"

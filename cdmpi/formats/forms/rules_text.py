@@ -1,0 +1,223 @@
+"""Rules as text: `a b c iNj` for each triple, CDL's `abc : iNj`, or the papers' `xN{a,b,c}j`."""
+
+import re
+from collections.abc import Iterable, Iterator
+from math import comb
+from typing import NamedTuple
+
+from ...errors import InputError, LimitError
+from ...model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
+from ..entry import Claims, Entry, Hints, claimed, stated_n
+from ..layouts import columns
+from ..source import Source
+from ..syntax.document import Line, Part
+from ..syntax.text import excerpt, whole_number
+
+_ALTERNATIVE = r"(?:\d[\d.e+]*|[a-z])"
+_TRIPLE = rf"{_ALTERNATIVE} {_ALTERNATIVE} {_ALTERNATIVE}|\d{{3,6}}|[a-z]{{3}}"
+_AFTER_TRIPLE = re.compile(rf"({_TRIPLE}) (\S*[a-z]\S*)(?: |$)")
+_ROUND_TRIPLE = re.compile(rf"(\d+|[a-z]) ?n ?_? ({_TRIPLE}) ([123tmb])(?: |$)")
+_NO_RULE = re.compile(rf"({_TRIPLE}) ?:")
+_CONDITION = re.compile(r"(\d|[a-z])n_?([\dtmb])")
+_PLACES = {"1": 1, "t": 1, "2": 2, "m": 2, "3": 3, "b": 3}  # top, middle and bottom
+_NUMBERS = {str(x): x for x in range(MAX_N + 1)}
+
+
+class Rule(NamedTuple):
+    number: int  # of its line
+    a: int  # letters count from FIRST_LETTER
+    b: int
+    c: int
+    code: int
+
+
+FIRST_LETTER = 1 << 20
+
+
+def _plain(words: list[str]) -> str:
+    return " ".join(" ".join(words).lower().replace(":", " ").split()).rstrip(".")
+
+
+def names_a_rule(words: list[str]) -> bool:
+    """Whether these words hold a triple together with a condition."""
+    text = _plain(words)
+    if "n" not in text:
+        return False
+    after = (
+        match for match in re.finditer(rf"\b{_AFTER_TRIPLE.pattern}", text) if _CONDITION.fullmatch(match[2])
+    )
+    is_rule = any(
+        match[2][0] in "123" if match[1][0].isdigit() else match[2][0] in match[1] for match in after
+    )
+    return is_rule or bool(re.search(rf"\b{_ROUND_TRIPLE.pattern}", text))
+
+
+def _may_hold_a_rule(words: list[str]) -> bool:
+    """One with a slip, too."""
+    return bool(
+        re.search(r"\b(\d+|[a-z])N(_|\b)|\b(\d+|[a-z]) (\d+|[a-z]) (\d+|[a-z]) \d", " ".join(words))
+    ) or names_a_rule(words)
+
+
+def recognise(part: Part) -> bool:
+    def is_rule(line: Line) -> bool:  # if only with a slip, and not a title that names one
+        mentions = any(re.fullmatch(r"\dN\d", word, re.IGNORECASE) for word in line.words)
+        is_numeric = 2 * sum(word[0].isdigit() for word in line.words) > len(line.words)
+        return (
+            (mentions and is_numeric) or names_a_rule(line.words) or bool(re.fullmatch(r"\d{3} :", line.text))
+        )
+
+    return any(map(is_rule, part.lines[:200]))
+
+
+def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    return (entry(part.source, lines, claims, hints) for lines, claims in blocks(part))
+
+
+def blocks(part: Part) -> Iterator[tuple[list[Line], Claims]]:
+    """The lines of each domain."""
+    count = part.title_count(lambda word: word[0].isdigit() or word[0] in "-:")
+    count = next((index for index, line in enumerate(part.lines[:count]) if names_a_rule(line.words)), count)
+    titles, lines = part.lines[:count], [line for line in part.lines[count:] if line.words]
+    part.skip_titles(titles, _may_hold_a_rule)
+    if not lines:
+        return
+    if name := re.match(r"[^\W\d][^=]{0,30}=", lines[0].text):
+        part.source.skip(lines[0].number, name[0])
+        lines[0] = lines[0].retyped(lines[0].text[name.end() :])
+    if parts := columns.by_header(part, titles, lines):
+        yield from ((own.lines, own.claims) for own in parts)
+        return
+    lines = columns.drop_numbered_header(part, lines)
+    has_five = all(len(line.words) == 5 and ":" not in line.words for line in lines)
+    if has_five and columns.counts_up([line.words[0].rstrip(":") for line in lines]):
+        lines = columns.without_first_column(part, lines)
+    # CDL ends each domain with a blank line, and begins the next with the same triple.
+    is_printed = re.fullmatch(r"\d+ :.*", lines[0].text)
+    starts = [
+        at
+        for at, line in enumerate(lines)
+        if is_printed and line.after_blank and line.words[0] == lines[0].words[0]
+    ]
+    for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
+        if start < stop:
+            yield lines[start:stop], part.claims
+
+
+def _label(word: str) -> int | None:
+    return FIRST_LETTER + ord(word) if word.isalpha() and len(word) == 1 else whole_number(word)
+
+
+def _triple(text: str) -> list[int | None]:
+    words = text.split()
+    if len(words) == 1:  # CDL runs the numbers together; the later ones are the longer
+        first, second = 1 + (len(text) > 5), 1 + (len(text) > 4)
+        words = [text[:first], text[first : first + second], text[first + second :]]
+    return list(map(_label, words))
+
+
+def _rule(source: Source, number: int, triple: str, condition: str, is_named: bool, most: int) -> Rule:
+    """If the condition names an alternative, and not a place in the triple, their order is free."""
+    a, b, c = labels = _triple(triple)
+    if a is None or b is None or c is None:
+        raise source.error(number, f"{excerpt(triple)} are not three alternatives")
+    code = CODES.get(condition.upper(), 0)
+    parsed = re.fullmatch(r"(\d+|[a-z])n_?([123tmb])", condition)
+    if parsed and (is_named or parsed[1].isalpha()):
+        if _label(parsed[1]) not in labels:
+            raise source.error(number, f"{parsed[1]} is not one of the triple {triple}")
+        a, b, c = ordered = sorted((a, b, c))
+        code = 10 * (ordered.index(_label(parsed[1]) or 0) + 1) + _PLACES[parsed[2]]
+    elif condition and not code:
+        raise source.error(number, f"{excerpt(condition.upper())} is not a never condition such as 1N3")
+    if not a < b < c:
+        raise source.error(number, f"the triple {triple} must be in increasing order")
+    if c > most and not FIRST_LETTER < a < c < 2 * FIRST_LETTER:
+        raise source.error(
+            number, f"alternative {triple.split()[-1]} is past the limit of {most}", LimitError
+        )
+    return Rule(number, a, b, c, code)
+
+
+def parse(source: Source, line: Line, most: int = MAX_N) -> Iterator[Rule]:
+    if len(words := line.words) == 4 and (code := CODES.get(words[3])):
+        a, b, c = _NUMBERS.get(words[0], -1), _NUMBERS.get(words[1], -1), _NUMBERS.get(words[2], -1)
+        if 0 <= a < b < c:  # a large file has a third of a million such lines
+            yield Rule(line.number, a, b, c, code)
+            return
+    if match := _NO_RULE.fullmatch(" ".join(line.words).lower()):
+        yield _rule(source, line.number, match[1], "", False, most)
+        return
+    text, at = _plain(line.words), 0
+    while at < len(text):
+        if match := _ROUND_TRIPLE.match(text, at):
+            yield _rule(source, line.number, match[2], f"{match[1]}n{match[3]}", True, most)
+        elif match := _AFTER_TRIPLE.match(text, at):
+            yield _rule(source, line.number, match[1], match[2], False, most)
+        else:
+            raise source.error(
+                line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
+            )
+        at = match.end()
+
+
+def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
+    """Letters become 1, 2, 3, ... in the order of the alphabet."""
+    if odd := next((rule for rule in rules if (rule.a > MAX_N) != (rules[0].a > MAX_N)), None):
+        raise source.error(odd.number, "the alternatives are numbers on one line and letters on another")
+    if rules[0].a <= MAX_N:
+        return rules
+    name = {x: number for number, x in enumerate(sorted({x for rule in rules for x in rule[1:4]}), 1)}
+    return [rule._replace(a=name[rule.a], b=name[rule.b], c=name[rule.c]) for rule in rules]
+
+
+def conflict(source: Source, number: int, earlier: Rule) -> InputError:
+    held = f"{NAME_OF[earlier.code]}, on {source.unit} {earlier.number}"
+    return source.error(number, f"the triple {earlier.a} {earlier.b} {earlier.c} already has the rule {held}")
+
+
+def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
+    source.reads_as("rules")
+    rules = [rule for line in lines for rule in parse(source, line)]
+    if not rules:
+        raise source.error(lines[0].number, "holds no rules")
+    rules, stated = _numbered(source, rules), stated_n(claims, hints)
+    shift = int(min(rule.a for rule in rules) == 0)
+    n = stated or max(rule.c for rule in rules) + shift
+    if n > MAX_N:
+        raise source.error(lines[0].number, f"{n} alternatives are past the limit of {MAX_N}", LimitError)
+    row = bytearray(comb(n, 3))
+    for number, a, b, c, code in rules:
+        if c + shift > n:
+            raise source.error(number, f"there is no alternative {c} among {n} counted from {1 - shift}")
+        index = triple_index(n, a + shift, b + shift, c + shift)
+        if code and row[index] not in (0, code):
+            raise conflict(source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index])))
+        row[index] = code or row[index]
+    # One mistyped 0 must not shift every label.
+    if shift and not stated and len({rule[1:4] for rule in rules}) < len(row):
+        raise source.error(
+            next(rule.number for rule in rules if rule.a == 0),
+            "this counts from 0, but then some triples have no rule. If that is meant, add a line `# n: N`",
+        )
+    return claimed(source, Entry(source.place(lines[0].number), n, bytes(row)), claims)
+
+
+def size_in_header(beginning: bytes) -> int | None:
+    """Of the first domain in a file that cdmpi wrote."""
+    match = re.match(rb"(?:# domain 1\n)?# n: \d+\n# size: (\d+)\n", beginning)
+    return int(match[1]) if match else None
+
+
+def write(n: int, row: bytes, size: int) -> Iterator[str]:
+    yield f"# n: {n}\n# size: {size}\n"
+    for (a, b, c), code in zip(triples(n), row, strict=True):
+        if code:
+            yield f"{a} {b} {c} {NAME_OF[code]}\n"
+
+
+def write_all(domains: Iterable[tuple[int, bytes, int]], numbered: bool) -> Iterator[str]:
+    for number, domain in enumerate(domains, 1):
+        if numbered:
+            yield f"# domain {number}\n"
+        yield from write(*domain)

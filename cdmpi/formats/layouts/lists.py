@@ -1,0 +1,205 @@
+"""Text that lists orders or states: as a literal, as a table, or as the Umeå archive does."""
+
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from functools import partial
+from itertools import groupby
+from typing import Any
+
+from ..entry import Entry, Hints
+from ..forms import orders
+from ..source import Row
+from ..syntax import literals
+from ..syntax.document import BRACKET, Line, Part, is_mostly
+from ..syntax.text import excerpt, whole_number
+from . import columns, shapes
+
+END = ["-1"]  # of a domain in the archive
+_LABEL = re.compile(r"[^\W\d][^:=]{0,30}(?::?=|:)\s*")
+
+
+def _is_number(word: str) -> bool:
+    return whole_number(word.rstrip(".")) is not None
+
+
+def _alternatives(lines: list[Line]) -> tuple[set[str], Callable[[str], bool]]:
+    """Those of the last order, and the test for a word of data that they give."""
+    worded = [line for line in lines[-200:] if line.words and line.words != END]
+    if not worded:
+        return set(), _is_number
+    text = literals.unwrapped(literals.NAME.sub("", worded[-1].text, count=1), " ")
+    words = worded[-1].retyped(re.split(r"[\[({]", text.rstrip("])},;. "))[-1]).words or worded[-1].words
+    known = set(orders.normalised(orders.spelled_out(Row(0, words))[-1]).words)
+    if any(_is_number(word) for line in worded[-3:] for word in line.words):
+        return known, _is_number
+
+    def is_data(word: str) -> bool:
+        return word.lower() in known or 2 * len(known & set(word.lower())) > max(len(word), len(known))
+
+    return known, is_data
+
+
+def _holds_an_order(known: set[str], words: list[str]) -> bool:
+    """Or all but one alternative of an order: in a run of words, or of digits, or as one word of letters."""
+    words = [piece for word in words for piece in re.split(r"[:=]", word.lower().rstrip(".")) if piece]
+    enough = max(2, len(known) - 1)
+    runs = (len(list(run)) for is_known, run in groupby(words, known.__contains__) if is_known)
+    numbers = ("".join(run) for is_number, run in groupby(words, lambda word: word[0].isdigit()) if is_number)
+    return (
+        max(runs, default=0) >= enough
+        or any(len(known & set(digits)) >= max(enough, min(3, len(known))) for digits in numbers)
+        or any(len(word) == len(known) > 1 and set(word) <= known for word in words)
+    )
+
+
+def _drop_labels(part: Part) -> None:
+    """Of rows such as `P1: 1 2 3`, if the last is one."""
+    if not part.lines or not _LABEL.match(part.lines[-1].text) or BRACKET.search(part.lines[-1].text):
+        return
+    width, several = len(part.lines[-1].retyped(_LABEL.sub("", part.lines[-1].text, count=1)).words), 0
+    for index, line in enumerate(part.lines):
+        rest = line.retyped(line.text[label.end() :]) if (label := _LABEL.match(line.text)) else None
+        if rest and rest.words and (len(rest.words) == width or orders.are_compact(rest.words)):
+            part.lines[index] = rest
+            part.source.leave_out("the label of each row")
+            several += len(rest.words) > 1 and orders.are_compact(rest.words)
+            if several > 1:
+                raise part.source.error(line.number, "is each row a domain? Then put braces round each")
+
+
+def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    _drop_labels(part)
+    known, is_data = _alternatives(part.lines)
+    holds_data = partial(_holds_an_order, known)
+
+    def begins_data(line: Line) -> bool:
+        name = literals.NAME.match(line.text)
+        rest = line.retyped(literals.unwrapped(line.text[name.end() if name else 0 :], " "))
+        opened = len(re.findall(r"[\[({]", rest.text)) - len(re.findall(r"[\])}]", rest.text))
+        is_literal = BRACKET.search(rest.text) and (
+            opened > 0 or rest.text.startswith("[[") or holds_data(rest.words)
+        )
+        return bool(is_literal or (rest.text and is_mostly(rest, is_data)))
+
+    count = next((index for index, line in enumerate(part.lines) if begins_data(line)), len(part.lines))
+    titles, lines = part.lines[:count], part.lines[count:]
+    if titles and holds_data(titles[-1].words) and (label := _LABEL.match(titles[-1].text)):
+        part.source.skip(titles[-1].number, label[0].strip())
+        titles, lines = titles[:-1], [titles[-1].retyped(titles[-1].text[label.end() :]), *lines]
+    part.skip_titles(titles, holds_data)
+    if not lines:
+        return
+    if parts := columns.by_header(part, titles, lines):
+        for own in parts:
+            yield from _read_table(own, own.lines, hints)
+    elif any(BRACKET.search(line.text) for line in lines) and not any(line.words == END for line in lines):
+        yield from _read_literal(part, lines, hints, holds_data, is_data)
+    else:
+        yield from _read_table(part, columns.drop_numbered_header(part, lines), hints)
+
+
+def _read_literal(
+    part: Part,
+    lines: list[Line],
+    hints: Hints,
+    holds_data: Callable[[list[str]], bool],
+    is_data: Callable[[str], bool],
+) -> Iterator[Entry]:
+    """Lists that follow one another are taken as one list. A title between them begins another."""
+    groups: list[list[Any]] = [[]]
+    bracketed = {line.number for line in lines if BRACKET.search(line.text)}
+    for item in literals.parse_brackets(part.source, lines):
+        if not isinstance(item, Line):
+            groups[-1].append(item)
+        elif is_mostly(item, is_data):
+            groups[-1].append(item.row)
+        elif item.number in bracketed and all(word.isalpha() and len(word) > 2 for word in item.words):
+            part.skip_titles([item], holds_data)
+        elif item.number in bracketed:
+            raise part.source.error(
+                item.number, f"{excerpt(item.text)} stands beside a list; make it a # comment"
+            )
+        else:
+            part.skip_titles([item], holds_data)
+            groups.append([])
+    groups = [group for group in groups if group]
+    if len(groups) > 1 and all(len(group) == 1 and isinstance(group[0], Row) for group in groups):
+        groups = [[group[0] for group in groups]]  # each order or state has a title of its own
+    if len(groups) == 1 and len(groups[0]) > 1 and all(isinstance(item, Row) for item in groups[0]):
+        _doubt_blank_lines(part, lines, orders.are_orders([orders.normalised(row) for row in groups[0]]))
+    for group in groups:
+        yield from shapes.read(
+            shapes.Context(part.source, hints, part.claims), group[0] if len(group) == 1 else group
+        )
+
+
+def _doubt_blank_lines(part: Part, lines: list[Line], is_one_list: bool) -> None:
+    blanks = [line for line in lines[1:] if line.after_blank]
+    if is_one_list and 0 < len(blanks) < len(lines) - 1:
+        part.source.doubt(
+            blanks[0].number - 1,
+            "a blank line does not end a domain, so all are read as one."
+            " To separate two, write `# domain 2` there",
+        )
+
+
+def _read_table(part: Part, lines: list[Line], hints: Hints) -> Iterator[Entry]:
+    source = part.source
+    if (
+        hints.format == "umea"
+        or source.path.name.startswith("mucds")
+        or any(line.words == END for line in lines)
+    ):
+        yield from _read_archive(part, lines, hints)
+        return
+    is_numbered = len(lines) > 1 and all(len(line.words) > 1 for line in lines)
+    if is_numbered and hints.format != "columns" and columns.counts_up([line.words[0] for line in lines]):
+        rows, rest = _rows(lines), _rows([line._replace(words=line.words[1:]) for line in lines])
+        in_columns = len({len(row.words) for row in rows}) == 1 and orders.are_orders(
+            orders.transposed(source, rows)
+        )
+        if not orders.are_orders(rows) and not in_columns and (orders.are_orders(rest) or len(lines) > 8):
+            lines = columns.without_first_column(part, lines)
+    rows = _rows(lines)
+    if re.fullmatch(r"0(,\d+)+", lines[0].text) and columns.counts_up(lines[0].words) and len(lines) > 1:
+        source.doubt(
+            lines[0].number, f"{excerpt(lines[0].text)} is read as an order; if it is a header, delete it"
+        )
+    entries = list(shapes.read_rows(shapes.Context(source, hints, part.claims, is_bracketed=False), rows))
+    _doubt_blank_lines(part, lines, entries[0].orders is not None)
+    yield from entries
+
+
+def _rows(lines: list[Line]) -> list[Row]:
+    return [orders.normalised(row) for line in lines for row in orders.spelled_out(line.row)]
+
+
+def _read_archive(part: Part, lines: list[Line], hints: Hints) -> Iterator[Entry]:
+    source = part.source
+    blocks: list[list[Line]] = [[]]
+    for line in lines:
+        if line.words == END:
+            blocks.append([])
+        else:
+            blocks[-1].append(line)
+    if len(blocks) > 1 and blocks[-1]:
+        raise source.error(
+            blocks[-1][-1].number, "the last domain does not end with -1; is the file cut off?"
+        )
+    source.reads_as("orders, with -1 after each domain")
+    named = re.search(r"\bn=(\d+)", source.path.name)
+    is_doubtful = all(line.words[0][0] == "0" for block in blocks for line in block)
+    if is_doubtful and named and not hints.n:
+        hints = replace(hints, n=int(named[1]))
+    for rows in map(_rows, filter(None, blocks)):
+        if is_doubtful and not hints.n and "n" not in part.claims:
+            width = len(rows[0].words)
+            raise source.error(
+                rows[0].number,
+                f"every order begins with 0, which may be padding or an alternative. Give --n {width - 1}"
+                f" if it is padding and --n {width} if not, or put n=N in the file's name",
+            )
+        yield orders.entry(
+            source, orders.unpadded(rows, part.claims, hints) if is_doubtful else rows, part.claims, hints
+        )

@@ -1,0 +1,232 @@
+"""What nested lists are, by their shape: rules, orders, CDL states, or several domains."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import Any
+
+from ...errors import LimitError
+from ...model.rules import CODES
+from ..entry import Claims, Entry, Hints
+from ..forms import cdl, orders, rules_text
+from ..source import Row, Source
+from ..syntax.document import Line, words_of
+from ..syntax.literals import MAX_DEPTH, Pairs, too_deep
+from ..syntax.text import excerpt, whole_number
+
+_DATA_KEYS = {"rules", "orders", "domain", "domains", "state", "states", "trs", "conditions", "rankings"}
+_RULE_KEYS = [{"triple", "rule"}, {"triplet", "rule"}, {"a", "b", "c", "rule"}, {"i", "j", "k", "rule"}]
+NO_RULE = ":"  # as CDL prints a triple that has none
+
+
+@dataclass(frozen=True)
+class Context:
+    source: Source
+    hints: Hints
+    claims: Claims
+    is_binary: bool = False
+    is_bracketed: bool = True
+
+
+class Tidier:
+    """From Python's values to words, Rows, lists and Pairs. It numbers the Rows."""
+
+    def __init__(self, source: Source, most: int) -> None:
+        self.source, self.rows, self.left = source, 0, most
+
+    def _row(self, words: list[str]) -> Row:
+        self.rows += 1
+        return Row(self.rows, words)
+
+    def tidy(self, value: Any, depth: int = 0) -> Any:
+        self.left -= 1
+        if self.left < 0:
+            raise self.source.error(0, "its lists repeat one another too often to be unfolded", LimitError)
+        if depth > MAX_DEPTH:
+            raise too_deep(self.source, 0)
+        if isinstance(value, dict | Pairs):
+            items = value.items() if isinstance(value, dict) else value
+            return Pairs((self.tidy(key, depth + 1), self.tidy(item, depth + 1)) for key, item in items)
+        if isinstance(value, list | tuple | set | frozenset):
+            inner = [self.tidy(item, depth + 1) for item in value]
+            is_flat = all(isinstance(item, str) for item in inner)
+            if isinstance(value, set | frozenset) and is_flat and not orders.are_compact(inner):
+                raise self.source.error(0, "a set of alternatives has no order; save lists or tuples")
+            return self._row(inner) if is_flat else inner
+        if isinstance(value, int) and value.bit_length() > 999:
+            raise self.source.error(0, "it holds a number that is far too long")
+        text = (
+            ""
+            if value is None
+            else value.decode(errors="replace")
+            if isinstance(value, bytes)
+            else str(value)
+        )
+        words = words_of(text) or [NO_RULE]
+        return words[0] if len(words) == 1 else self._row(words)
+
+
+def _words(node: Any) -> list[str]:
+    if isinstance(node, str | Row):
+        return node.words if isinstance(node, Row) else [node]
+    if _is_named_rule(node):
+        node = [
+            item for _, item in sorted(node, key=lambda pair: (pair[0].lower() == "rule", pair[0].lower()))
+        ]
+    return [word for item in node for word in _words(item)]
+
+
+def _number(node: Any) -> int:
+    if isinstance(node, str | Row):
+        return node.number if isinstance(node, Row) else 0
+    return next((number for item in node if (number := _number(item))), 0)
+
+
+def _is_named_rule(node: Any) -> bool:
+    return (
+        isinstance(node, Pairs)
+        and {key.lower() if isinstance(key, str) else "" for key, _ in node} in _RULE_KEYS
+    )
+
+
+def _is_one_rule(node: Any) -> bool:
+    is_wrapped = type(node) is list and len(node) == 1
+    if is_wrapped or (isinstance(node, Pairs) and not _is_named_rule(node)):
+        return False
+    words = _words(node)
+    return 1 < len(words) <= 5 and (words[-1] == NO_RULE or rules_text.names_a_rule(words))
+
+
+def read(context: Context, node: Any) -> Iterator[Entry]:
+    """The domains in a value. This is the one place that decides what a shape means."""
+    source = context.source
+    if isinstance(node, str):
+        node = Row(0, [node])
+    if not (node.words if isinstance(node, Row) else node):
+        raise source.error(_number(node), "a list is empty")
+    items = [node] if isinstance(node, Row) or _is_named_rule(node) else node
+    is_keyed = isinstance(node, Pairs) and any(
+        isinstance(key, str) and key.lower() in _DATA_KEYS for key, _ in node
+    )
+    if (any(map(_is_one_rule, items[:3])) and not is_keyed) or (
+        isinstance(node, Row) and rules_text.names_a_rule(node.words)
+    ):
+        lines = [Line(_number(item), " ".join(words), words) for item in items for words in [_words(item)]]
+        yield rules_text.entry(source, lines, context.claims, context.hints)
+    elif isinstance(node, Pairs):
+        yield from _read_dictionary(context, node)
+    elif all(isinstance(item, Row) for item in items):
+        if all(orders.are_compact(row.words) and len(row.words) > 1 for row in items):  # a domain in each
+            yield from (entry for row in items for entry in read_rows(context, orders.spelled_out(row)))
+        else:
+            yield from read_rows(context, [order for row in items for order in orders.spelled_out(row)])
+    elif _is_scored(node) or all(map(_is_scored, items)):
+        yield from _read_scored(context, [node] if _is_scored(node) else items)
+    elif stray := next((item for item in items if isinstance(item, str)), None):
+        raise source.error(_number(node), f"{excerpt(stray)} stands among lists, where it can mean nothing")
+    else:
+        for item in items:
+            if isinstance(item, Row) and not orders.are_compact(item.words):
+                raise source.error(item.number, "this list stands among lists of lists; check the brackets")
+            yield from read(context, item)
+
+
+def _is_scored(node: Any) -> bool:
+    is_pair = isinstance(node, list | tuple) and not isinstance(node, Row | Pairs) and len(node) == 2
+    return (
+        is_pair
+        and isinstance(node[0], Row)
+        and isinstance(node[1], str)
+        and bool(re.fullmatch(r"-?[\d.e+-]+", node[1]))
+    )
+
+
+def _read_scored(context: Context, pairs: list[Any]) -> Iterator[Entry]:
+    """CDL's searches save each state with a score, and a profile has each order with its voters."""
+    context.source.leave_out("the number after each list")
+    return read_rows(context, [row for row, _ in pairs])
+
+
+def _read_dictionary(context: Context, pairs: Pairs) -> Iterator[Entry]:
+    source = context.source
+    if all(map(_is_scored, pairs)):
+        yield from _read_scored(context, pairs)
+        return
+    named = [(" ".join(_words(key)).lower().replace("_", " "), value) for key, value in pairs]
+    has_data_key = any(key in _DATA_KEYS for key, _ in named)
+    claims, hints, values = dict(context.claims), context.hints, []
+    for key, value in named:
+        if key in ("n", "size"):
+            number = whole_number(value) if isinstance(value, str) else None
+            if number is None or claims.setdefault(key, (number, 0))[0] != number:
+                raise source.error(0, f"cannot check `{key}`: it must be one whole number")
+        elif key == "triple order" and isinstance(value, str):
+            hints = cdl.with_order(source, hints, value)
+        elif re.fullmatch(r"\d+( \d+)+", key) or (isinstance(value, str) and value.upper() in CODES):
+            raise source.error(_number(value), f"the key {excerpt(key)} belongs to no rule and to no score")
+        elif key not in _DATA_KEYS and (isinstance(value, str) or (has_data_key and isinstance(value, Row))):
+            source.leave_out(f"the key {excerpt(key)}")
+        else:
+            values.append(value)
+    if len(values) > 1 and all(
+        isinstance(value, Row) and not orders.are_compact(value.words) for value in values
+    ):
+        values = [values]  # an order for each voter, or a state for each name
+    for value in values:
+        yield from read(replace(context, claims=claims, hints=hints), value)
+
+
+def read_rows(context: Context, rows: list[Row]) -> Iterator[Entry]:
+    """Orders in rows, orders in columns, or CDL states."""
+    source, rows = context.source, list(map(orders.normalised, rows))
+    format = context.hints.format or _guess(context, rows)
+    if format == "cdl":
+        yield from cdl.entries(source, rows, context.claims, context.hints)
+    elif format == "columns":
+        source.reads_as("orders in columns")
+        yield orders.entry(source, orders.transposed(source, rows), context.claims, context.hints)
+    else:
+        source.reads_as("orders")
+        yield orders.entry(
+            source, orders.unpadded(rows, context.claims, context.hints), context.claims, context.hints
+        )
+
+
+def _guess(context: Context, rows: list[Row]) -> str:
+    source, first, width = context.source, rows[0].number, len(rows[0].words)
+    in_rows, as_states = orders.are_orders(rows), all(map(cdl.may_be_state, rows))
+    is_square = len({len(row.words) for row in rows}) == 1 and len(rows) > 2
+    columns = orders.transposed(source, rows) if is_square and len(rows) <= 128 else []
+    in_columns = bool(columns) and orders.are_orders(columns) and len({tuple(c.words) for c in columns}) > 1
+    # Four small numbers with no brackets are far more often a mistyped order than a state.
+    as_states = as_states and (width > 4 or context.is_bracketed)
+    if in_rows:
+        is_plain = set(rows[0].words) in ({"1", "2", "3", "4"}, {"0", "1", "2", "3"})
+        if as_states and context.is_binary and context.hints.triple_order:
+            source.doubt(
+                first, "these are read as CDL states, because of --triple-order; else give --from orders"
+            )
+            return "cdl"
+        if as_states and len(rows) == 1 and is_plain:
+            raise source.error(first, "a CDL state or an order? Give --from cdl or orders")
+        if in_columns and {tuple(row.words) for row in rows} != {tuple(column.words) for column in columns}:
+            source.doubt(first, "the rows are read as the orders; if the columns are, give --from columns")
+        return "cdl" if as_states and not is_plain else "orders"
+    if in_columns and as_states and width <= 4:
+        raise source.error(first, "CDL states, or orders in columns? Give --from cdl or columns")
+    if in_columns:
+        return "columns"
+    ranked = sum(len(set(row.words)) == len(row.words) > 1 for row in rows)
+    if (
+        as_states
+        and len(rows) > 2
+        and width > 4
+        and 2 * sum(len(set(c.words)) == len(rows) for c in columns) > width
+    ):
+        raise source.error(first, "CDL states, or orders in columns with a slip? Give --from cdl or columns")
+    if as_states and (context.is_binary or 2 * ranked < len(rows)):
+        if ranked and not context.hints.triple_order:
+            source.doubt(first, "these are read as CDL states, though some could be orders; see --from")
+        return "cdl"
+    is_in_columns = 2 * sum(len(set(column.words)) == len(rows) for column in columns) > width
+    return "columns" if is_in_columns and 2 * ranked < len(rows) else "orders"

@@ -1,0 +1,151 @@
+"""A text file as parts, each with its lines of words, its comments and what it claims."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from ..entry import Claims
+from ..source import Row, Source
+from . import latex
+from .text import decode, excerpt, is_legacy, whole_number
+
+SEPARATORS = dict.fromkeys(map(ord, ",;|>≻→\"'()[]{}"), " ")
+BRACKET = re.compile(r"[\[\](){}]")
+_CELL_ERROR = re.compile(r"#(N/A\b|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
+_LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"'}
+_LOOK_ALIKES |= {0x27E8: "(", 0x27E9: ")"}
+_RULED_LINE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*")
+_NEXT_DOMAIN = re.compile(r"domain[\s,;]+(\d+):?", re.IGNORECASE)
+_CLAIM = re.compile(r"\b(n|size)[\s,;\"]*([:=])[\s,;\"]*", re.IGNORECASE)
+# A number, perhaps in thousands, and then the end or more words.
+_CLAIMED = re.compile(r"(\d{1,3}(?:[, '_]\d{3})+|\d[\d.eE+]*?)(?=[\s,;.\"]*$|[\s,;\"]+[^\W\d]|\s+\()")
+
+
+class Line(NamedTuple):
+    number: int
+    text: str  # without its comment
+    words: list[str]
+    after_blank: bool = False
+
+    def retyped(self, text: str) -> "Line":
+        return self._replace(text=text.strip(), words=words_of(text))
+
+    @property
+    def row(self) -> Row:
+        return Row(self.number, self.words)
+
+
+def words_of(text: str) -> list[str]:
+    return (text.replace("->", " ") if "->" in text else text).translate(SEPARATORS).split()
+
+
+@dataclass
+class Part:
+    """What stands between two `# domain` lines. It may still hold several domains."""
+
+    source: Source
+    start: int = 0
+    claims: Claims = field(default_factory=dict)
+    comments: list[tuple[int, str]] = field(default_factory=list)  # each with its line
+    lines: list[Line] = field(default_factory=list)
+
+    def header(self, name: str) -> str | None:
+        """The value of a `# name: value` comment."""
+        pattern = re.compile(rf"{name}[\s,;\"]*:[\s,;\"]*(.*)", re.IGNORECASE)
+        return next((match[1] for _, text in self.comments if (match := pattern.fullmatch(text))), None)
+
+    def title_count(self, is_data: Callable[[str], bool]) -> int:
+        """How many lines at the top are mostly words that are no data."""
+        return next(
+            (index for index, line in enumerate(self.lines) if is_mostly(line, is_data)), len(self.lines)
+        )
+
+    def skip_titles(self, titles: list[Line], holds_data: Callable[[list[str]], bool]) -> None:
+        for line in titles:
+            if holds_data(line.words):
+                cause = f"{excerpt(line.text)} holds both data and other words; make those a # comment"
+                raise self.source.error(line.number, cause)
+            self.source.skip(line.number, line.text)
+
+
+def is_mostly(line: Line, is_data: Callable[[str], bool]) -> bool:
+    return not line.words or 2 * sum(map(is_data, line.words)) > len(line.words)
+
+
+def _claims(source: Source, number: int, remark: str, is_comment: bool) -> Claims:
+    """Those of a remark that begins with one, as in `n: 4` or `n = 4, size = 9`."""
+    claims: Claims = {}
+    for key in _CLAIM.finditer(remark) if _CLAIM.match(remark) else ():
+        stated = _CLAIMED.match(remark, key.end())
+        value = whole_number(re.sub(r"[, '_]", "", stated[1])) if stated else None
+        if value is not None:
+            claims[key[1].lower()] = value, number
+        elif is_comment and (key[2] == ":" or re.search(r"\d", remark[key.end() :])):
+            raise source.error(number, f"cannot check {excerpt(remark)}: `{key[1]}` must be one whole number")
+    if not is_comment and re.search(r"\d", re.sub(_CLAIM.pattern + _CLAIMED.pattern, "", remark, flags=re.I)):
+        return {}  # it has other numbers too, so it is a title or data
+    return claims
+
+
+def _note(parts: list[Part], number: int, remark: str, is_comment: bool) -> bool:
+    """Take a remark that begins a domain or claims something. False if it does neither."""
+    part = parts[-1]
+    if _NEXT_DOMAIN.fullmatch(remark):
+        parts.append(Part(part.source, number))
+        return True
+    claims = _claims(part.source, number, remark, is_comment)
+    for key, claim in claims.items():
+        if key in part.claims and part.lines and part.claims[key][1] < part.lines[0].number:
+            parts.append(part := Part(part.source))  # as when files are joined
+        if part.claims.setdefault(key, claim)[0] != claim[0]:
+            raise part.source.error(
+                number, f"line {part.claims[key][1]} gives another `{key}` for this domain"
+            )
+    return bool(claims)
+
+
+def _text(source: Source, data: bytes) -> str:
+    # The data is ASCII in every code page, so an unknown one can spoil only titles and comments.
+    text = decode(source.path, data.replace(b"\xa0", b" ") if is_legacy(data) else data, "replace")
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
+    return latex.plain(text) if latex.is_latex(re.sub(r"#.*", "", text) if "#" in text else text) else text
+
+
+def parts_of(source: Source, data: bytes) -> list[Part]:
+    parts, after_blank = [Part(source)], False
+    for number, whole in enumerate(_text(source, data).split("\n"), 1):
+        text, is_commented, comment = whole.partition("#")
+        if is_commented and (failed := _CELL_ERROR.search(whole)):  # it would pass for a comment
+            raise source.error(number, f"holds the spreadsheet error {failed[0]}")
+        for row in text.split(latex.ROW_END):
+            row, words = row.strip(), words_of(row)
+            is_remark = not row[:1].isdigit() and (
+                _RULED_LINE.fullmatch(row) or _note(parts, number, row, False)
+            )
+            if (words or BRACKET.search(row)) and not is_remark:
+                parts[-1].lines.append(Line(number, row, words, after_blank))
+                after_blank = False
+            elif not words and not is_commented and latex.ROW_END not in text:
+                after_blank = True
+        if is_commented and not _note(parts, number, comment := comment.strip(" \t,;\"'#"), True):
+            parts[-1].comments.append((number, comment))
+    return _share_preamble(parts)
+
+
+def _share_preamble(parts: list[Part]) -> list[Part]:
+    """What stands above the first `# domain` line, if it is no domain itself, is said of them all."""
+    first, *rest = parts
+    if rest and rest[0].start and first.title_count(lambda word: word[0].isdigit()) == len(first.lines):
+        last = rest[0].lines[-1].words if rest[0].lines else []
+        letters = sorted("".join(last).lower())
+        if not any(sorted("".join(line.words).lower()) == letters for line in first.lines):
+            rest[0].lines[:0] = first.lines
+            for part in rest:
+                part.claims, part.comments = first.claims | part.claims, part.comments + first.comments
+            return rest
+    for part in rest:
+        part.comments += first.comments
+    return parts

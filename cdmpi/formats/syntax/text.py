@@ -1,0 +1,90 @@
+"""From bytes as people save them to clean text. Every input but a result file passes through here."""
+
+import bz2
+import codecs
+import gzip
+import lzma
+import re
+import zlib
+from collections.abc import Iterable
+from contextlib import nullcontext
+from pathlib import Path
+
+from ...display.quantities import parse_whole
+from ...errors import InputError, LimitError
+from ...storage import atomic
+
+MAX_BYTES = 256 << 20
+_PACKERS = {"gzip": (rb"\x1f\x8b", gzip), "xz": (rb"\xfd7zXZ", lzma), "bzip2": (rb"BZh[1-9]", bz2)}
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x2060, 0xAD])
+
+
+def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
+    """Atomically, and gzipped if the name ends in .gz."""
+    with (
+        atomic.replacing(path) as stream,
+        gzip.GzipFile("", "wb", 6, stream, 0) if path.suffix == ".gz" else nullcontext(stream) as sink,
+    ):
+        sink.writelines(pieces)
+
+
+def read_bytes(path: Path, most: int = MAX_BYTES + 1) -> bytes:
+    """The file's contents or their beginning, unpacked if they are gzip, xz or bzip2."""
+    try:
+        with path.open("rb") as stream:
+            packer = next(
+                (name for name, (mark, _) in _PACKERS.items() if re.match(mark, stream.peek(6))), None
+            )
+            try:
+                data: bytes = (_PACKERS[packer][1].open(stream) if packer else stream).read(most)
+            except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
+                if getattr(error, "errno", None):
+                    raise
+                raise InputError(f"{path}: a damaged or cut-off {packer} file ({error})") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot read: {error.strerror}") from None
+    if len(data) > MAX_BYTES:
+        raise LimitError(f"{path}: holds more than {MAX_BYTES >> 20} MiB of text, which is the limit")
+    return data
+
+
+def decode(path: Path, data: bytes, errors: str = "strict") -> str:
+    """Text with \\n line ends. `errors` says what to do with bytes of an unmarked code page."""
+    if data.startswith(b"PK\x03\x04"):
+        raise InputError(f"{path}: a zip archive or a spreadsheet; unpack it, or save it as CSV")
+    encoding = next((name for mark, name in _MARKS if data.startswith(mark)), "utf-8")
+    if encoding == "utf-8" and data[:64].count(0) * 3 > len(data[:64]):
+        encoding = "utf-16-be" if data[0] == 0 else "utf-16-le"
+    try:
+        text = data.decode(encoding, errors if encoding == "utf-8" else "strict")
+    except UnicodeDecodeError as error:
+        line = data.count(b"\n", 0, error.start) + 1
+        raise InputError(f"{path}, line {line}: not valid {encoding.upper()}; save it as UTF-8") from None
+    text = text.rstrip("\x1a\0")
+    if "\0" in text:
+        raise InputError(f"{path}: not a text file, nor any format that cdmpi knows")
+    text = re.sub(r"\r+\n|\r", "\n", text) if "\r" in text else text
+    if "```" in text:  # pasted from a page, with its fences
+        text = re.sub(r"(?m)^```\w*$", "", text)
+    return text if text.isascii() else text.translate(_INVISIBLE)
+
+
+def is_legacy(data: bytes) -> bool:
+    return not data.isascii() and b"\0" not in data and "\ufffd" in data.decode(errors="replace")
+
+
+def whole_number(word: str) -> int | None:
+    """The value of 7, 07, a spreadsheet's 7.0 or numpy's 7.00e+00."""
+    if word.isascii() and word.isdigit() and len(word) < 300:
+        return int(word)
+    return parse_whole(word) if word[:1].isdigit() else None
+
+
+def excerpt(text: str) -> str:
+    return repr(text if len(text) <= 40 else text[:37] + "...")

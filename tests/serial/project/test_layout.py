@@ -1,0 +1,74 @@
+"""The rules that keep the parts apart."""
+
+import pickle
+import re
+import subprocess
+import sys
+
+import pytest
+from helpers import DATA, ROOT, write_config
+
+import cdmpi
+
+
+@pytest.mark.parametrize(
+    ("library", "home"),
+    [("mpi4py", "engine/ranks/world.py"), ("h5py", "storage/hdf5.py"), ("yaml", "search/config_file.py")],
+)
+def test_one_module_knows_each_library(library, home):
+    users = [
+        p for p in (ROOT / "cdmpi").rglob("*.py") if re.search(rf"(import|from) {library}\b", p.read_text())
+    ]
+    assert users == [ROOT / "cdmpi" / home]
+
+
+LAYERS = [
+    {"model", "known"},
+    {"formats", "storage"},
+    {"engine", "verify"},
+    {"search", "complete", "analysis", "constructions", "report"},
+    {"cli"},
+]
+
+
+def imported_folders(folder):
+    texts = (path.read_text() for path in (ROOT / "cdmpi" / folder).glob("*.py"))
+    return {name for text in texts for name in re.findall(r"from \.\.(\w+)", text)}
+
+
+def test_no_folder_imports_a_higher_layer():
+    for level, layer in enumerate(LAYERS):
+        higher = set().union(*LAYERS[level + 1 :])
+        assert [imported_folders(folder) & higher for folder in layer] == [set()] * len(layer)
+    assert "complete" not in imported_folders("search") and "search" not in imported_folders("complete")
+
+
+def test_searches_need_neither_mpi_nor_published_figures(tmp_path):
+    extend = ["extend", str(write_config(tmp_path / "run", "n_max: 6"))]
+    complete = ["enumerate", "--n", "4", "--class", "maximal", "--output", str(tmp_path / "all")]
+    code = (
+        "import sys; sys.modules['mpi4py'] = sys.modules['cdmpi.known'] = None;"
+        f"from cdmpi.cli import main; sys.exit(main({extend}) or main({complete}))"
+    )
+    result = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert result.returncode == 0, result.stderr
+
+
+def test_the_public_names():
+    assert cdmpi.__all__ == [
+        *("CdmpiError", "Domain", "InputError", "LimitError", "OrderList", "__version__", "analyse"),
+        *("construct", "load", "open_run", "run_enumeration", "run_search"),
+    ]
+    assert all(getattr(cdmpi, name) for name in cdmpi.__all__)
+
+
+def test_every_kernel_has_a_stub():
+    kernels = {path.stem for path in (ROOT / "cython_ext").glob("*.pyx")}
+    assert kernels == {path.stem for path in (ROOT / "cdmpi/_kernels").glob("*.pyi")}
+
+
+def test_pickles_of_format_1_still_load():
+    domain, listed = pickle.loads((DATA / "format-1/domains.pkl").read_bytes())
+    assert domain == cdmpi.Domain(4, [21, 21, 23, 23])
+    assert list(listed.orders()) == [(1, 2, 3), (3, 2, 1)]
+    assert b"model" not in pickle.dumps([domain, listed])
