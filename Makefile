@@ -52,6 +52,7 @@ lint: .venv/.tools
 	PATH="$(CURDIR)/$(BIN):$$PATH" cython-lint cython_ext/*/*.pyx cython_ext/*/*.pxd
 	$(BIN)/clang-format --dry-run --Werror $$(find cython_ext recheck -name '*.h' -o -name '*.cpp')
 	$(BIN)/shellcheck -x .ci/run jobs/*.sh jobs/*.sbatch
+	$(BIN)/lint-imports --no-cache
 	$(BIN)/mypy
 
 bench: .venv/.tools

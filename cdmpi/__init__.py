@@ -19,8 +19,7 @@ if TYPE_CHECKING:
     from .analysis import analyse
     from .formats.domains.loading import load
     from .formats.domains.runs import open_run
-    from .model.domain import Domain
-    from .model.order_list import OrderList
+    from .model.domain import Domain, OrderList
 
 __all__ = [
     "CdmpiError",
@@ -40,7 +39,7 @@ __all__ = [
 # Imported on first use, so that `cdmpi verify` never loads a kernel.
 _HOMES = {
     "Domain": "model.domain",
-    "OrderList": "model.order_list",
+    "OrderList": "model.domain",
     "load": "formats.domains.loading",
     "analyse": "analysis",
     "open_run": "formats.domains.runs",

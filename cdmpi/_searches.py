@@ -25,8 +25,7 @@ from .errors import InputError, Stopped
 from .formats.domains import export
 from .formats.domains.runs import Run
 from .model import deletion_bounds
-from .model.domain import Domain
-from .model.order_list import OrderList
+from .model.domain import Domain, OrderList
 from .search import config as configs
 from .search.run import extend
 from .storage.folder import check_writable

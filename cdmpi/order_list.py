@@ -1,5 +1,5 @@
 """Pickles name a class by its module, and stored ones name this module."""
 
-from .model.order_list import OrderList
+from .model.domain import OrderList
 
 __all__ = ["OrderList"]

@@ -4,8 +4,7 @@ from collections.abc import Mapping
 from typing import Any
 
 from ..known.published import PAPER
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from .facts import USUAL_KEYS, Facts
 
 

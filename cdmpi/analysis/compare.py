@@ -8,8 +8,7 @@ from pathlib import Path
 
 from ..formats import files_in, is_result, n_in_name, read
 from ..formats.domains.loading import domain_of
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from ..storage import results
 
 

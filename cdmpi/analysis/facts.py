@@ -6,8 +6,7 @@ from typing import Any
 
 from ..errors import InputError, LimitError
 from ..model.defining_rules import is_full
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from ..model.rules import MAX_ABUNDANCE_K
 from . import conditions, subdomains, swaps, symmetry
 
@@ -110,7 +109,7 @@ _TRUTHS: dict[str, _Way] = {
 _NUMBERS: dict[str, _Way] = {
     "n": lambda f: f.domain.n,
     "size": lambda f: f.domain.size,
-    "core": lambda f: symmetry.core(f.domain),
+    "core": lambda f: f.domain._core,
     "first": lambda f: len({label for tail, _, label in f.steps if tail == 0}),
     "last": lambda f: len({label for _, head, label in f.steps if head == f.lattice.nodes - 1}),
     "min_2n": lambda f: (

@@ -10,8 +10,7 @@ from .._kernels.analysis.subsets import large_subsets
 from .._kernels.domains.abundance import least_restriction
 from .._kernels.domains.lattice import Lattice
 from ..errors import LimitError
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from ..model.paths import path_counts, steps_from
 from ..model.restriction import Restrictor
 from ..model.rules import triple_array

@@ -7,8 +7,7 @@ from typing import Any
 from ..analysis.compare import Collection, Finding
 from ..engine.ranks.team import Team
 from ..formats import files_in
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from . import selection
 
 

@@ -1,6 +1,7 @@
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 
 from .. import construct
@@ -26,7 +27,7 @@ def configure(parser: ArgumentParser) -> None:
         if not inputs and name != "karpov-slinko":
             sub.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
         flags.add_output(sub)
-        sub.set_defaults(build=build, kind=name)
+        sub.set_defaults(construct=lambda arguments: write(arguments, name, *build(arguments)))
         return sub
 
     kind("fishburn", "Fishburn's alternating scheme", lambda a: (schemes.fishburn(a.n), ""))
@@ -35,7 +36,9 @@ def configure(parser: ArgumentParser) -> None:
     sub.add_argument(
         "--set", type=_set, default="odd", help="odd (the default), even, or a list such as 2,3,5"
     )
-    construct_tree.configure(kinds.add_parser("tree", help=TREE, description=TREE, allow_abbrev=False))
+    sub = kinds.add_parser("tree", help=TREE, description=TREE, allow_abbrev=False)
+    construct_tree.configure(sub)
+    sub.set_defaults(construct=partial(construct_tree.run, write=write))
     sub = kind(
         "replacement", "one alternative of FIRST becomes a block SECOND", _replacement, "first", "second"
     )
@@ -112,12 +115,15 @@ def _karpov_slinko(arguments: Namespace) -> Built:
 
 
 def run(arguments: Namespace) -> int:
-    if arguments.kind == "tree" and construct_tree.has_no_finite_rules(arguments):
-        return construct_tree.run(arguments)
-    domain, detail = arguments.build(arguments)
+    """Build the domain of the chosen kind."""
+    arguments.construct(arguments)
+    return 0
+
+
+def write(arguments: Namespace, kind: str, domain: Domain, detail: str = "") -> None:
+    """Write a constructed domain where the flags say, and a line about it."""
     if domain.n < 3:
         raise InputError("rules need at least 3 alternatives")
     export.write([domain], arguments.output, arguments.to or export.format_for(arguments.output))
-    summary = f"{arguments.kind}: n={domain.n} size={domain.size} {detail}".rstrip()
+    summary = f"{kind}: n={domain.n} size={domain.size} {detail}".rstrip()
     print(summary, file=sys.stdout if arguments.output else sys.stderr)
-    return 0

@@ -2,6 +2,7 @@
 
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Callable
 from dataclasses import replace
 
 from ..constructions import tree
@@ -39,7 +40,6 @@ def configure(parser: ArgumentParser) -> None:
         "--offset", type=flags.index, default=0, metavar="K", help="skip the first K priorities"
     )
     flags.add_output(parser)
-    parser.set_defaults(build=_build, kind="tree")
 
 
 def _priorities(arguments: Namespace, gaps: int) -> list[int]:
@@ -48,29 +48,28 @@ def _priorities(arguments: Namespace, gaps: int) -> list[int]:
     return tree.priorities_for(gaps, listed, arguments.offset)
 
 
-def _build(arguments: Namespace) -> tuple[Domain, str]:
-    return tree.domain(arguments.n, _priorities(arguments, tree.gaps_for(arguments.n))), ""
-
-
-def has_no_finite_rules(arguments: Namespace) -> bool:
+def run(arguments: Namespace, write: Callable[[Namespace, str, Domain], None]) -> None:
+    """Give a periodic file, a size alone, or else a domain, which `write` takes."""
     if bool(arguments.period) != bool(arguments.window):
         raise InputError("--period and --window go together")
-    return bool(arguments.period or arguments.n > MAX_N)
-
-
-def run(arguments: Namespace) -> int:
     if arguments.period:
-        return _write_periodic(arguments)
+        _write_periodic(arguments)
+    elif arguments.n > MAX_N:
+        _print_size(arguments)
+    else:
+        write(arguments, "tree", tree.domain(arguments.n, _priorities(arguments, tree.gaps_for(arguments.n))))
+
+
+def _print_size(arguments: Namespace) -> None:
     if arguments.output or arguments.to:
         raise LimitError(
             f"rules have a limit of {MAX_N} alternatives. Without -o and --to, this gives the size alone"
         )
     size = tree.size(arguments.n, _priorities(arguments, tree.gaps_for(arguments.n)))
     print(f"tree: n={arguments.n} size={size}")
-    return 0
 
 
-def _write_periodic(arguments: Namespace) -> int:
+def _write_periodic(arguments: Namespace) -> None:
     period, window, output = arguments.period, arguments.window, arguments.output
     periodic.check_limits(period, window)
     if period % 2:
@@ -82,4 +81,3 @@ def _write_periodic(arguments: Namespace) -> int:
     export.write_periodic(domain, output)
     summary = f"tree: period={period} window={window} growth>={domain.growth}"
     print(summary, file=sys.stdout if output else sys.stderr)
-    return 0

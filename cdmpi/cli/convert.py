@@ -10,8 +10,7 @@ from ..formats import FORMATS, Entry, files_in
 from ..formats.domains import export
 from ..formats.domains.spool import Spool, spooling
 from ..formats.forms.periodic import PeriodicFile
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from . import flags, selection
 
 

@@ -7,7 +7,7 @@ from ..display.quantities import show_bytes
 from ..display.tables import Table
 from ..errors import InputError
 from ..formats import is_result, read
-from ..formats.syntax.text import read_bytes
+from ..formats.forms.periodic import PeriodicFile
 from ..storage import damage, folder, lock, results
 from ..storage.hdf5 import DamagedFile
 
@@ -64,8 +64,11 @@ def _level(summary: results.Summary) -> dict[str, Any]:
 
 def _of_file(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.Summary]]:
     if path.exists() and not is_result(path):
-        if path.is_file() and b"period" in read_bytes(path, 1000).lower():
-            next(read(path))  # which refuses a periodic file as such
+        try:
+            next(read(path))
+        except InputError as error:
+            if isinstance(error, PeriodicFile):  # whose message says what does read it
+                raise
         raise InputError(f"{path}: not a result file; `cdmpi analyse` and `cdmpi verify` read other formats")
     summary = results.summarise(path)
     if thorough:

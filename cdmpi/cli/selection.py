@@ -19,8 +19,7 @@ from ..engine.ranks.team import Team
 from ..errors import InputError, located
 from ..formats import Entry, entries_of, is_result, read
 from ..formats.domains.loading import domain_of
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from ..storage import results
 from . import flags
 

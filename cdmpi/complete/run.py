@@ -10,12 +10,12 @@ from typing import Any
 from .._kernels.lists.collector import Collector
 from .._kernels.lists.pool import Pool
 from ..engine.jobs.step import no_tick
-from ..engine.lists import level_files
 from ..engine.lists.candidates import Candidates
 from ..engine.lists.level import Level
 from ..engine.lists.quota import Quota
 from ..engine.ranks.console import Console
 from ..engine.ranks.team import Team
+from ..engine.runs import level_files
 from ..engine.runs.migration import describe_enumerate
 from ..engine.runs.resumable import ResumableStep
 from ..engine.runs.run import Run, Settings, look, resume

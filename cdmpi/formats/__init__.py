@@ -14,11 +14,11 @@ from ..errors import InputError
 from ..storage import hdf5, results
 from .entry import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Entry, Hints
 from .forms import cdl, periodic, preflib, rules_text
-from .layouts import columns, lists, shapes
+from .layouts import lists, shapes
 from .source import Account, Source
-from .syntax import binary, literals
+from .syntax import binary, columns, literals
 from .syntax.document import Part, parts_of
-from .syntax.text import read_bytes
+from .text import read_bytes
 
 __all__ = [
     "FORMATS",

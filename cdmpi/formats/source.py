@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from .syntax.text import excerpt
+from .text import excerpt
 
 log = logging.getLogger("cdmpi")
 _SKIPS_SHOWN = 3

@@ -13,8 +13,7 @@ import numpy as np
 from .._kernels.domains.lattice import Lattice
 from .._kernels.domains.triples import build, realised
 from ..errors import LimitError
-from .domain import Domain
-from .order_list import OrderList
+from .domain import Domain, OrderList
 from .paths import node_sets, order_showing, steps_from
 from .rules import MASKS, NAMES, ORDERS, TABLE_TO_ROW, conditions_met, implied, triple_index
 

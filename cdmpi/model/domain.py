@@ -1,43 +1,18 @@
-"""A domain given by never conditions."""
+"""The two public kinds of domain, `Domain` and `OrderList`, and the ways from each to the other."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable
 from contextlib import suppress
-from functools import cached_property
-from math import comb
-from typing import TYPE_CHECKING
 
-from .._kernels.domains.canonical import Form
-from .._kernels.domains.lattice import Lattice
-from .._kernels.domains.triples import build, realised, select
 from ..errors import InputError, LimitError
-from .order_set import OrderSet, axis_of
-from .paths import steps_from
+from .by_orders import ByOrders
+from .by_rules import ByRules
 from .restriction import Restrictor
-from .rules import (
-    CODES,
-    LEGAL_CODES,
-    NAME_OF,
-    NAMES,
-    PEAK_PIT,
-    REVERSE_ORDERS,
-    ROW_TO_TABLE,
-    TABLE_TO_ROW,
-    Order,
-    check_n,
-    masks_of,
-    only,
-    sauer_bound,
-    triple_index,
-    triples,
-)
-
-if TYPE_CHECKING:
-    from .order_list import OrderList
+from .rules import TABLE_TO_ROW, Order
 
 MAX_LISTED = 2_000_000  # orders of a restriction that no rules define
 
 
-class Domain(OrderSet):
+class Domain(ByRules):
     """All orders of the alternatives 1..n that obey some never conditions, at most one to a triple.
 
     It is a Condorcet domain if every triple has a condition. Two domains are equal when they have
@@ -50,86 +25,12 @@ class Domain(OrderSet):
 
     __module__ = "cdmpi"  # the public name, for pickles
 
-    def __init__(self, n: int, row: Iterable[int]) -> None:
-        check_n(n)
-        try:
-            # bytes() of a wide numpy array would take its memory, not its values.
-            codes = row if isinstance(row, bytes) else bytes(iter(row))
-        except (TypeError, ValueError):
-            codes = b"\xff"
-        if not only(codes, LEGAL_CODES):
-            raise InputError("a row holds 10 * i + j for the condition iNj, or 0 for none")
-        if len(codes) != comb(n, 3):
-            raise InputError(f"{n} alternatives have {comb(n, 3)} triples, but the row has {len(codes)}")
-        self._n, self._row = int(n), codes
-
-    @classmethod
-    def from_rules(cls, rules: Mapping[tuple[int, int, int], str], n: int | None = None) -> "Domain":
-        """From conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest alternative named."""
-        if n is None:
-            n = max((max(triple) for triple in rules), default=0)
-        check_n(n)
-        row = bytearray(comb(n, 3))
-        for triple, name in rules.items():
-            if len(triple) != 3 or not 1 <= triple[0] < triple[1] < triple[2] <= n:
-                raise InputError(f"{triple} is not an increasing triple of 1..{n}")
-            if str(name).upper() not in CODES:
-                raise InputError(f"{name!r}, on {triple}, is not a never condition such as 1N3")
-            row[triple_index(n, *triple)] = CODES[name.upper()]
-        return cls(n, bytes(row))
-
-    @property
-    def n(self) -> int:
-        """The number of alternatives."""
-        return self._n
-
-    @property
-    def row(self) -> bytes:
-        """The conditions as a result file stores them."""
-        return self._row
-
-    @property
-    def rules(self) -> dict[tuple[int, int, int], str]:
-        """The condition of each triple that has one."""
-        return {triple: NAME_OF[code] for triple, code in zip(triples(self.n), self.row, strict=True) if code}
-
-    @property
-    def size(self) -> int:
-        """The exact number of orders."""
-        return self._lattice.size()
-
-    def orders(self) -> Iterator[Order]:
-        """The orders, best alternative first, in lexicographic order and one at a time."""
-        stack: list[tuple[int, Order]] = [(0, ())] if self._lattice.nodes else []
-        onward = [[(head, label + 1) for label, head in reversed(steps.items())] for steps in self._onward]
-        while stack:
-            node, prefix = stack.pop()
-            if not onward[node]:
-                yield prefix
-            for head, label in onward[node]:
-                stack.append((head, (*prefix, label)))
-
-    def _holds(self, order: Order) -> bool:
-        node: int | None = 0 if self._lattice.nodes else None
-        for x in order:
-            node = None if node is None else self._onward[node].get(x - 1)
-        return node is not None
-
     def enclosing(self) -> "Domain":
         """Itself; an `OrderList` gives a domain that holds it."""
         return self
 
-    def restrict(self, alternatives: Iterable[int]) -> "Domain":
-        """The domain of the conditions among these alternatives, renumbered in increasing order.
-
-        It holds the `restriction`, and can hold more.
-        """
-        return self._select(sorted(self._check_subset(alternatives)))
-
     def restriction(self, alternatives: Iterable[int]) -> "Domain | OrderList":
         """What its orders show on these alternatives, renumbered in increasing order."""
-        from .order_list import OrderList
-
         by_rules = self.restrict(chosen := self._check_subset(alternatives))
         if not self.size:
             raise InputError("no order obeys these rules, so there is nothing to restrict")
@@ -142,60 +43,38 @@ class Domain(OrderSet):
             raise LimitError(f"these {size} orders would have to be listed, and the limit is {MAX_LISTED}")
         return OrderList(restrictor.orders(members))
 
-    def relabel(self, order: Sequence[int]) -> "Domain":
-        """The isomorphic domain in which `order` has become 1, 2, ..., n."""
-        return self._select(self._check_order(order))
-
-    def dual(self) -> "Domain":
-        """The domain of the reversed orders."""
-        return Domain(self.n, self._table.translate(REVERSE_ORDERS).translate(TABLE_TO_ROW))
-
     def __reduce__(self) -> tuple[type["Domain"], tuple[int, bytes]]:
         return Domain, (self.n, self.row)
 
     def __repr__(self) -> str:
         return f"<Domain on {self.n} alternatives>"
 
-    def _select(self, alternatives: Sequence[int]) -> "Domain":
-        table = select(self.n, self._table, [x - 1 for x in alternatives])
-        return Domain(len(alternatives), table.translate(TABLE_TO_ROW))
+
+class OrderList(ByOrders):
+    """Any non-empty set of orders of 1..n, exactly as given. It need not be Condorcet, nor full.
+
+    >>> OrderList([(1, 2, 3), (2, 1, 3), (1, 2, 3)]).size
+    2
+    """
+
+    __module__ = "cdmpi"  # the public name, for pickles
+
+    def enclosing(self) -> Domain:
+        """A domain that holds these orders: each triple gets one condition that they obey, if any."""
+        return Domain(self.n, self._realised.translate(TABLE_TO_ROW))
 
     @property
-    def _table(self) -> bytes:
-        return self._row.translate(ROW_TO_TABLE)
-
-    @cached_property
-    def _lattice(self) -> Lattice:
-        return build(self._n, self._table)
-
-    @cached_property
-    def _realised(self) -> bytes:
-        return realised(self._lattice)
-
-    @cached_property
-    def _onward(self) -> list[dict[int, int]]:
-        return steps_from(self._lattice)
+    def rules(self) -> dict[tuple[int, int, int], str]:
+        """One condition for each triple that obeys any."""
+        return self.enclosing().rules
 
     @property
-    def _is_defined_by_triples(self) -> bool:
-        return True
+    def row(self) -> bytes:
+        """Those conditions as a result file stores them."""
+        return self.enclosing().row
 
-    @property
-    def _axis(self) -> Order:
-        return axis_of(self._form)
+    def __reduce__(self) -> tuple[type["OrderList"], tuple[list[Order]]]:
+        return OrderList, (self._orders,)
 
-    @property
-    def _is_copious(self) -> bool:
-        """For a Condorcet domain: whether every triple shows all four orders of its condition."""
-        return only(self._realised, masks_of(NAMES))
-
-    @property
-    def _has_full_ideal(self) -> bool:
-        """Whether it is peak-pit with as many prefix sets as can be, as the fast kernels need."""
-        return self._lattice.nodes == sauer_bound(self.n) and only(self._realised, masks_of(PEAK_PIT))
-
-    @cached_property
-    def _form(self) -> Form:
-        if not self._lattice.nodes:
-            raise InputError("no order obeys these rules, so there is no canonical form")
-        return Form(self._lattice)
+    def __repr__(self) -> str:
+        return f"<OrderList of {self.size} orders on {self.n} alternatives>"

@@ -9,8 +9,8 @@ from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
 from numpy.typing import NDArray
 
+from .._kernels.domains.lattice import Lattice
 from ..errors import LimitError
-from .order_set import OrderSet
 from .paths import membership, path_counts
 
 MAX_SETS = 20_000
@@ -45,13 +45,12 @@ def _heights(
     return heights
 
 
-def lattice(domain: OrderSet) -> Figure:
-    graph = domain._lattice
+def lattice(graph: Lattice) -> Figure:
     if graph.nodes > MAX_SETS:
         raise LimitError(
-            f"the domain with n = {domain.n} has over {MAX_SETS} prefix sets; choose another with --draw"
+            f"the domain with n = {graph.n} has over {MAX_SETS} prefix sets; choose another with --draw"
         )
-    (below, above), steps, size = path_counts(graph), graph.step_list(), domain.size
+    (below, above), steps, size = path_counts(graph), graph.step_list(), graph.size()
     inside = membership(graph)
     levels = inside.sum(axis=1, dtype=np.intp)
     weights = np.array([b * a / size for b, a in zip(below, above, strict=True)])
@@ -62,7 +61,7 @@ def lattice(domain: OrderSet) -> Figure:
 
     figure = Figure(figsize=(11, 5), layout="constrained")
     axes = figure.add_subplot()
-    scale = min(1, 20 / domain.n) ** 0.5
+    scale = min(1, 20 / graph.n) ** 0.5
     lines = LineCollection(
         list(points[ends]),
         array=shares,
@@ -75,7 +74,7 @@ def lattice(domain: OrderSet) -> Figure:
     axes.scatter(
         points[:, 0], points[:, 1], s=scale * (2 + 60 * weights), color="#222222", linewidths=0, zorder=3
     )
-    axes.set(xlabel="alternatives placed", yticks=[], xticks=range(0, domain.n + 1, 1 + domain.n // 12))
+    axes.set(xlabel="alternatives placed", yticks=[], xticks=range(0, graph.n + 1, 1 + graph.n // 12))
     axes.set_title(f"{size:,} orders as paths through {graph.nodes:,} sets")
     axes.spines[["top", "right", "left"]].set_visible(False)
     figure.colorbar(lines, label="share of the orders", pad=0.01, aspect=30)

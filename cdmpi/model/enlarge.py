@@ -3,8 +3,7 @@
 import numpy as np
 
 from .._kernels.domains.triples import build, realised
-from .domain import Domain
-from .order_list import OrderList
+from .domain import Domain, OrderList
 from .paths import order_showing
 from .rules import TABLE_TO_ROW, addable, implied
 

@@ -53,6 +53,11 @@ class OrderSet(ABC):
     def _axis(self) -> Order:
         """The one of its orders that becomes 1, 2, ..., n in the canonical labels."""
 
+    @property
+    @abstractmethod
+    def _core(self) -> int:
+        """The number of relabellings that map it to itself."""
+
     @abstractmethod
     def _holds(self, order: Order) -> bool: ...
 
@@ -94,7 +99,7 @@ class OrderSet(ABC):
         from . import drawing
 
         try:
-            return drawing.image(drawing.lattice(self), "svg").decode() if self.size else None
+            return drawing.image(drawing.lattice(self._lattice), "svg").decode() if self.size else None
         except LimitError:
             return None
 

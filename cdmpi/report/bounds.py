@@ -12,8 +12,7 @@ from ..display.quantities import root_down
 from ..display.tables import Table
 from ..errors import CdmpiError, InputError
 from ..known import published
-from ..model.domain import Domain
-from ..model.order_list import OrderList
+from ..model.domain import Domain, OrderList
 from ..model.rules import MAX_N
 from ..verify import growth as certificate
 from .standing import FOUND, LOADED, Maxima, Size, proofs, searched_for, status

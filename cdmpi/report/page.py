@@ -100,7 +100,7 @@ def _pictures(
             f"It has {own.size} orders, and was {how}. Its status: {standing.status(own, proved)}."
             " Each dot is a prefix set and each line places one alternative; an order is a path from left to"
             " right. Width and colour show the share of all orders that use the line.",
-            drawing.lattice(drawn),
+            drawing.lattice(drawn._lattice),
         ),
     ]
     if levels:

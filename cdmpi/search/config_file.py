@@ -12,7 +12,7 @@ from pathlib import Path
 import yaml
 
 from ..errors import InputError
-from ..formats.syntax.text import decode, read_bytes
+from ..formats.text import decode, read_bytes
 
 _MAX_BYTES = 1 << 20
 _MAX_VALUES = 100_000  # aliases can make a small file stand for a huge one

@@ -10,11 +10,11 @@ import numpy as np
 
 from ..display.quantities import show_bytes, show_duration
 from ..engine.jobs import scaling
-from ..engine.lists import level_files
 from ..engine.lists.level import Level, Packed
 from ..engine.lists.quota import Quota
 from ..engine.ranks import memory
 from ..engine.ranks.team import Team
+from ..engine.runs import level_files
 from ..engine.runs.run import look
 from . import footprint, plan, run, seeds
 from .config import Config

@@ -16,9 +16,8 @@ from ..errors import InputError, LimitError
 from ..formats import Entry, files_in, is_result, read
 from ..formats.domains.loading import domain_of
 from ..model.defining_rules import is_full
-from ..model.domain import Domain
+from ..model.domain import Domain, OrderList
 from ..model.enlarge import enlarge
-from ..model.order_list import OrderList
 from ..model.rules import CODES, MAX_N, NAMES, PEAK_PIT, ROW_TO_TABLE, meets
 from ..storage import results
 from .config import Config

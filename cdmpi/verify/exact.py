@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ..display.tables import Table
-from ..formats.syntax.text import write_bytes
+from ..formats.text import write_bytes
 from . import indexes
 
 FOLDER, INDEX = "exact", "index.csv"

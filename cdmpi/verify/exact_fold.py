@@ -8,7 +8,7 @@ from typing import Any
 from ..errors import CdmpiError, InputError
 from ..formats import read
 from ..formats.forms import rules_text
-from ..formats.syntax.text import write_bytes
+from ..formats.text import write_bytes
 from ..storage import results
 from . import exact, exact_checks
 from .exact import LevelCount, Value

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from ..errors import InputError
-from ..formats.syntax.text import decode, excerpt, read_bytes, whole_number
+from ..formats.text import decode, excerpt, read_bytes, whole_number
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from ..display.tables import Table
 from ..errors import CdmpiError, InputError
 from ..formats import Entry, files_in, is_result, read
 from ..formats.forms import rules_text
-from ..formats.syntax.text import read_bytes, write_bytes
+from ..formats.text import read_bytes, write_bytes
 from ..model.rules import MAX_N
 from ..storage import atomic, results
 from . import indexes

@@ -1,1 +1,1 @@
-"""Lists of domains that are spread over the ranks, and their files."""
+"""Lists of domains that are spread over the ranks."""

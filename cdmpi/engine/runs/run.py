@@ -16,11 +16,11 @@ from ...errors import CdmpiError, Stopped
 from ...storage import damage, results
 from ...storage import folder as folders
 from ...storage.hdf5 import DamagedFile
-from ..lists import level_files
 from ..lists.level import Level
 from ..ranks import signals
 from ..ranks.console import Console
 from ..ranks.team import Team
+from . import level_files
 from .writer import Writer
 
 CHECKPOINT_EVERY = 600.0

@@ -8,10 +8,9 @@ from pathlib import Path
 
 from ...display.quantities import show_bytes
 from ...errors import InputError, LimitError
-from ...model.domain import Domain
-from ...model.order_list import OrderList
+from ...model.domain import Domain, OrderList
 from ..forms import cdl, orders, periodic, preflib, rules_text
-from ..syntax.text import write_bytes
+from ..text import write_bytes
 from .spool import Spool
 
 Domains = Sequence[Domain | OrderList] | Spool

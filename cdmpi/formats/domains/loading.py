@@ -5,8 +5,7 @@ from pathlib import Path
 
 from ...errors import InputError, LimitError, located
 from ...model.defining_rules import defining_rules
-from ...model.domain import Domain
-from ...model.order_list import OrderList
+from ...model.domain import Domain, OrderList
 from .. import Entry, Hints, files_in, is_result, read
 from ..source import log
 

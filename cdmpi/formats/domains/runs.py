@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import overload
 
 from ...errors import InputError
-from ...model.domain import Domain
-from ...model.order_list import OrderList
+from ...model.domain import Domain, OrderList
 from ...storage import folder as folders
 from ...storage import results
 from .. import files_in, is_result, n_in_name, read

@@ -6,8 +6,7 @@ from contextlib import contextmanager
 from tempfile import SpooledTemporaryFile
 from typing import IO
 
-from ...model.domain import Domain
-from ...model.order_list import OrderList
+from ...model.domain import Domain, OrderList
 
 
 class Spool:

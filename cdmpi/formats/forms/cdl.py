@@ -10,7 +10,7 @@ from ...errors import InputError
 from ...model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
 from ..entry import TRIPLE_ORDERS, Claims, Entry, Hints, claimed
 from ..source import Row, Source
-from ..syntax.text import excerpt
+from ..text import excerpt
 
 _IDS = set("0123456")
 _CODE_OF_ID = [0, *(CODES[name] for name in ("1N3", "3N1", "2N3", "2N1", "1N2", "3N2"))]

@@ -7,7 +7,7 @@ from ...errors import LimitError
 from ...model.rules import MAX_N
 from ..entry import Claims, Entry, Hints, claimed, stated_n
 from ..source import Row, Source
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
 
 
 def are_compact(words: list[str]) -> bool:

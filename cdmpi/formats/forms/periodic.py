@@ -9,7 +9,7 @@ from ...errors import InputError, LimitError
 from ...model.rules import CODES, NAME_OF, check_n
 from ...model.rules import triples as all_triples
 from ..syntax.document import Part
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
 from . import rules_text
 
 FILE = "periodic.txt"  # in a records folder

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator, Sequence
 from datetime import date
 
 from ..entry import Entry, Hints
-from ..layouts import columns
 from ..source import Row
+from ..syntax import columns
 from ..syntax.document import Line, Part
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
 from . import orders
 
 _VOTE = re.compile(r"[\"']?\s*\d+\s*:(.*)")

@@ -8,10 +8,10 @@ from typing import NamedTuple
 from ...errors import InputError, LimitError
 from ...model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
 from ..entry import Claims, Entry, Hints, claimed, stated_n
-from ..layouts import columns
 from ..source import Source
+from ..syntax import columns
 from ..syntax.document import Line, Part
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
 
 _ALTERNATIVE = r"(?:\d[\d.e+]*|[a-z])"
 _TRIPLE = rf"{_ALTERNATIVE} {_ALTERNATIVE} {_ALTERNATIVE}|\d{{3,6}}|[a-z]{{3}}"

@@ -10,10 +10,10 @@ from typing import Any
 from ..entry import Entry, Hints
 from ..forms import orders
 from ..source import Row
-from ..syntax import literals
+from ..syntax import columns, literals
 from ..syntax.document import BRACKET, Line, Part, is_mostly
-from ..syntax.text import excerpt, whole_number
-from . import columns, shapes
+from ..text import excerpt, whole_number
+from . import shapes
 
 END = ["-1"]  # of a domain in the archive
 _LABEL = re.compile(r"[^\W\d][^:=]{0,30}(?::?=|:)\s*")

@@ -12,7 +12,7 @@ from ..forms import cdl, orders, rules_text
 from ..source import Row, Source
 from ..syntax.document import Line, words_of
 from ..syntax.literals import MAX_DEPTH, Pairs, too_deep
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
 
 _DATA_KEYS = {"rules", "orders", "domain", "domains", "state", "states", "trs", "conditions", "rankings"}
 _RULE_KEYS = [{"triple", "rule"}, {"triplet", "rule"}, {"a", "b", "c", "rule"}, {"i", "j", "k", "rule"}]

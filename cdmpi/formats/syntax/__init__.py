@@ -1,1 +1,1 @@
-"""From a file's bytes to lines, words and nested lists, with no regard to what they mean."""
+"""From a file's text to lines, words, cells and nested lists, with no regard to what they mean."""

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...errors import InputError
 from ..source import Source
-from .text import excerpt
+from ..text import excerpt
 
 _NPY = b"\x93NUMPY"
 

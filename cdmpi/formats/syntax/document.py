@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from ..entry import Claims
 from ..source import Row, Source
+from ..text import decode, excerpt, is_legacy, whole_number
 from . import latex
-from .text import decode, excerpt, is_legacy, whole_number
 
 SEPARATORS = dict.fromkeys(map(ord, ",;|>≻→\"'()[]{}"), " ")
 BRACKET = re.compile(r"[\[\](){}]")

@@ -9,8 +9,8 @@ from typing import Any
 
 from ...errors import LimitError
 from ..source import Row, Source
+from ..text import excerpt
 from .document import BRACKET, Line
-from .text import excerpt
 
 MAX_DEPTH = 16
 MAX_PYTHON_BYTES = 8 << 20  # Python's parser takes hundreds of bytes for each

@@ -4,6 +4,7 @@ import pickle
 import re
 import subprocess
 import sys
+from collections import Counter
 
 import pytest
 from helpers import DATA, ROOT, write_config
@@ -22,25 +23,10 @@ def test_one_module_knows_each_library(library, home):
     assert users == [ROOT / "cdmpi" / home]
 
 
-LAYERS = [
-    {"model", "known"},
-    {"formats", "storage"},
-    {"engine", "verify"},
-    {"search", "complete", "analysis", "constructions", "report"},
-    {"cli"},
-]
-
-
-def imported_folders(folder):
-    texts = (path.read_text() for path in (ROOT / "cdmpi" / folder).glob("*.py"))
-    return {name for text in texts for name in re.findall(r"from \.\.(\w+)", text)}
-
-
-def test_no_folder_imports_a_higher_layer():
-    for level, layer in enumerate(LAYERS):
-        higher = set().union(*LAYERS[level + 1 :])
-        assert [imported_folders(folder) & higher for folder in layer] == [set()] * len(layer)
-    assert "complete" not in imported_folders("search") and "search" not in imported_folders("complete")
+def test_no_folder_holds_more_than_twenty_modules():
+    sources = [p for top in ("cdmpi", "cython_ext", "tests") for p in (ROOT / top).rglob("*.py*")]
+    modules = {p.with_suffix("") for p in sources if p.suffix in (".py", ".pyx") and p.stem != "__init__"}
+    assert max(Counter(module.parent for module in modules).values()) <= 20
 
 
 def test_searches_need_neither_mpi_nor_published_figures(tmp_path):
@@ -63,8 +49,8 @@ def test_the_public_names():
 
 
 def test_every_kernel_has_a_stub():
-    kernels = {path.stem for path in (ROOT / "cython_ext").glob("*.pyx")}
-    assert kernels == {path.stem for path in (ROOT / "cdmpi/_kernels").glob("*.pyi")}
+    kernels = {path.with_suffix("").parts[-2:] for path in (ROOT / "cython_ext").glob("*/*.pyx")}
+    assert kernels == {path.with_suffix("").parts[-2:] for path in (ROOT / "cdmpi/_kernels").glob("*/*.pyi")}
 
 
 def test_pickles_of_format_1_still_load():

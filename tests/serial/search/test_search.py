@@ -11,9 +11,9 @@ import pytest
 from helpers import PAPER_RUN, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi.engine.lists import level_files
 from cdmpi.engine.lists.quota import Quota
 from cdmpi.engine.ranks import team
+from cdmpi.engine.runs import level_files
 from cdmpi.search import footprint, groups
 from cdmpi.search.filters import labeller
 from cdmpi.search.method import Method

@@ -7,8 +7,8 @@ import h5py
 from helpers import BUSY, datasets, sizes, write_config
 
 import cdmpi
-from cdmpi.engine.lists import level_files
 from cdmpi.engine.ranks.team import Team
+from cdmpi.engine.runs import level_files
 from cdmpi.search import excursions, plan
 from cdmpi.search.filters import labeller
 from cdmpi.search.method import Method

@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from contextlib import nullcontext
 from pathlib import Path
 
-from ...display.quantities import parse_whole
-from ...errors import InputError, LimitError
-from ...storage import atomic
+from ..display.quantities import parse_whole
+from ..errors import InputError, LimitError
+from ..storage import atomic
 
 MAX_BYTES = 256 << 20
 _PACKERS = {"gzip": (rb"\x1f\x8b", gzip), "xz": (rb"\xfd7zXZ", lzma), "bzip2": (rb"BZh[1-9]", bz2)}

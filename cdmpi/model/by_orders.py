@@ -1,8 +1,9 @@
-"""A domain given by its orders."""
+"""What can be computed of a domain that is given by its orders."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,21 +12,14 @@ from .._kernels.domains.canonical import Form
 from .._kernels.domains.lattice import Lattice
 from .._kernels.domains.triples import build
 from ..errors import InputError, LimitError
-from .domain import Domain
 from .order_set import OrderSet, axis_of
-from .rules import ORDERS, TABLE_TO_ROW, Order, check_n, triples
+from .rules import ORDERS, Order, check_n, triples
 
 MAX_RELABELLED = 50_000_000  # orders, for a canonical form
 
 
-class OrderList(OrderSet):
-    """Any non-empty set of orders of 1..n, exactly as given. It need not be Condorcet, nor full.
-
-    >>> OrderList([(1, 2, 3), (2, 1, 3), (1, 2, 3)]).size
-    2
-    """
-
-    __module__ = "cdmpi"  # the public name, for pickles
+class ByOrders(OrderSet):
+    """A non-empty set of orders of 1..n."""
 
     def __init__(self, orders: Iterable[Sequence[int]]) -> None:
         self._orders = sorted({tuple(order) for order in orders})
@@ -51,47 +45,27 @@ class OrderList(OrderSet):
         """The orders, in lexicographic order."""
         return iter(self._orders)
 
-    def enclosing(self) -> Domain:
-        """A domain that holds these orders: each triple gets one condition that they obey, if any."""
-        return Domain(self.n, self._realised.translate(TABLE_TO_ROW))
-
-    @property
-    def rules(self) -> dict[tuple[int, int, int], str]:
-        """One condition for each triple that obeys any."""
-        return self.enclosing().rules
-
-    @property
-    def row(self) -> bytes:
-        """Those conditions as a result file stores them."""
-        return self.enclosing().row
-
     def _holds(self, order: Order) -> bool:
         at = bisect_left(self._orders, order)
         return self._orders[at : at + 1] == [order]
 
-    def restriction(self, alternatives: Iterable[int]) -> "OrderList":
+    def restriction(self, alternatives: Iterable[int]) -> Self:
         """What its orders show on these alternatives, renumbered in increasing order."""
         return self._select(sorted(self._check_subset(alternatives)))
 
     restrict = restriction  # it has no rules of its own to restrict
 
-    def relabel(self, order: Sequence[int]) -> "OrderList":
+    def relabel(self, order: Sequence[int]) -> Self:
         """The isomorphic list in which `order` has become 1, 2, ..., n."""
         return self._select(self._check_order(order))
 
-    def dual(self) -> "OrderList":
+    def dual(self) -> Self:
         """The list of the reversed orders."""
-        return OrderList(order[::-1] for order in self._orders)
+        return type(self)(order[::-1] for order in self._orders)
 
-    def __reduce__(self) -> tuple[type["OrderList"], tuple[list[Order]]]:
-        return OrderList, (self._orders,)
-
-    def __repr__(self) -> str:
-        return f"<OrderList of {self.size} orders on {self.n} alternatives>"
-
-    def _select(self, alternatives: Sequence[int]) -> "OrderList":
+    def _select(self, alternatives: Sequence[int]) -> Self:
         name = {x: place for place, x in enumerate(alternatives, 1)}
-        return OrderList([name[x] for x in order if x in name] for order in self._orders)
+        return type(self)([name[x] for x in order if x in name] for order in self._orders)
 
     @cached_property
     def _is_defined_by_triples(self) -> bool:
@@ -104,10 +78,18 @@ class OrderList(OrderSet):
     def _form(self) -> Form:
         return Form(build(self.n, self._realised))
 
-    @cached_property
+    @property
     def _axis(self) -> Order:
-        if self._is_defined_by_triples:  # then it may equal a Domain, and must agree with that
-            return axis_of(self._form)
+        # If its triples define it then it may equal a Domain, and must agree with that.
+        return axis_of(self._form) if self._is_defined_by_triples else self._least_axes[0]
+
+    @property
+    def _core(self) -> int:
+        return self._form.core if self._is_defined_by_triples else len(self._least_axes)
+
+    @cached_property
+    def _least_axes(self) -> list[Order]:
+        """The orders that give the least copy of the list, when they are made 1, 2, ..., n."""
         # How often an alternative takes each place does not depend on labels, and rules out most orders.
         colour = [np.bincount(places, minlength=self.n).tolist() for places in self._places]
         least = min([colour[x - 1] for x in order] for order in self._orders)
@@ -119,7 +101,9 @@ class OrderList(OrderSet):
         def relabelled(axis: Order) -> bytes:
             return np.sort(np.argsort([0, *axis]).astype(np.uint8)[orders].view(f"S{self.n}"), None).tobytes()
 
-        return min(axes, key=relabelled)
+        copies = list(map(relabelled, axes))
+        best = min(copies)
+        return [axis for axis, copy in zip(axes, copies, strict=True) if copy == best]
 
     @cached_property
     def _places(self) -> NDArray[np.uint8]:

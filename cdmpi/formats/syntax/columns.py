@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from itertools import groupby
 
-from ..syntax.document import Line, Part, words_of
-from ..syntax.text import excerpt, whole_number
+from ..text import excerpt, whole_number
+from .document import Line, Part, words_of
 
 _NUMBERED = re.compile(r"(?:\(\d+\)|\[\d+,?\]|\d+\)|\d+\.(?!\d))\s*(?=[^\s,;)\]}])(?!\d+\.(?:\s|$))")
 _INDEX = {"", "index", "idx", "id", "row", "no", "no.", "nr", "number", "unnamed: 0"}

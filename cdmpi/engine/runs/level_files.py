@@ -17,10 +17,10 @@ from ...model.rules import ROW_TO_TABLE, TABLE_TO_ROW, duals_of, meets, triple_a
 from ...storage import result_chunks as chunks
 from ...storage.hdf5 import DamagedFile
 from ...storage.results import How
+from ..lists.level import Level, Packed, no_domains
+from ..lists.shards import Shards
 from ..ranks.team import Array, Indices, Team
-from ..runs.writer import Writer
-from .level import Level, Packed, no_domains
-from .shards import Shards
+from .writer import Writer
 
 _ORIGIN_FIELDS = ("how", "parents", "deleted")
 
