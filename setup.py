@@ -28,13 +28,14 @@ PACKAGE = STAGE / "cdmpi" / "_kernels"
 
 
 def stage() -> None:
-    """Cython resolves cimports by folder, so the sources are copied to under their package's name."""
+    """Copy the sources to under their package's name, since Cython resolves cimports by folder."""
     shutil.copytree(SOURCES, PACKAGE, dirs_exist_ok=True)
     for folder in (PACKAGE.parent, PACKAGE, *(PACKAGE / own.name for own in SOURCES.iterdir())):
         (folder / "__init__.pxd").touch()
 
 
 def kernel(source: Path) -> Extension:
+    """The module that one .pyx file becomes."""
     return Extension(
         f"cdmpi._kernels.{source.parent.name}.{source.stem}",
         [str(source)],

@@ -1,3 +1,5 @@
+"""`python -m cdmpi` is the `cdmpi` command."""
+
 import sys
 
 from .cli import main

@@ -64,9 +64,10 @@ def _stored(domain: Domain | OrderList, folder: Path) -> Path:
 
 
 def run_search(*, output: Folder = None, start: Any = None, force: bool = False, **keys: Any) -> Run:
-    """`cdmpi extend`, with the keys of a config. `start` may hold domains as well as paths.
+    """Run the inductive search, as `cdmpi extend` does, and return its results.
 
-    Without `output`, the files last as long as the run and its levels do.
+    The keys are those of a config, but `start` may hold domains as well as paths. Without `output`, the
+    files last as long as the run and its levels do.
     """
     is_many = isinstance(start, Iterable) and not isinstance(start, str)
     starts = list(start) if is_many else [] if start is None else [start]
@@ -103,7 +104,7 @@ def run_enumeration(
     checkpoint_every: str | None = None,
     force: bool = False,
 ) -> Run:
-    """`cdmpi enumerate`, with its flags; `kind` is `--class`."""
+    """Run a complete search, as `cdmpi enumerate` does with the same flags; `kind` is `--class`."""
     try:
         n, min_size = index(n), max(1, index(min_size))
         if abundant is not None:

@@ -20,18 +20,18 @@ __all__ = ["black", "fishburn", "karpov_slinko", "replacement", "s1", "s2", "set
 
 
 def set_alternating(n: int, chosen: str | Collection[int] = "odd") -> _Domain:
-    """1N3 if the middle alternative is in the set, else 3N1. The set may be "odd" or "even"."""
+    """The domain with 1N3 where the middle alternative is in a set, "odd" or "even", and else 3N1."""
     return _schemes.set_alternating(n, _schemes.named_set(chosen, n) if isinstance(chosen, str) else chosen)
 
 
 def tree(n: int, priorities: Sequence[int] | None = None, offset: int = 0) -> _Domain:
-    """The priorities repeat, and are the ruler's by default."""
+    """The tree domain on n alternatives. Its priorities repeat, and are the ruler's by default."""
     _check_n(n)
     return _tree.domain(n, _tree.priorities_for(_tree.gaps_for(n), priorities, offset))
 
 
 def replacement(outer: _Domain, inner: _Domain, at: int | None = None) -> _Domain:
-    """One alternative, by default the last, becomes a block that is ranked by the inner domain."""
+    """The domain in which one alternative of `outer`, by default the last, becomes the block `inner`."""
     _products.check_factors(outer, inner)
     return _products.replacement(outer, inner, outer.n if at is None else at)
 
@@ -47,7 +47,7 @@ def s1(
 
 
 def s2(first: _Domain, second: _Domain) -> _Domain:
-    """All of one factor before all of the other, either way round."""
+    """The domain that ranks all of one factor before all of the other, either way round."""
     _products.check_factors(first, second)
     return _products.s2(first, second)
 

@@ -37,6 +37,7 @@ def located(place: object) -> Iterator[None]:
 
 
 def suggestion(key: str, known: Sequence[str]) -> str:
+    """Advice on an unknown key: the closest known one, or else all of them."""
     from difflib import get_close_matches  # late: every command imports this module
 
     close = get_close_matches(key, known, 1)

@@ -107,6 +107,7 @@ def _weights(folder: Folder, arguments: Namespace) -> Iterator[str]:
 
 
 def main(words: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
     arguments = _parser().parse_args(words)
     try:
         for line in arguments.run(Folder(arguments.work, arguments.jobs, arguments.share), arguments):

@@ -43,6 +43,7 @@ def write(path: Path, command: Sequence[str | Path], given: bytes = b"") -> None
 
 
 def count_lines(path: Path) -> int:
+    """The length of a list."""
     with path.open("rb") as file:
         return sum(1 for _ in file)
 

@@ -9,6 +9,7 @@ from cdmpi.verify import exact, records
 
 
 def table(folder: Path) -> str:
+    """The exact values and the records of a folder, as CSV."""
     rows = [Known(one.function, one.n, one.size, one.bound) for one in exact.read_index(folder).values()]
     rows += [Known(RECORD, record.n, record.size, "") for record in records.read_index(folder).values()]
     return Table(Known._fields, rows).render("csv")

@@ -13,7 +13,7 @@ from ..storage import results
 
 
 class Relation(IntEnum):
-    """The closest comes first."""
+    """How two domains can be alike, the closest first."""
 
     EQUAL = 0
     ISOMORPHIC = 1
@@ -22,11 +22,14 @@ class Relation(IntEnum):
 
 @dataclass(frozen=True)
 class Match:
+    """How one domain is like another, with the relabelling that shows it."""
+
     relation: Relation
     relabelling: dict[int, int]  # of the first domain, or of its dual, into the second
 
 
 def relate(one: Domain | OrderList, other: Domain | OrderList) -> Match | None:
+    """How a domain is equal, isomorphic or dual to another; None if it is not."""
     if (one.n, one.size) != (other.n, other.size):
         return None
     if one == other:
@@ -39,6 +42,8 @@ def relate(one: Domain | OrderList, other: Domain | OrderList) -> Match | None:
 
 @dataclass(frozen=True)
 class Finding:
+    """What a collection holds that is like a given domain."""
+
     match: Match | None  # the closest, and of those the first
     place: str | None
     sizes: list[int]  # the least and the greatest that are there with the same n, if any are
@@ -72,7 +77,7 @@ class Collection:
 
 
 def _with_its_id(file: Path, domain: Domain | OrderList) -> Iterator[tuple[str, Domain | OrderList]]:
-    """Or with that of its dual."""
+    """The rows of a result file that have the id of a domain, or of its dual."""
     if (ident := domain._ident) is not None:
         for row in results.rows_with_ids(file, [ident, ident ^ 1]):
             [entry] = read(file, top=row + 1, start=row)

@@ -14,14 +14,17 @@ _CYCLES = (((0, 1, 2), (1, 2, 0), (2, 0, 1)), ((0, 2, 1), (2, 1, 0), (1, 0, 2)))
 
 
 def is_condorcet(realised: bytes) -> bool:
+    """Whether every triple in a table of the orders shown obeys a never condition."""
     return meets(realised, NAMES)
 
 
 def is_peak_pit(realised: bytes) -> bool:
+    """Whether every triple in such a table has a member that is never first, or never last."""
     return meets(realised, PEAK_PIT)
 
 
 def is_maximal(n: int, realised: bytes, size: int) -> bool:
+    """Whether a domain is a Condorcet domain to which no order can be added."""
     return is_condorcet(realised) and build(n, realised.translate(addable(NAMES))).size() == size
 
 

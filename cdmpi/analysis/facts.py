@@ -12,12 +12,16 @@ from . import conditions, subdomains, swaps, symmetry
 
 
 def check_abundance(up_to: int) -> None:
+    """Refuse a k for which abundance is not computed."""
     if not 2 <= up_to <= MAX_ABUNDANCE_K:
         raise LimitError(f"abundance is computed for k from 2 to {MAX_ABUNDANCE_K}")
 
 
 class Facts:
-    """A value that is past a limit is None, and `why_not` then gives the reason."""
+    """The properties of one domain, by their keys.
+
+    A value that is past a limit is None, and `why_not` then gives the reason.
+    """
 
     def __init__(
         self, domain: Domain | OrderList, records: Mapping[int, int], abundance_up_to: int = 5
@@ -42,7 +46,7 @@ class Facts:
         return self._not_computed.get(key) if self[key] is None else None
 
     def needed(self, key: str) -> Any:
-        """For a value that another rests on."""
+        """A value that another rests on. It raises LimitError if it is past a limit."""
         if reason := self.why_not(key):
             raise LimitError(reason)
         return self[key]

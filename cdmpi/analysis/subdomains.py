@@ -61,7 +61,10 @@ def deletion_sizes(domain: Domain | OrderList) -> list[int]:
 
 
 def _candidates(domain: Domain | OrderList, records: dict[int, int]) -> Iterator[int]:
-    """A subset's rules allow at least the orders that it shows, so they rule most subsets out."""
+    """The subsets of the alternatives whose restriction may have a record size.
+
+    A subset's rules allow at least the orders that it shows, so they rule most subsets out.
+    """
     n = domain.n
     fast = isinstance(domain, Domain) and domain._has_full_ideal
     if n > (limit := MAX_N_WITH_FULL_IDEAL if fast else MAX_N_OTHERWISE):

@@ -30,7 +30,10 @@ class _Partition(Generic[T]):
 
 
 def lattice_is_connected(lattice: Lattice) -> bool:
-    """Follow the classes of connected prefixes up the lattice; its squares join them."""
+    """Whether the swap graph of a lattice's orders is connected.
+
+    Follow the classes of connected prefixes up the lattice; its squares join them.
+    """
     into: list[dict[int, int]] = [{} for _ in range(lattice.nodes)]
     for tail, head, label in lattice.step_list():
         into[head][label] = tail
@@ -54,7 +57,7 @@ def lattice_is_connected(lattice: Lattice) -> bool:
 
 
 def lattice_diameter(lattice: Lattice) -> int:
-    """Of a connected, full Condorcet domain. Its shortest paths swap no pair twice (docs/method.md)."""
+    """The diameter of the swap graph of a connected, full Condorcet domain (docs/method.md)."""
     distance = greatest_distance(lattice, DIAMETER_BUDGET)
     if distance is None:
         raise LimitError(f"the search would take more than {DIAMETER_BUDGET:.0e} steps")
@@ -70,6 +73,7 @@ def _neighbours(orders: Sequence[Order]) -> list[list[int]]:
 
 
 def list_is_connected(orders: Sequence[Order]) -> bool:
+    """Whether the swap graph of a list of orders is connected."""
     neighbours, seen, queue = _neighbours(orders), {0}, [0]
     for vertex in queue:
         queue += [other for other in neighbours[vertex] if other not in seen]
@@ -78,7 +82,7 @@ def list_is_connected(orders: Sequence[Order]) -> bool:
 
 
 def list_diameter(orders: Sequence[Order]) -> int:
-    """Of a connected list: grow a ball around every order at once."""
+    """The diameter of a connected swap graph, by growing a ball around every order at once."""
     neighbours, everything = _neighbours(orders), (1 << len(orders)) - 1
     balls, radius = [1 << i for i in range(len(orders))], 0
     while any(ball != everything for ball in balls):

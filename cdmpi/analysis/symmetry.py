@@ -38,7 +38,7 @@ def isomorphic_deletions(domain: Domain | OrderList, sizes: list[int]) -> list[i
 
 
 def has_maximum_width(domain: Domain | OrderList) -> bool:
-    """Whether it holds some order and that order's reverse."""
+    """Whether a domain holds some order and that order's reverse."""
     if isinstance(domain, OrderList):
         return any(order[::-1] in domain for order in domain.orders())
     shown = domain._realised

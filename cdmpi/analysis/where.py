@@ -23,6 +23,7 @@ _CHEAPEST_FIRST = tuple(dict.fromkeys(("n", "size", *TRUTH_KEYS, *NUMBER_KEYS)))
 
 
 def parse_key(text: str, among: Sequence[str] = KEYS) -> str:
+    """The key that a user has typed, in its usual spelling."""
     key = text.strip().lower().replace("-", "_")
     if key in among:
         return key
@@ -34,12 +35,14 @@ def parse_key(text: str, among: Sequence[str] = KEYS) -> str:
 
 @dataclass(frozen=True)
 class Clause:
+    """A test of one property, such as `size>=480`."""
+
     key: str
     relation: str
     value: int
 
     def admits(self, value: int | None) -> bool:
-        """A property that does not apply meets no clause."""
+        """Whether a value passes. That of a property which does not apply never does."""
         return value is not None and bool(_RELATIONS[self.relation](value, self.value))
 
 
@@ -63,11 +66,12 @@ def _clause(text: str) -> Clause:
 
 
 def parse(text: str) -> list[Clause]:
+    """The clauses of a `--where`."""
     return [_clause(part) for part in re.split(r",?\s+and\s+|,", text, flags=re.IGNORECASE)]
 
 
 class Where:
-    """All of some clauses."""
+    """A selection of the domains that pass all of some clauses."""
 
     def __init__(self, clauses: Iterable[Clause]) -> None:
         self.clauses = sorted(clauses, key=lambda clause: _CHEAPEST_FIRST.index(clause.key))
@@ -75,7 +79,7 @@ class Where:
         self.least_size = max(floors, default=0)
 
     def may_admit(self, key: str, value: int | None) -> bool:
-        """By one value that a result file states."""
+        """Whether a domain could pass, given one value that a result file states of it."""
         return all(clause.admits(value) for clause in self.clauses if clause.key == key)
 
     def admits(self, facts: Facts) -> bool:

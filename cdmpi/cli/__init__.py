@@ -72,6 +72,7 @@ def _telling() -> Iterator[None]:
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command line, and return its exit status."""
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")  # unused, and would start a thread per core per rank
     argv = list(sys.argv[1:] if argv is None else argv)
     if argv[:1] in (["extend"], ["enumerate"]):

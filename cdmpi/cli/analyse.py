@@ -1,3 +1,5 @@
+"""`cdmpi analyse`: print the properties of domains."""
+
 import json
 import sys
 from argparse import ArgumentParser, Namespace
@@ -31,6 +33,7 @@ def _keys(text: str) -> list[str]:
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi analyse`."""
     parser.add_argument("path", type=Path, help="a domain file, a run or a records folder")
     parser.add_argument(
         "--keys", type=flags.parsed(_keys), action="extend", help="compute only these, such as size,core"
@@ -50,7 +53,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _records(files: list[Path], given: Path | None) -> Records:
-    """For the files of one folder, or for one file."""
+    """The record size for each k, to compare the domains of a file or a folder with."""
     if given:
         return {n: (domain.size, f"from {given}") for n, domain in largest_by_n(given).items()}
     levels = folder.survey(files[0].parent).levels.values() if any(map(is_result, files)) else ()
@@ -62,7 +65,7 @@ def _records(files: list[Path], given: Path | None) -> Records:
 
 
 def _wanted(arguments: Namespace, style: str) -> list[str]:
-    """The keys. A table has a column for each k of `abundance`, and by default only single values."""
+    """The keys to print. A table has a column for each k of `abundance`, and no lists by default."""
     keys = list(arguments.keys or (analyse_text.ORDER if style == "text" else USUAL_KEYS))
     if style not in ("text", "json"):
         each_k = [f"abundance_{k}" for k in range(2, max(3, arguments.abundance) + 1)]
@@ -129,6 +132,7 @@ class _Printer:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi analyse`, and return its exit status."""
     check_abundance(arguments.abundance)
     style = "json" if arguments.json else arguments.format or "text"
     keys = _wanted(arguments, style)

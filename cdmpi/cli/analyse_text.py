@@ -68,6 +68,7 @@ def _lines(facts: Facts, key: str, sources: Mapping[int, str]) -> Iterator[tuple
 
 
 def describe(place: str, facts: Facts, keys: Iterable[str], sources: Mapping[int, str]) -> Iterator[str]:
+    """The lines that show some properties of one domain."""
     yield f"{place}: n={facts['n']} size={facts['size']}"
     for key in keys:
         yield from (f"  {title:18}{text}" for title, text in _lines(facts, key, sources))

@@ -1,3 +1,5 @@
+"""`cdmpi bounds`: tabulate sizes and growth bounds beside the published ones."""
+
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -9,6 +11,7 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi bounds`."""
     parser.add_argument("path", type=Path, help="a run or a records folder")
     parser.add_argument("--format", choices=STYLES, default="text")
     parser.add_argument(
@@ -20,6 +23,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi bounds`, and return its exit status."""
     check_n(arguments.up_to or 1)
     found = bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to)
     proved, style = standing.maxima(arguments.path), arguments.format

@@ -1,3 +1,5 @@
+"""`cdmpi compare`: tell whether domains are isomorphic, or find them among many."""
+
 import json
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable
@@ -12,6 +14,7 @@ from . import selection
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi compare`."""
     parser.epilog = "Exit status: 0 if each domain of A is equal or isomorphic to one of B, and else 1."
     parser.add_argument(
         "first", type=Path, metavar="A", help="a domain file; the flags below are about this one"
@@ -48,6 +51,7 @@ def _describe(facts: dict[str, Any], second: Path) -> str:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi compare`, and return its exit status."""
     others, reports = Collection(arguments.second), []
 
     def tell(chosen: Iterable[tuple[str, Domain | OrderList]]) -> None:

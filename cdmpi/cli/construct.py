@@ -1,3 +1,5 @@
+"""`cdmpi construct`: build a known domain, or a product of two."""
+
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
@@ -18,6 +20,7 @@ TREE = "the pattern in the large records, on N alternatives or as a periodic fil
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi construct`."""
     kinds = parser.add_subparsers(metavar="KIND", required=True)
 
     def kind(name: str, summary: str, build: Callable[[Namespace], Built], *inputs: str) -> ArgumentParser:

@@ -22,6 +22,7 @@ def _list(text: str) -> list[int] | None:
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi construct tree`."""
     extent = parser.add_mutually_exclusive_group(required=True)
     extent.add_argument(
         "--n", type=flags.positive, help=f"the number of alternatives; above {MAX_N}, the size alone"

@@ -1,3 +1,5 @@
+"""`cdmpi convert`: write domains in another format."""
+
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterator
 from functools import partial
@@ -15,6 +17,7 @@ from . import flags, selection
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi convert`."""
     parser.add_argument("input", type=Path, help="a domain file of any format, a run or a records folder")
     parser.add_argument("output", type=flags.output_file, nargs="?", help="default: standard output")
     parser.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
@@ -57,6 +60,8 @@ def _write(arguments: Namespace, chosen: selection.Selection, domains: Spool) ->
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi convert`, and return its exit status."""
+
     def main(team: Team) -> None:
         team.on_first(partial(_check_output, arguments))
         chosen = selection.Selection(arguments, team)

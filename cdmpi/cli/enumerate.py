@@ -1,3 +1,5 @@
+"""`cdmpi enumerate`: list all domains of a class, by a complete search."""
+
 import time
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
@@ -23,6 +25,7 @@ def _abundance(text: str) -> tuple[int, int]:
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi enumerate`."""
     parser.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
     parser.add_argument("--class", dest="kind", choices=CLASSES, required=True)
     parser.add_argument("--min-size", type=flags.count, default=1, metavar="S")
@@ -47,6 +50,7 @@ def _request(arguments: Namespace) -> Request:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi enumerate`, and return its exit status."""
     started = time.monotonic()
 
     def main(team: Team) -> None:

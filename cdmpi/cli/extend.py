@@ -1,3 +1,5 @@
+"""`cdmpi extend`: run the inductive search that a config describes."""
+
 import time
 from argparse import ArgumentParser, Namespace
 from dataclasses import replace
@@ -14,12 +16,14 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi extend`."""
     parser.add_argument("config", type=Path, help="a YAML file; see configs/reference.yaml")
     parser.add_argument("--output", type=Path, metavar="DIR", help="use this folder, not the config's")
     flags.add_running(parser)
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi extend`, and return its exit status."""
     started = time.monotonic()
 
     def load() -> configs.Config:

@@ -20,22 +20,27 @@ def _whole(text: str, low: int) -> int:
 
 
 def positive(text: str) -> int:
+    """A flag's value as a whole number from 1."""
     return _whole(text, 1)
 
 
 def index(text: str) -> int:
+    """A flag's value as a whole number from 0, cut to what an array can index."""
     return min(_whole(text, 0), 10**15)
 
 
 def count(text: str) -> int:
+    """A flag's value as a whole number from 1, cut to what an array can index."""
     return min(positive(text), 10**15)
 
 
 def numbers(text: str) -> list[int]:
+    """A flag's value as a list of whole numbers from 1, between commas."""
     return [positive(part.strip()) for part in text.split(",") if text]
 
 
 def duration(text: str) -> float:
+    """A flag's value as a number of seconds."""
     seconds = parse_duration(text)
     if seconds is None:
         raise ArgumentTypeError(f"{text!r} is not {DURATION_HELP}")
@@ -67,16 +72,19 @@ def parsed(parse: Callable[[str], T]) -> Callable[[str], T]:
 
 
 def check_not_input(output: Path | None, inputs: Iterable[Path]) -> None:
+    """Refuse to write over one of a command's own inputs."""
     if output and output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise InputError(f"{output}: is the input too; choose another name")
 
 
 def add_output(parser: ArgumentParser) -> None:
+    """Add the flags that say where domains are written, and in which format."""
     parser.add_argument("-o", "--output", type=output_file, metavar="FILE", help="default: standard output")
     parser.add_argument("--to", choices=FORMATS, help="default: by the output's name, else rules")
 
 
 def add_reading(parser: ArgumentParser) -> None:
+    """Add the flags that say how to read an ambiguous file."""
     group = parser.add_argument_group("for input that is ambiguous")
     group.add_argument("--from", dest="source_format", choices=READ_FORMATS, help="its format")
     group.add_argument("--triple-order", choices=TRIPLE_ORDERS, help="how CDL states order their triples")
@@ -86,10 +94,12 @@ def add_reading(parser: ArgumentParser) -> None:
 
 
 def hints(arguments: Namespace) -> Hints:
+    """What the flags of `add_reading` say."""
     return Hints(arguments.source_format, arguments.triple_order, arguments.n)
 
 
 def add_running(parser: ArgumentParser) -> None:
+    """Add the flags of a search that can stop and resume."""
     parser.add_argument("--dry-run", action="store_true", help="check and estimate, but write nothing")
     parser.add_argument("--force", action="store_true", help="start however large the estimate")
     parser.add_argument(
@@ -100,4 +110,5 @@ def add_running(parser: ArgumentParser) -> None:
 
 
 def add_progress(parser: ArgumentParser) -> None:
+    """Add the flag that says how progress is shown."""
     parser.add_argument("--progress", choices=("auto", "bar", "lines"), default="auto")

@@ -1,3 +1,5 @@
+"""`cdmpi fold`: add what a run has found to a records folder."""
+
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -6,6 +8,7 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi fold`."""
     parser.add_argument("sources", nargs="+", type=Path, metavar="RUN", help="output folders or domain files")
     parser.add_argument("--into", type=Path, default=Path("records"), metavar="DIR", help="default: records")
     parser.add_argument("--exact", action="store_true", help="add the values that complete searches settle")
@@ -16,6 +19,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi fold`, and return its exit status."""
     if arguments.exact:
         for source in arguments.sources:
             value = exact_fold.fold(source, arguments.into)

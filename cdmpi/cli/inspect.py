@@ -1,3 +1,5 @@
+"""`cdmpi inspect`: summarise a run or a result file."""
+
 import json
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
@@ -16,6 +18,7 @@ _RANKS_SHOWN = 20
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi inspect`."""
     parser.add_argument("path", type=Path, help="an output folder or one result file")
     parser.add_argument("--json", action="store_true", help="print one JSON object")
     parser.add_argument("--quick", action="store_true", help="do not read whole files to look for damage")
@@ -136,6 +139,7 @@ def _describe(facts: dict[str, Any], scope: str | None) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi inspect`, and return its exit status."""
     facts, levels = (_of_run if arguments.path.is_dir() else _of_file)(arguments.path, not arguments.quick)
     if arguments.json:
         print(json.dumps(facts, indent=2))

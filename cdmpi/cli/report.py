@@ -1,3 +1,5 @@
+"""`cdmpi report`: write a run up as one HTML page."""
+
 from argparse import ArgumentParser, Namespace
 from importlib.util import find_spec
 from pathlib import Path
@@ -7,6 +9,7 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi report`."""
     parser.add_argument("path", type=Path, metavar="PATH", help="a run, a records folder or a domain file")
     parser.add_argument(
         "-o",
@@ -23,6 +26,7 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi report`, and return its exit status."""
     if not (find_spec("matplotlib") and find_spec("jinja2")):
         raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
     from ..report.page import write

@@ -29,6 +29,8 @@ QUIET_SECONDS = 1.0  # before progress is shown
 
 @dataclass(frozen=True)
 class Item:
+    """One chosen domain, and where it was read."""
+
     path: Path
     row: int
     place: str
@@ -37,7 +39,7 @@ class Item:
 
     @cached_property
     def facts(self) -> Facts:
-        """What a clause has computed is not computed again for the output."""
+        """The domain's properties, shared by the selection and the output."""
         return self.facts_of(self.domain)
 
 
@@ -59,6 +61,7 @@ Take = Callable[[Iterable[Piece]], None]
 
 
 def add_flags(parser: ArgumentParser) -> None:
+    """Add the flags that choose domains, and those that say how to read them."""
     group = parser.add_argument_group("which domains (default: of a result file the largest, else all)")
     group.add_argument(
         "--where",
@@ -82,10 +85,12 @@ def _pieces(work: Work[Piece], item: Item) -> Iterator[Piece]:
 
 
 class Selection:
+    """The domains that a command's flags choose, shared out among the ranks."""
+
     def __init__(
         self, arguments: Namespace, team: Team, records: Mapping[int, int] | None = None, abundance: int = 5
     ) -> None:
-        """The last two are those of each domain's `Facts`."""
+        """`records` and `abundance` are passed to each domain's `Facts`."""
         self.arguments, self.team = arguments, team
         self._facts_of = partial(Facts, records=records or {}, abundance_up_to=abundance)
         by_size = [where.Clause("size", "=", arguments.size)] if arguments.size else []
@@ -165,6 +170,6 @@ class Selection:
             self._console.hide()
 
     def require_some(self, path: Path) -> None:
-        """On rank 0."""
+        """Refuse a selection that found nothing. Only rank 0 knows."""
         if not self.found:
             raise InputError(f"{path}: holds no such domain")

@@ -12,6 +12,7 @@ from . import flags
 
 
 def configure(parser: ArgumentParser) -> None:
+    """Add the arguments of `cdmpi verify`."""
     parser.add_argument("paths", nargs="+", type=Path, metavar="PATH", help="domain files, runs or records")
     parser.add_argument("--top", type=flags.count, metavar="K", help="only the first K domains of each file")
     flags.add_reading(parser)
@@ -27,6 +28,7 @@ def _findings(given: Path, arguments: Namespace) -> Iterator[Finding]:
 
 
 def run(arguments: Namespace) -> int:
+    """Run `cdmpi verify`, and return its exit status."""
     has_failed = False
     for given in arguments.paths:
         for finding in _findings(given, arguments):

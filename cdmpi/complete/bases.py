@@ -26,10 +26,13 @@ TILING_BASE_N = 7  # its 24698 tilings are the tasks
 
 
 def layout(n: int) -> Layout:
+    """The packed form of a complete search's domains on n alternatives."""
     return Layout(packings.by_rules(n), up_to_duality=True, has_history=False)
 
 
 def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector:
+    """The collector that puts a level's children into a pool, if they are abundant enough."""
+
     @lru_cache(maxsize=1024)
     def verdict(code: bytes) -> bytes | None:
         return b"" if is_abundant(Lattice.from_code(level.n, code), *level.abundant or (1, 1)) else None
@@ -38,6 +41,7 @@ def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector
 
 
 def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
+    """The kernel that finds the children of one base, for a level of a complete search."""
     rules, children = level.rules, collector(level, pool, tick)
     least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
@@ -54,10 +58,12 @@ def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
 
 
 def tiler(level: Request, pool: Pool, tick: Callable[[], None]) -> Tiler:
+    """The kernel that finds the large tilings above a smaller one."""
     return Tiler(level.n, min(level.min_size, 1 << 30), collector(level, pool, tick), tick)
 
 
 def smaller_tilings(level: Request) -> list[bytes]:
+    """The tilings from which the tasks of a search for tilings start."""
     lister = Tiler(min(level.n - 1, TILING_BASE_N), 1, None, no_tick)
     lister.grow()
     return lister.found
@@ -104,5 +110,8 @@ def _tilings(step: Step, level: Request) -> Job:
 
 
 def job(step: Step, level: Request, below: Level | None) -> Job:
-    """It tallies the nodes of the search; for max-width, the labelled tilings and the large ones."""
+    """The work of one level of a complete search, as a job for the ranks.
+
+    It tallies the nodes of the search; for max-width, the labelled tilings and the large ones.
+    """
     return _tilings(step, level) if level.kind == "max-width" else _insertions(step, level, below)

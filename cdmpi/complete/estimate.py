@@ -37,6 +37,8 @@ TOO_LONG = 24 * 3600  # seconds on the ranks at hand
 
 @dataclass(frozen=True)
 class Cost:
+    """What one level of a complete search is expected to take."""
+
     n: int
     tasks: float
     seconds: float
@@ -45,7 +47,7 @@ class Cost:
 
     @property
     def list_bytes(self) -> float:
-        """On all ranks together."""
+        """The memory of the level and of its bases, on all ranks together."""
         made = self.rows * memory.candidate_bytes(bases.layout(self.n))
         return made + self.tasks * bases.layout(max(3, self.n - 1)).width
 
@@ -135,7 +137,7 @@ def costs(levels: list[Request], below: Sample | None = None) -> list[Cost]:
 
 
 def _sample_of(level: Level) -> Sample:
-    """On rank 0. The rows lie by size, so these take each scale of size alike."""
+    """A sample of a level, on rank 0. The rows lie by size, and it takes each scale of size alike."""
     edges = np.unique(np.geomspace(1, level.count + 1, MOST_BASES).round().astype(np.int64)) - 1
     return Sample(level.sample((edges[:-1] + edges[1:] - 1) // 2), np.diff(edges).astype(np.float64))
 

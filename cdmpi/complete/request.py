@@ -19,11 +19,14 @@ MAX_N_WITH_WIDTH = MAX_N | {"maximal": 11, "peak-pit": 13}
 
 
 def is_valid_abundance(k: int, s: int) -> bool:
+    """Whether (k, s)-abundance is a condition that can be asked for."""
     return 2 <= k <= MAX_ABUNDANCE_K and 1 <= s <= factorial(k)
 
 
 @dataclass(frozen=True)
 class Request:
+    """One complete search: all classes of a kind on n alternatives with at least `min_size` orders."""
+
     n: int
     kind: str
     min_size: int = 1

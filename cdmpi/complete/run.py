@@ -59,6 +59,7 @@ def settled(asked: Request, bound: str | None, output: Path) -> Request:
 def enumerate_class(
     request: Request, settings: Settings, team: Team, console: Console, dry_run: bool, force: bool
 ) -> None:
+    """Estimate a complete search and, unless this is a dry run, run or resume it."""
     identity = request.identity
     found = team.on_first(partial(look, settings.output, identity))
     is_finished = request.n in found.levels

@@ -70,6 +70,8 @@ class Factor:
 
 @dataclass(frozen=True)
 class Choice:
+    """One way to make Karpov and Slinko's product, with its size."""
+
     size: int  # by the formula
     first: Factor  # the dual of the first factor
     second: Factor
@@ -85,14 +87,17 @@ class Choice:
 
 
 def factors(domains: Iterable[Domain]) -> list[Factor]:
+    """Some domains and their duals, prepared as factors."""
     return [Factor(side) for domain in domains for side in (domain, domain.dual())]
 
 
 def best_of(firsts: Iterable[Factor], seconds: list[Factor]) -> Choice:
+    """The largest product of a factor from each of two lists."""
     return max((_best_orders(first, second) for first in firsts for second in seconds), key=lambda c: c.size)
 
 
 def best_product(first: Domain, second: Domain) -> Choice:
+    """The largest product of two domains, over their duals and orders."""
     check_n(first.n + second.n)
     return best_of(factors([first]), factors([second]))
 

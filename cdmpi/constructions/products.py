@@ -17,6 +17,7 @@ EXHAUSTIVE_UP_TO = 12  # alternatives, for the best partitions of S1
 
 
 def check_factors(*factors: object) -> None:
+    """Refuse domains that cannot be the factors of a product."""
     if not all(isinstance(factor, Domain) and 0 not in factor.row and factor.size for factor in factors):
         raise InputError("a factor must be a full Condorcet domain, with a rule on every triple")
 
@@ -75,7 +76,7 @@ def good_parts(first: Domain, second: Domain) -> tuple[list[int], list[int]]:
 
 
 def s2(first: Domain, second: Domain, as_printed: bool = False) -> Domain:
-    """All of one factor before all of the other, either way round: an outsider is never in the middle.
+    """The product with all of one factor before all of the other, either way round.
 
     The paper prints 2N3 for the mixed triples, which does not give the orders that its proof uses.
     """
@@ -84,7 +85,10 @@ def s2(first: Domain, second: Domain, as_printed: bool = False) -> Domain:
 
 
 def karpov_slinko(first: Domain, second: Domain, u: Sequence[int], v: Sequence[int]) -> Domain:
-    """On a mixed triple, the higher of two in u is never last, and the lower of two in v never first."""
+    """Karpov and Slinko's product of two domains, along an order of each.
+
+    On a mixed triple, the higher of two in u is never last, and the lower of two in v never first.
+    """
     in_u, in_v = np.argsort([0, *u]), np.argsort([0, *v])
     return _join(
         first,

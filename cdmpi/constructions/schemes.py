@@ -26,21 +26,24 @@ def black(n: int) -> Domain:
 
 
 def set_alternating(n: int, chosen: Collection[int]) -> Domain:
-    """1N3 if the middle alternative is in the set, else 3N1."""
+    """The domain with 1N3 where the middle alternative is in a set, and else 3N1."""
     if any(not 1 <= x <= n for x in chosen):
         raise InputError(f"the set must lie within 1..{n}")
     return _by_middle(n, chosen, "1N3", "3N1")
 
 
 def odd_set(n: int) -> list[int]:
+    """The set that defines the odd set-alternating domain on n alternatives."""
     return [2, *range(3, n - 2 + n % 2, 2)]
 
 
 def even_set(n: int) -> list[int]:
+    """The set that defines the even set-alternating domain on n alternatives."""
     return list(range(2, n - 1 + n % 2, 2))
 
 
 def named_set(name: str, n: int) -> list[int]:
+    """The set that `odd` or `even` stands for."""
     check_n(n)
     if name not in ("odd", "even"):
         raise InputError(f"the set is `odd`, `even` or a list of alternatives, not {name!r}")

@@ -24,7 +24,7 @@ def ruler(gaps: int, offset: int = 0) -> list[int]:
 
 
 def priorities_for(gaps: int, listed: Sequence[int] | None, offset: int = 0) -> list[int]:
-    """Of the ruler, or of a list that repeats, without the first `offset`."""
+    """The priorities of some gaps: the ruler's, or a list that repeats, without the first `offset`."""
     if offset < 0:
         raise InputError(f"an offset cannot be negative, as {offset} is")
     if listed is None:
@@ -36,13 +36,14 @@ def priorities_for(gaps: int, listed: Sequence[int] | None, offset: int = 0) -> 
 
 
 def misfit(listed: Sequence[int], gaps: int) -> InputError:
+    """The error for a list of priorities that does not repeat within a period."""
     return InputError(
         f"{len(listed)} priorities do not fit {gaps} gaps; there is one gap for every two alternatives"
     )
 
 
 def gaps_for(n: int) -> int:
-    """An odd n has those of the next even one."""
+    """The number of gaps in the tree domain on n alternatives. An odd n has those of n + 1."""
     if n > MAX_COUNTED:
         raise LimitError(f"{n} alternatives are past the limit of {MAX_COUNTED} for counting a tree domain")
     return (n - 1) // 2
@@ -61,7 +62,7 @@ def _rules(priorities: Sequence[int], triples: NDArray[np.int64]) -> NDArray[np.
 
 
 def domain(n: int, priorities: Sequence[int]) -> Domain:
-    """For an odd n, the largest deletion from the next even one."""
+    """The tree domain with these priorities. For an odd n, the largest deletion from that on n + 1."""
     check_n(n)
     triples = triple_array(n).astype(np.int64)
     if n % 2:
@@ -149,7 +150,7 @@ def _deletions(priorities: Sequence[int]) -> list[int]:
 
 
 def size(n: int, priorities: Sequence[int]) -> int:
-    """By counting weighted Dyck paths, with no rules and no lattice."""
+    """The size of a tree domain, by counting weighted Dyck paths, with no rules and no lattice."""
     if n % 2:
         return max(_deletions(priorities))
     for ways in _Paths(priorities).from_bottom():

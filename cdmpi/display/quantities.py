@@ -7,7 +7,7 @@ _UNITS = {"s": 1, "m": 60, "min": 60, "h": 3600, "d": 86400}
 
 
 def parse_whole(text: str) -> int | None:
-    """200, 010, 1_000_000 or 1e5, exactly. Not 1.000, which is a thousand in some countries."""
+    """The value of 200, 010, 1_000_000 or 1e5. Not of 1.000, which is a thousand in some countries."""
     if not re.fullmatch(r"[+-]?[0-9]{1,200}(_[0-9]{3})*(\.0|(\.[0-9]{1,200})?[eE]\+?[0-9]{1,2})?", text):
         return None
     value = Fraction(text.replace("_", ""))
@@ -41,6 +41,7 @@ def root_down(numerator: int, degree: int, places: int = 6, denominator: int = 1
 
 
 def show_duration(seconds: float) -> str:
+    """A time to three digits, in a unit that suits it."""
     for unit, name in ((86400 * 365, "years"), (86400, "days"), (3600, "hours"), (60, "minutes")):
         if seconds >= 2 * unit:
             return f"{seconds / unit:.3g} {name}"
@@ -48,6 +49,7 @@ def show_duration(seconds: float) -> str:
 
 
 def show_bytes(count: float) -> str:
+    """A number of bytes to four digits, in a unit that suits it."""
     for power, name in ((50, "PiB"), (40, "TiB"), (30, "GiB"), (20, "MiB")):
         if count >= 1 << power:
             return f"{count / (1 << power):.4g} {name}"

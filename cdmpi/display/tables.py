@@ -39,7 +39,7 @@ def line(row: Sequence[object], style: str) -> str:
 
 
 def frame(header: Sequence[str], style: str) -> tuple[list[str], list[str]]:
-    """The lines before those rows, and after them."""
+    """The lines that stand before the rows of a table, and those after them."""
     head = line(header, style)
     if style == "latex":
         begin = r"\begin{tabular}{" + "r" * len(header) + "}"
@@ -49,6 +49,8 @@ def frame(header: Sequence[str], style: str) -> tuple[list[str], list[str]]:
 
 @dataclass(frozen=True)
 class Table:
+    """A header and rows of cells, which can be rendered in each style."""
+
     header: Sequence[str]
     rows: Sequence[Sequence[object]]  # None is an empty cell
 

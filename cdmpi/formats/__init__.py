@@ -37,6 +37,7 @@ UNFOLDING = 64  # how many values each byte of a pickle may stand for, through l
 
 
 def is_result(path: Path) -> bool:
+    """Whether a file is one of a search's HDF5 result files."""
     if path.suffix == ".h5":
         return True
     try:
@@ -59,11 +60,12 @@ def files_in(path: Path) -> list[Path]:
 
 
 def n_in_name(file: Path) -> int:
-    """Of one of a folder's files."""
+    """The n in the name of a run's or a records folder's file, such as n09.h5."""
     return int(file.name[1:].partition(".")[0])
 
 
 def entries_of(path: Path, rows: results.Rows) -> Iterator[Entry]:
+    """Some rows of a result file, as entries."""
     for index, (line, size) in enumerate(zip(rows.rules, rows.sizes.tolist(), strict=True), rows.first):
         yield Entry(f"{path}, row {index}", rows.n, line.tobytes(), size=size)
 
@@ -125,7 +127,7 @@ def _read_values(context: shapes.Context, values: list[Any], most: int) -> Itera
 
 
 def _read_part(part: Part, hints: Hints) -> Iterator[Entry]:
-    """Structure comes first, then the formats that can be told by their lines, then plain lists."""
+    """The domains in one part of a text: as a literal, as a form that its lines show, or as lists."""
     if order := part.header("triple order"):
         hints = cdl.with_order(part.source, hints, order)
     values = literals.parse_with_strings(part.lines)

@@ -37,6 +37,7 @@ class Hints:
 
 
 def stated_n(claims: Claims, hints: Hints) -> int | None:
+    """The number of alternatives that the user or the file states, if either does."""
     return hints.n or (claims["n"][0] if "n" in claims else None)
 
 

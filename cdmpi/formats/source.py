@@ -21,6 +21,8 @@ class Row(NamedTuple):
 
 @dataclass
 class Account:
+    """How a file was read: as which forms, what was skipped, and what is in doubt."""
+
     formats: dict[str, None] = field(default_factory=dict)  # in the order met
     skipped: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
@@ -36,6 +38,8 @@ class Account:
 
 @dataclass(frozen=True)
 class Source:
+    """A file that is being read. It names places in it, and keeps its account."""
+
     path: Path
     account: Account
     unit: str = "line"  # what the numbers of its rows count

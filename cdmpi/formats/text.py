@@ -26,7 +26,7 @@ _INVISIBLE = dict.fromkeys([0xFEFF, 0x200B, 0x200C, 0x200D, 0x200E, 0x200F, 0x20
 
 
 def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
-    """Atomically, and gzipped if the name ends in .gz."""
+    """Write a file atomically, and gzipped if its name ends in .gz."""
     with (
         atomic.replacing(path) as stream,
         gzip.GzipFile("", "wb", 6, stream, 0) if path.suffix == ".gz" else nullcontext(stream) as sink,
@@ -76,6 +76,7 @@ def decode(path: Path, data: bytes, errors: str = "strict") -> str:
 
 
 def is_legacy(data: bytes) -> bool:
+    """Whether a text is in some old code page, and not in UTF-8 or UTF-16."""
     return not data.isascii() and b"\0" not in data and "\ufffd" in data.decode(errors="replace")
 
 
@@ -87,4 +88,5 @@ def whole_number(word: str) -> int | None:
 
 
 def excerpt(text: str) -> str:
+    """The beginning of a text, in quotes, for a message."""
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -12,7 +12,7 @@ RECORD = "record"
 
 
 class Known(NamedTuple):
-    """A line of own.csv."""
+    """One of cdmpi's records or exact values: a line of own.csv."""
 
     function: str  # f, g, g_w or h for an exact value, or else RECORD
     n: int
@@ -22,6 +22,7 @@ class Known(NamedTuple):
 
 @cache
 def values() -> list[Known]:
+    """All the records and exact values that the package knows."""
     rows = csv.DictReader((files(__package__) / "own.csv").read_text("utf-8").splitlines())
     return [Known(row["function"], int(row["n"]), int(row["size"]), row["bound"]) for row in rows]
 

@@ -48,7 +48,7 @@ class ByRules(OrderSet):
 
     @classmethod
     def from_rules(cls, rules: Mapping[tuple[int, int, int], str], n: int | None = None) -> Self:
-        """From conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest alternative named."""
+        """The domain of conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest one named."""
         if n is None:
             n = max((max(triple) for triple in rules), default=0)
         check_n(n)

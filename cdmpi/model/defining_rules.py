@@ -34,7 +34,7 @@ class _Search:
             raise LimitError("the search for one rule for each triple takes too long")
 
     def demand(self, rankings: Iterator[tuple[int, ...]]) -> None:
-        """That an order be kept out, given its rankings of the triples on which it may break a rule."""
+        """Demand that an order be kept out, given its rankings of the triples that may break a rule."""
         options = []
         for ranking in rankings:
             triple = sorted(ranking)
@@ -79,12 +79,12 @@ class _Search:
 
 
 def is_full(orders: Domain | OrderList) -> bool:
-    """Whether it has every order that obeys all the conditions that it obeys."""
+    """Whether a domain has every order that obeys all the conditions that it obeys."""
     return build(orders.n, orders._realised.translate(implied(NAMES))).size() == orders.size
 
 
 def defining_rules(orders: OrderList) -> Domain | None:
-    """None if there are none. Raises LimitError if that cannot be decided."""
+    """The Domain with exactly these orders, if there is one. Raises LimitError if that is undecided."""
     n, shown = orders.n, orders._realised
     if 0 in shown.translate(TABLE_TO_ROW) or not is_full(orders):
         return None

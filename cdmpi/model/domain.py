@@ -26,7 +26,7 @@ class Domain(ByRules):
     __module__ = "cdmpi"  # the public name, for pickles
 
     def enclosing(self) -> "Domain":
-        """Itself; an `OrderList` gives a domain that holds it."""
+        """The domain itself. For an `OrderList`, this is a domain that holds it."""
         return self
 
     def restriction(self, alternatives: Iterable[int]) -> "Domain | OrderList":
@@ -70,7 +70,7 @@ class OrderList(ByOrders):
 
     @property
     def row(self) -> bytes:
-        """Those conditions as a result file stores them."""
+        """The conditions of `rules`, as a result file stores them."""
         return self.enclosing().row
 
     def __reduce__(self) -> tuple[type["OrderList"], tuple[list[Order]]]:

@@ -9,7 +9,7 @@ from .rules import TABLE_TO_ROW, addable, implied
 
 
 def enlarge(domain: Domain | OrderList, among: tuple[str, ...]) -> Domain:
-    """Add orders one at a time, while every triple keeps one of these conditions. It must have one."""
+    """A maximal domain that holds a given one, among those with one of these conditions on each triple."""
     n, shown = domain.n, domain._realised
     while True:
         fitting = build(n, shown.translate(addable(among)))

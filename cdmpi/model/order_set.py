@@ -12,10 +12,13 @@ from .rules import Order
 
 
 def axis_of(form: Form) -> Order:
+    """The order that a canonical form relabels as 1, 2, ..., n."""
     return tuple(sorted(range(1, len(form.labels) + 1), key=lambda x: form.labels[x - 1]))
 
 
 class OrderSet(ABC):
+    """A set of orders of 1..n. This is what `Domain` and `OrderList` have in common."""
+
     @property
     @abstractmethod
     def n(self) -> int: ...

@@ -10,6 +10,7 @@ Step = tuple[int, int, int]
 
 
 def node_sets(lattice: Lattice) -> list[int]:
+    """The prefix set of each node of a lattice, as a mask."""
     sets = [0] * lattice.nodes
     for tail, head, label in lattice.step_list():
         sets[head] = sets[tail] | 1 << label
@@ -45,6 +46,7 @@ def path_counts(lattice: Lattice) -> tuple[list[int], list[int]]:
 
 
 def order_through(lattice: Lattice, step: Step) -> Order:
+    """An order whose path takes a given step."""
     steps = lattice.step_list()
     into, out_of = {s[1]: s for s in steps}, {s[0]: s for s in steps}
     path = [step]

@@ -11,7 +11,10 @@ Moves = Callable[[int], Iterator[tuple[int, int]]]  # from a state: each next al
 
 
 class Restrictor:
-    """Several orders can show the same prefix, so a state is the set of nodes at which they may be."""
+    """Counts and lists the restrictions of a domain to subsets of its alternatives.
+
+    Several orders can show the same prefix, so a state is the set of nodes at which they may be.
+    """
 
     def __init__(self, lattice: Lattice) -> None:
         self.steps, self.nodes = lattice.step_list()[::-1], lattice.nodes
@@ -53,7 +56,7 @@ class Restrictor:
         return sum(level.values())
 
     def orders(self, members: int) -> list[tuple[int, ...]]:
-        """With the members renumbered from 1."""
+        """The orders shown on a subset, with its members renumbered from 1."""
         start, moves = self._automaton(members)
         level: dict[int, list[tuple[int, ...]]] = {start: [()]}
         for _ in range(members.bit_count()):

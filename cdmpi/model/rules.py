@@ -49,6 +49,7 @@ LEGAL_CODES = bytes([0, *NAME_OF])
 
 
 def masks_of(names: Iterable[str]) -> bytes:
+    """For each of some conditions, the mask of the four orders that it allows."""
     return bytes(MASKS[name] for name in names)
 
 
@@ -65,13 +66,13 @@ def only(table: bytes, allowed: bytes) -> bool:
 
 @cache
 def addable(among: tuple[str, ...]) -> bytes:
-    """For translating a table: the orders that each triple can gain singly and keep such a condition."""
+    """A translation of a table, to the orders that each triple can gain singly and keep such a condition."""
     return bytes(reduce(or_, masks_of(conditions_met(orders, among)), 0) for orders in range(256))
 
 
 @cache
 def implied(among: tuple[str, ...]) -> bytes:
-    """For translating a table: the orders that obey every such condition that the triple obeys."""
+    """A translation of a table, to the orders that obey every such condition that the triple obeys."""
     return bytes(reduce(and_, masks_of(conditions_met(orders, among)), ANY_ORDER) for orders in range(256))
 
 
@@ -81,6 +82,7 @@ def meets(table: bytes, among: tuple[str, ...]) -> bool:
 
 
 def check_n(n: int) -> None:
+    """Refuse a number of alternatives that is past the limit, or below 1."""
     if n > MAX_N:
         raise LimitError(f"{n} alternatives are past the limit of {MAX_N}")
     if n < 1:

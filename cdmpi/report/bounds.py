@@ -21,18 +21,18 @@ TREE_PERIOD, TREE_WINDOW = 32, 39
 
 
 def growth(n: int, size: int) -> str:
-    """By Fishburn's replacement, the maximum size grows at least like this to the n."""
+    """The growth bound that one size gives by Fishburn's replacement: a number c with f(n) above c^n."""
     return root_down(size, n - 1)
 
 
 def peak_pit_growth(n: int, size: int) -> str:
-    """The same for peak-pit domains, by the paper's Proposition 3."""
+    """The growth bound that one peak-pit size gives, by the paper's Proposition 3."""
     return root_down(2 * size, n)
 
 
 @cache
 def tree_growth() -> str | None:
-    """Of the ruler's periodic domain, which is coherent. It is built and proved anew, not looked up."""
+    """The growth of the ruler's periodic tree domain. It is built and proved anew, not looked up."""
     return certificate.prove(tree.repeating(tree.ruler(TREE_PERIOD // 2), TREE_WINDOW)).growth
 
 
@@ -48,7 +48,7 @@ def _with_small_ones(domains: dict[int, Domain]) -> dict[int, Domain]:
 
 
 def _constructed(found: dict[int, Domain], wanted: Iterable[int]) -> list[Size]:
-    """The best over all splits. What is constructed is a factor too."""
+    """The sizes of the best products of these domains. What is constructed is a factor too."""
     domains = _with_small_ones(found)
     factors = {n: karpov_slinko.factors([domain]) for n, domain in domains.items()}
     bounds = []
@@ -109,6 +109,7 @@ def about_sqrt5_curve(proved: Maxima) -> str:
 
 
 def table(bounds: list[Size], proved: Maxima) -> Table:
+    """The sizes beside the published ones, with the bounds that each gives: the paper's Tables 1 and 4."""
     sizes = {bound.n: bound.size for bound in bounds}
     header = (
         *("n", "size", "source", "Fishburn", "before paper", "paper", "claimed", "g(n)"),

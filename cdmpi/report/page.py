@@ -30,6 +30,8 @@ _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
 
 @dataclass(frozen=True)
 class Picture:
+    """One figure of a report, with its words."""
+
     name: str
     title: str
     caption: str
@@ -113,6 +115,7 @@ def _pictures(
 
 
 def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figure_format: str) -> None:
+    """Write the report on a run as a page, and perhaps each figure as a file too."""
     domains = {n: domain for n, domain in largest_by_n(run).items() if isinstance(domain, Domain) and n >= 3}
     if not domains:
         raise InputError(f"{run}: holds no full Condorcet domain to report on")

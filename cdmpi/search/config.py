@@ -23,6 +23,8 @@ EVERY_N = 0  # as a key of `beta`
 
 @dataclass(frozen=True)
 class Excursions:
+    """The settings of the excursions in each sweep."""
+
     count: int = 0  # in each sweep
     reach: int = 6
     keep: int = 20
@@ -30,6 +32,8 @@ class Excursions:
 
 @dataclass(frozen=True)
 class Config:
+    """The settings of one run of `extend`."""
+
     output: Path
     n_max: int
     start: tuple[Path, ...] = ()
@@ -239,11 +243,12 @@ def _check_keys(values: dict[str, Value], known: Iterable[str]) -> None:
 
 
 def load(path: Path) -> Config:
+    """Read and check a config file."""
     return _checked(config_file.read(path), str(path))
 
 
 def from_keywords(keywords: Mapping[str, object], place: str) -> Config:
-    """Python's values, as if they were written in a file. None leaves a key out."""
+    """The config of Python's values, as if they were written in a file. None leaves a key out."""
 
     def written(value: object) -> Value:
         if isinstance(value, Mapping):

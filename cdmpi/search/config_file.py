@@ -20,6 +20,8 @@ _MAX_VALUES = 100_000  # aliases can make a small file stand for a huge one
 
 @dataclass(frozen=True)
 class Value:
+    """A text, list or mapping from a YAML file, with the place where it stands."""
+
     content: "str | list[Value] | dict[str, Value] | None"
     place: str  # the file and line
 
@@ -28,6 +30,7 @@ class Value:
 
 
 def read(path: Path) -> dict[str, Value]:
+    """The keys of a YAML file, with their values."""
     data = read_bytes(path)
     if len(data) > _MAX_BYTES:
         raise InputError(f"{path}: too large to be a config")

@@ -28,6 +28,8 @@ ALL_AT_6 = 10_000  # about the number of classes with 6 alternatives
 
 @dataclass(frozen=True)
 class Sample:
+    """What extending some of a level's parents took, and what it gave."""
+
     parents: int
     merges: int
     seconds: float
@@ -65,6 +67,7 @@ def _on_ranks(list_bytes: float, ranks: int, usable: int) -> str:
 
 
 def dry_run(config: Config, team: Team, say: Callable[[str], None]) -> None:
+    """Check a config, and say what its next level and its whole run would cost."""
     who = team.on_first(partial(run.identity, config))
     found = team.on_first(partial(look, config.output, who))
     state, _ = team.on_first(partial(plan.take_up, config, who, found))

@@ -98,7 +98,10 @@ def draw(
 def run(
     step: Step, method: Method, settings: Excursions, lists: Mapping[int, Level], drawn: Array, found_in: int
 ) -> None:
-    """Each start lies in a line as wide as the widest, after a byte with its n."""
+    """Run an excursion from each of the drawn domains, as a job of a step.
+
+    Each start lies in a line as wide as the widest, after a byte with its n.
+    """
     team, width = step.team, 1 + method.layout(max(step.candidates)).width
     starts = Shards.zeros(team, len(drawn), width, np.uint8)
     for n, level in lists.items():

@@ -20,7 +20,7 @@ Judge = Callable[[bytes, int, int], bytes | None]  # see the Collector
 
 
 def judge_for(method: Method, n: int, merging: bool) -> Judge | None:
-    """For domains with n alternatives; None if their size is all that counts."""
+    """The test for children with n alternatives; None if their size is all that counts."""
     places = method.places(n - 1) if merging and not method.labelled else None
 
     @lru_cache(maxsize=(1 << 20) // n**2)
@@ -39,7 +39,7 @@ def judge_for(method: Method, n: int, merging: bool) -> Judge | None:
 
 
 def labeller(method: Method, n: int) -> Collector:
-    """Packs domains that have passed already, with the labels that the search gave them."""
+    """A collector that packs domains which have passed already, with the labels that they had."""
     judge = judge_for(replace(method, abundant=None), n, merging=False)
     return Collector(Pool(method.layout(n), 0, 0), no_tick, 0, judge, method.labelled)
 

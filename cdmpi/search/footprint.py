@@ -39,7 +39,10 @@ def extend_alone(method: Method, n: int, parents: Packed, quota: Quota) -> tuple
 
 
 def _chance(method: Method, children: Level, row: int, least_parent: int, share: float) -> float:
-    """That a sample with this share of the parents gives a child: it needs two of the child's deletions."""
+    """The chance that a sample of the parents gives a certain child.
+
+    That a sample with this share of the parents gives a child: it needs two of the child's deletions.
+    """
     n, table = children.n, realised(children.layout.lattice_of(children.local[row]))
     deletions = (build(n - 1, select(n, table, [*range(x), *range(x + 1, n)])) for x in range(n))
     times = Counter(
@@ -71,7 +74,7 @@ def _sampled_rows(
 
 
 def expected_rows(method: Method, parents: Level, quota: Quota) -> float:
-    """Of the next level, from the children of a random sample of the parents."""
+    """How many rows the next level will have, judged by a random sample of the parents."""
     rows = np.random.default_rng(0).choice(parents.count, min(parents.count, SAMPLE_PARENTS), replace=False)
     top, sample = parents.sample(np.arange(min(16, parents.count))), parents.sample(rows)
     least, uncut = parents.size_at(parents.count - 1), replace(quota, keep=None)
@@ -82,12 +85,12 @@ def expected_rows(method: Method, parents: Level, quota: Quota) -> float:
 
 
 def rows_kept(method: Method, quota: Quota) -> float:
-    """Ties aside."""
+    """The most rows that a quota keeps, ties aside."""
     return min(quota.keep or 1 << 200, 1 << 200) / (1 + method.up_to_duality)
 
 
 def step_bytes(method: Method, n: int, parents: float, children: float) -> float:
-    """On all ranks together, to go up from n: besides the lists that are held already."""
+    """The memory for the step up from n, on all ranks together, besides the lists that are held."""
     return parents * n * ENTRY_BYTES + children * memory.candidate_bytes(method.layout(n + 1))
 
 

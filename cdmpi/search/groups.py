@@ -18,7 +18,10 @@ BUCKETS = 64  # on each worker, by how large the parents are
 
 
 def _owners(team: Team, keys: NDArray[np.uint64]) -> Indices:
-    """Each worker owns a range of keys, so the groups are in one order on any number of them."""
+    """The worker that owns each key.
+
+    Each worker owns a range of keys, so the groups are in one order on any number of them.
+    """
     return ((keys >> np.uint64(32)) * np.uint64(len(team.workers)) >> np.uint64(32)).astype(np.int64)
 
 

@@ -12,6 +12,8 @@ from .method import Method
 
 
 class Levels:
+    """The levels of one run, read from their files when they are first needed."""
+
     def __init__(self, config: Config, method: Method, run: Run, stored: dict[int, results.Summary]) -> None:
         self.config, self.method, self.run = config, method, run
         self.best = {n: summary.best for n, summary in stored.items()}  # of each level with a file

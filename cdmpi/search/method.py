@@ -13,6 +13,8 @@ SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least thi
 
 @dataclass(frozen=True)
 class Method:
+    """The choices that decide how a search merges, judges and packs its domains."""
+
     rules: tuple[str, ...] = PEAK_PIT
     labelled: bool = False
     pairs: str | tuple[tuple[int, int], ...] = "all"

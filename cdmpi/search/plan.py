@@ -21,6 +21,8 @@ PASSES_PER_SWEEP = 3
 
 
 class Move(NamedTuple):
+    """One step of a run: what it does, to which level, and in which pass."""
+
     kind: Literal["up", "down", "excursions"]
     n: int  # the level that it improves
     found_in: int  # its pass
@@ -32,6 +34,7 @@ class Move(NamedTuple):
 
 
 def sweep_range(config: Config, first: int) -> tuple[int, int]:
+    """The lowest and the highest n that the sweeps visit."""
     low, high = config.sweep_range or (first, config.n_max)
     return low, min(high, config.n_max)
 
@@ -51,6 +54,8 @@ def moves(config: Config, first: int, sweep: int, base: int) -> list[Move]:
 
 @dataclass
 class State:
+    """How far a run has come. It is stored in state.json and in each result file."""
+
     identity: dict[str, Any]  # the settings that may never change in one folder
     plan: dict[str, Any] = field(default_factory=dict)  # those that may, at the price of a new ascent
     steps: int = 0  # ever done, so that the newest state can be told

@@ -23,6 +23,7 @@ from .plan import Move, State
 
 
 def identity(config: Config) -> dict[str, Any]:
+    """The settings that may never change in one output folder."""
     fixed = ("rules", "overlaps", "pairs", "completion", "abundant")
     return {
         "command": "extend",
@@ -32,6 +33,8 @@ def identity(config: Config) -> dict[str, Any]:
 
 
 def extend(config: Config, team: Team, console: Console, force: bool) -> None:
+    """Run or resume the search that a config describes."""
+
     def check() -> tuple[dict[str, Any], bool]:
         who = identity(config)
         folders.check_writable(config.output)
@@ -59,6 +62,8 @@ def extend(config: Config, team: Team, console: Console, force: bool) -> None:
 
 
 class Search:
+    """A run of `extend` that is under way."""
+
     def __init__(self, config: Config, start: seeds.Seeds, state: State, levels: Levels, force: bool) -> None:
         self.config, self.method, self.seeds = config, start.method, start.levels
         self.state, self.levels, self.run, self.force = state, levels, levels.run, force

@@ -31,6 +31,8 @@ _OTHER_RULES = "left out, since `rules` does not allow their conditions"
 
 @dataclass(frozen=True)
 class Seeds:
+    """The start domains of a search by n, and the method that suits them."""
+
     method: Method
     levels: dict[int, Level]  # by n
     rules: tuple[str, ...]  # the config's, or all if the start domains need that
@@ -82,6 +84,8 @@ def _batches(entries: Iterator[Entry]) -> Iterator[list[tuple[int, Entry]]]:
 
 @dataclass(frozen=True)
 class Verdict:
+    """Whether one start domain can be used, and in which form."""
+
     note: str  # what the user must be told, if anything
     row: bytes | None = None  # of a domain that can be used
     is_copious: bool = False
@@ -162,6 +166,7 @@ def _level(team: Team, method: Method, n: int, rows: list[bytes]) -> Level:
 
 
 def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
+    """Read the start domains, and choose the method for them."""
     method = Method(config.rules, config.overlaps == "labelled", config.pairs, config.abundant)
     if method.labelled and config.rules in (PEAK_PIT, NAMES):  # Algorithm 1 keeps 12...n in the domain
         method = replace(method, rules=tuple(rule for rule in config.rules if rule[0] != rule[2]))

@@ -26,12 +26,14 @@ from .method import Method
 
 
 def keys_of(parents: Level) -> Shards:
+    """The keys of a level's overlaps, which are 0 for a row that has not been scanned."""
     if parents.keys is None:
         parents.keys = Shards.zeros(parents.team, parents.count, parents.n, np.uint64)
     return parents.keys
 
 
 def unscanned(parents: Level) -> NDArray[np.bool_]:
+    """Marks this rank's rows whose overlaps have no keys yet."""
     return np.asarray(~keys_of(parents).local.any(axis=1))
 
 
@@ -66,7 +68,10 @@ def _wanted(method: Method, layout: Layout, parents: Packed) -> NDArray[np.uint6
 
 
 def _tile_side(method: Method, n: int, keep: int | None) -> int:
-    """A tile is the least that can be handed out, so it should take a small part of a second."""
+    """The most rows and columns of a tile.
+
+    A tile is the least that can be handed out, so it should take a small part of a second.
+    """
     return 128 if method.pivot and n <= 24 and keep else 64
 
 

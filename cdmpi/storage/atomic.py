@@ -12,7 +12,7 @@ SUFFIX = ".cdmpi-tmp"
 
 
 class WriteError(CdmpiError):
-    pass
+    """A file could not be written. Those that were there before are intact."""
 
 
 class Draft:
@@ -57,11 +57,13 @@ class Draft:
 
 @contextmanager
 def replacing(path: Path) -> Iterator[BinaryIO]:
+    """A stream whose contents take the place of a file when the block ends without an error."""
     with Draft(path) as draft:
         yield draft.stream
         draft.commit()
 
 
 def write_bytes(path: Path, data: bytes | memoryview) -> None:
+    """Write a file so that it is whole or untouched."""
     with replacing(path) as stream:
         stream.write(data)

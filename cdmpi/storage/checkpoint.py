@@ -18,6 +18,8 @@ Piece = tuple[str, NDArray[Any]]  # some lines of a matrix, with its name
 
 @dataclass
 class Place:
+    """How far a step has come."""
+
     stamp: str  # names the step and all that it depends on
     job: int = 0  # how many of the step's jobs are done
     length: int | None = None  # of the next job, if known
@@ -28,6 +30,7 @@ class Place:
 
 @contextmanager
 def writing(place: Place, stream: BinaryIO) -> Iterator[Callable[[Piece], None]]:
+    """Write a checkpoint, piece by piece."""
     attributes = {name: getattr(place, name) for name in ("stamp", "job", "tally", "seconds")}
     with hdf5.writing(stream, {**attributes, "format_version": FORMAT_VERSION}) as writer:
         if place.undone is not None:
@@ -36,7 +39,7 @@ def writing(place: Place, stream: BinaryIO) -> Iterator[Callable[[Piece], None]]
 
 
 def read_place(path: Path) -> tuple[int, Place]:
-    """With the file's format version."""
+    """The format version of a checkpoint, and its place."""
     with hdf5.reading(path) as reader:
         check_version(path, reader, FORMAT_VERSION)
         notes = reader.attributes
@@ -55,6 +58,7 @@ def read_place(path: Path) -> tuple[int, Place]:
 
 
 def read_pieces(path: Path, piece_bytes: int) -> Iterator[Piece]:
+    """The lines in a checkpoint, in pieces of about so many bytes."""
     with hdf5.reading(path) as reader:
         for name in reader.names("lines"):
             lines = max(1, piece_bytes // reader.array(f"lines/{name}", 0, 1).nbytes)

@@ -10,7 +10,7 @@ BATCH_BYTES = 1 << 23  # once inflated
 
 
 def batches(path: Path) -> Iterator[Batch]:
-    """All of a result file. Inflating takes most of the time, so it is left to `check_batch`."""
+    """The compressed chunks of a result file. Inflating them, which takes longest, is for `check_batch`."""
     batch: Batch = []
     total = 0
     with hdf5.reading(path) as reader:
@@ -24,17 +24,20 @@ def batches(path: Path) -> Iterator[Batch]:
 
 
 def check_batch(path: Path, batch: Batch) -> None:
+    """Raise DamagedFile unless some chunks inflate to their true lengths."""
     with hdf5.blaming(path):
         for chunk, length in batch:
             hdf5.check_chunk(chunk, length)
 
 
 def check_result(path: Path) -> None:
+    """Raise DamagedFile if a result file has damage anywhere."""
     for batch in batches(path):
         check_batch(path, batch)
 
 
 def check_checkpoint(path: Path) -> None:
+    """Raise DamagedFile if a checkpoint has damage anywhere."""
     checkpoint.read_place(path)
     for _ in checkpoint.read_pieces(path, BATCH_BYTES):  # reading checks them
         pass

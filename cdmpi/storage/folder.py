@@ -20,6 +20,8 @@ CHECKPOINT = "checkpoint.hdf"  # not .h5, so that *.h5 names results alone
 
 @dataclass(frozen=True)
 class Survey:
+    """What an output folder holds."""
+
     state: dict[str, Any] | None  # the newest that any file records
     levels: dict[int, results.Summary]
     damaged: dict[int, DamagedFile]
@@ -55,7 +57,7 @@ def _checksum(state: dict[str, Any]) -> int:
 
 
 def _parse(text: str | bytes) -> dict[str, Any] | None:
-    """None if it is damaged."""
+    """The state in a text; None if it is damaged."""
     try:
         state = json.loads(text)
     except ValueError:
@@ -68,6 +70,7 @@ def _parse(text: str | bytes) -> dict[str, Any] | None:
 
 
 def state_text(state: dict[str, Any]) -> str:
+    """A run's state as JSON, with a checksum."""
     state = json.loads(json.dumps({"format_version": results.FORMAT_VERSION, **state}))
     return json.dumps({**state, "checksum": _checksum(state)})
 
@@ -98,6 +101,7 @@ def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> Non
 
 
 def check_writable(folder: Path) -> None:
+    """Refuse a path that cannot be an output folder."""
     existing = next(path for path in (folder, *folder.absolute().parents) if os.path.lexists(path))
     if not existing.is_dir():
         raise InputError(f"{folder}: cannot be the output folder: {existing} is not a folder")
@@ -121,6 +125,7 @@ class Folder:
 
 @contextmanager
 def holding(path: Path) -> Iterator[Folder]:
+    """Make an output folder if need be, and hold its lock during the block."""
     try:
         check_writable(path)
         path.mkdir(parents=True, exist_ok=True)

@@ -19,6 +19,8 @@ CHUNK_BYTES = 1 << 17
 
 
 class DamagedFile(InputError):
+    """A stored file fails its checksums, or does not hold what it should."""
+
     def __init__(self, path: Path, cause: str) -> None:
         super().__init__(path, cause)
         self.path, self.cause = path, cause
@@ -33,16 +35,19 @@ def deflate(lines: NDArray[Any], chunk_lines: int) -> bytes:
 
 
 def inflate(chunk: bytes, shape: tuple[int, int]) -> NDArray[np.uint8]:
+    """The bytes of a chunk that `deflate` made, as a matrix."""
     return np.frombuffer(zlib.decompress(chunk), np.uint8, shape[0] * shape[1]).reshape(shape)
 
 
 class Writer:
+    """An HDF5 file that is being written."""
+
     def __init__(self, file: Any, stream: Shielded) -> None:
         self._file, self._stream = file, stream
         self._datasets: dict[str, Any] = {}
 
     def create(self, name: str, shape: tuple[int, ...], dtype: str, chunk_lines: int) -> None:
-        """A dataset whose chunks are made elsewhere, by `deflate`."""
+        """Add a dataset whose chunks are made elsewhere, by `deflate`."""
         layout = {"chunks": (chunk_lines, *shape[1:]), "compression": 1} if shape[0] else {}
         self._datasets[name] = self._file.create_dataset(name, shape, dtype, **layout).id, len(shape)
 
@@ -53,7 +58,7 @@ class Writer:
         self.check()
 
     def append(self, name: str, lines: NDArray[Any]) -> None:
-        """To a matrix that is stored plainly, with checksums."""
+        """Add lines to a matrix that is stored plainly, with checksums."""
         if not len(lines):
             return
         if name not in self._datasets:
@@ -73,7 +78,7 @@ class Writer:
 
 @contextmanager
 def writing(stream: BinaryIO, attributes: Mapping[str, Any]) -> Iterator[Writer]:
-    """Into an empty file that is open for reading too."""
+    """Write an HDF5 file into an empty stream that is open for reading too."""
     import h5py  # late: only rank 0 needs it
 
     shielded = Shielded(stream.fileno())
@@ -98,7 +103,10 @@ def _plain(value: Any) -> Any:
 
 
 class Reader:
-    """It avoids h5py's `get` and `items`, which take what is damaged for absent."""
+    """An HDF5 file that is being read.
+
+    It avoids h5py's `get` and `items`, which take what is damaged for absent.
+    """
 
     def __init__(self, file: Any) -> None:
         self._file = file
@@ -167,13 +175,14 @@ class Reader:
 
 
 def check_chunk(chunk: bytes, length: int) -> None:
+    """Raise an error unless a chunk inflates to a given length."""
     if len(zlib.decompress(chunk, bufsize=length)) != length:
         raise ValueError("a chunk has the wrong length")
 
 
 @contextmanager
 def blaming(path: Path) -> Iterator[None]:
-    """Whatever goes wrong in the block is damage to this file."""
+    """Report whatever goes wrong in the block as damage to a file."""
     try:
         yield
     except InputError:

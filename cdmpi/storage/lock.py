@@ -51,6 +51,8 @@ def holder(folder: Path) -> dict[str, Any] | None:
 
 
 class Lock:
+    """A job's claim to an output folder, which it keeps alive while it runs."""
+
     def __init__(self, folder: Path) -> None:
         self.path = folder / NAME
         self.activity: dict[str, Any] = {}  # shown by `cdmpi inspect`
@@ -118,7 +120,10 @@ class Lock:
                 os.fsync(self._descriptor)  # or NFS would keep it from other nodes
 
     def confirm(self) -> None:
-        """Call before each write: a job that was suspended for long may have been taken for dead."""
+        """Raise an error if the folder is no longer this job's.
+
+        Call before each write: a job that was suspended for long may have been taken for dead.
+        """
         if not self._is_mine():
             raise CdmpiError(f"{self.path.parent}: another job has taken over this output folder")
 

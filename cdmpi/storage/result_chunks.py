@@ -29,7 +29,10 @@ DATASETS = ("triples", "rules", "size", *_COLUMNS)
 
 @dataclass(frozen=True)
 class Shape:
-    """A piece is some chunks of /rules, and the one chunk of each other dataset that has those rows."""
+    """How a result file is cut into chunks and pieces.
+
+    A piece is some chunks of /rules, and the one chunk of each other dataset that has those rows.
+    """
 
     n: int
     count: int
@@ -39,7 +42,7 @@ class Shape:
 
     @classmethod
     def of(cls, n: int, count: int, best: int, piece_lines: int) -> "Shape":
-        """With pieces of about so many rows."""
+        """The shape of a file whose pieces have about so many rows."""
         # Rank 0 handles every chunk, so a large file has larger ones; they still fit HDF5's cache.
         chunk_bytes = 1 << 17 if count * comb(n, 3) < 1 << 28 else 1 << 20
         chunks = max(1, ceil(piece_lines / max(1, chunk_bytes // comb(n, 3))))
@@ -64,7 +67,7 @@ class Shape:
         )
 
     def compress(self, piece: int, rules: Iterable[NDArray[np.uint8]], columns: Mapping[str, Any]) -> Piece:
-        """`rules` are the piece's chunks. A column that is not given is 0."""
+        """The compressed chunks of one piece. `rules` come in chunks; a column that is not given is 0."""
         lines = self.lines_of(piece)
         starts = lines[:: self.chunk_lines]
         chunks = [
@@ -80,6 +83,7 @@ class Shape:
 
 @contextmanager
 def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterator[Callable[[Piece], None]]:
+    """Write a result file, piece by piece."""
     header = {
         "format_version": results.FORMAT_VERSION,
         "n": shape.n,
@@ -98,6 +102,8 @@ def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterato
 
 @dataclass(frozen=True)
 class Chunk:
+    """One chunk of a result file's rules, still compressed, with the same rows of the other datasets."""
+
     start: int
     leads_before: int  # rows with an even id
     shape: tuple[int, int]
@@ -112,6 +118,7 @@ class Chunk:
 
 
 def count_lines(path: Path, n: int, leads_only: bool) -> int:
+    """How many rows a level's file has, or how many of them are leads."""
     with hdf5.reading(path) as reader:
         if results.checked_n(path, reader) != n:
             raise ValueError(f"it is not the level with n = {n}")
@@ -120,6 +127,7 @@ def count_lines(path: Path, n: int, leads_only: bool) -> int:
 
 
 def read(path: Path) -> Iterator[Chunk]:
+    """The chunks of a result file, in order."""
     with hdf5.reading(path) as reader:
         (count, width), leads = reader.shape("rules"), 0
         lines = reader.chunk_lines("rules")

@@ -22,6 +22,8 @@ _CODES = bytes(NAME_OF)
 
 
 class How(IntEnum):
+    """The values of /origin/how: the way in which a domain was found."""
+
     START = 0
     MERGE = 1
     RESTRICTION = 2
@@ -30,6 +32,7 @@ class How(IntEnum):
 
 
 def level_path(folder: Path, n: int) -> Path:
+    """The result file for n in an output folder."""
     return folder / f"n{n:02d}.h5"
 
 
@@ -42,6 +45,7 @@ def level_paths(folder: Path) -> dict[int, Path]:
 
 
 def check_version(path: Path, reader: hdf5.Reader, latest: int = FORMAT_VERSION) -> None:
+    """Refuse a file that a later release has written."""
     version = reader.attributes["format_version"]
     if version > latest:
         raise InputError(f"{path}: its format version is {version}; upgrade cdmpi to read it")
@@ -65,6 +69,7 @@ def checked_n(path: Path, reader: hdf5.Reader) -> int:
 
 
 def check_rules(lines: NDArray[Any], first_row: int) -> None:
+    """Raise ValueError if some rows of /rules hold anything but never conditions."""
     if lines.itemsize != 1 or not only(lines.tobytes(), _CODES):
         row = first_row + int(np.isin(lines, list(_CODES)).all(axis=1).argmin())
         raise ValueError(f"row {row} of /rules holds something that is no never condition")
@@ -72,7 +77,7 @@ def check_rules(lines: NDArray[Any], first_row: int) -> None:
 
 @dataclass(frozen=True)
 class Summary:
-    """Of a file's rows. If it has none, the sizes are 0."""
+    """The sizes and attributes of a result file. If it has no rows, the sizes are 0."""
 
     path: Path
     n: int
@@ -86,6 +91,7 @@ class Summary:
 
 
 def summarise(path: Path) -> Summary:
+    """Read the summary of a result file."""
     with hdf5.reading(path) as reader:
         n, [count] = _stated_n(path, reader), reader.shape("size")
         places = (0, (count - 1) // 2, count - 1)
@@ -111,6 +117,7 @@ def scope_of(levels: Sequence[Summary]) -> str | None:
 
 
 def count_rows(path: Path) -> int:
+    """The number of domains in a result file."""
     with hdf5.reading(path) as reader:
         return reader.shape("size")[0]
 
@@ -122,6 +129,7 @@ def count_sizes(path: Path) -> Counter[int]:
 
 
 def rows_with_ids(path: Path, ids: list[int]) -> list[int]:
+    """The rows of a result file that have one of these ids."""
     with hdf5.reading(path) as reader:
         found, start = [], 0
         for batch in reader.batches("id"):
@@ -147,12 +155,13 @@ class Rows:
 
 
 def warn_if_miswritten(path: Path, attributes: dict[str, Any]) -> None:
+    """Warn if a file is one that an earlier release filled with the wrong domains."""
     if fault := miswritten.fault(path, attributes):
         logging.getLogger("cdmpi").warning("warning: %s", fault)
 
 
 def rows(path: Path, top: int | None = None, first: int = 0) -> Iterator[Rows]:
-    """A few megabytes at a time."""
+    """The rules and sizes in a result file, a few megabytes at a time."""
     with hdf5.reading(path) as reader:
         n, [count] = checked_n(path, reader), reader.shape("size")
         warn_if_miswritten(path, reader.attributes)

@@ -6,6 +6,8 @@ from typing import Any
 
 
 class Shielded(io.RawIOBase):
+    """A stream for HDF5 that never fails to write, but keeps the first error for its owner."""
+
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self._at, self._end = descriptor, 0, 0
         self.error: OSError | None = None

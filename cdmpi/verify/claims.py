@@ -12,6 +12,8 @@ COUNTS_UNFINISHED_UP_TO = 16  # above, missing rules may allow too many sets, an
 
 @dataclass(frozen=True)
 class Verdict:
+    """The recounted size of a domain, and what is wrong with it, if anything."""
+
     size: int | None  # None only with a fault
     fault: str | None
 

@@ -46,7 +46,7 @@ class LevelCount(NamedTuple):
 
 @dataclass(frozen=True)
 class Value:
-    """A row of the table."""
+    """One exact value, with the search that settled it: a row of the table."""
 
     function: str
     n: int
@@ -77,6 +77,7 @@ COLUMNS = [field.name for field in fields(Value)]
 
 
 def file_name(function: str, n: int) -> str:
+    """The name of the file that holds the last level of a value's search."""
     return f"{function}{n:02d}.txt"
 
 
@@ -90,11 +91,13 @@ def command_for(function: str, n: int, least: int, bound: str) -> str:
 
 
 def index_rows(records: Path) -> list[indexes.Row]:
+    """The rows of the table of exact values, as text. There are none if it is missing."""
     path = indexes.find(records / FOLDER, INDEX)
     return indexes.read_rows(path, COLUMNS[:-1]) if path else []
 
 
 def read_index(records: Path) -> dict[tuple[str, int], Value]:
+    """The exact values of a records folder, by function and n."""
     values: dict[tuple[str, int], Value] = {}
     for row in index_rows(records):
         n, size, extremal, seconds = map(row.number, ("n", "size", "extremal", "core_seconds"))
@@ -112,6 +115,7 @@ def read_index(records: Path) -> dict[tuple[str, int], Value]:
 
 
 def write_index(records: Path, values: dict[tuple[str, int], Value]) -> None:
+    """Write the table of exact values."""
     table = Table(COLUMNS, [astuple(values[key]) for key in sorted(values)])
     path = indexes.find(records / FOLDER, INDEX) or records / FOLDER / INDEX
     write_bytes(path, [(table.render("csv") + "\n").encode()])

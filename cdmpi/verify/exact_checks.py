@@ -18,7 +18,7 @@ def _flags(command: str) -> list[str]:
 
 
 def row_faults(value: Value) -> Iterator[str]:
-    """Those among the cells of one row."""
+    """The contradictions among the cells of one value's row."""
     bounds, counts = deletion_bounds.PROVED[FUNCTIONS[value.function].kind], value.counts
     names = [*bounds, *["none"] * (value.function == "g")]
     if value.bound not in names:
@@ -48,6 +48,7 @@ def row_faults(value: Value) -> Iterator[str]:
 
 
 def is_in(among: Class, domain: SmallDomain) -> bool:
+    """Whether a domain belongs to a class."""
     return (domain.is_peak_pit or not among.peak_pit) and (
         domain.has_maximum_width or not among.maximum_width
     )
@@ -60,7 +61,7 @@ def small(entry: Entry) -> SmallDomain | None:
 
 
 def file_faults(value: Value, entries: Iterable[Entry], sound: list[Placed]) -> Iterator[str]:
-    """Those of the list that a search ended with. Its Condorcet domains are added to `sound`."""
+    """The faults of the list that a search ended with. Its Condorcet domains are added to `sound`."""
     among, sizes = FUNCTIONS[value.function], []
     found: dict[small_domains.Form, Placed] = {}
     for entry in entries:
@@ -110,7 +111,10 @@ def _counts(value: Value) -> Iterator[tuple[int, int, int]]:
 
 
 def count_faults(values: Iterable[Value]) -> Iterator[str]:
-    """Two searches of one class share their levels, so the lower threshold cannot give the shorter list."""
+    """The contradictions among the level counts of several values.
+
+    Two searches of one class share their levels, so the lower threshold cannot give the shorter list.
+    """
     for pair in combinations(values, 2):
         for wide, narrow in (pair, pair[::-1]):
             one, other = FUNCTIONS[wide.function], FUNCTIONS[narrow.function]

@@ -50,7 +50,7 @@ def check_file(
 def check_any_file(
     path: Path, hints: Hints, top: int | None, further: Further | None = None
 ) -> Iterator[Finding]:
-    """The same, but a periodic file has its growth proved."""
+    """Recount the domains of a file, or prove the growth of a periodic one."""
     try:
         yield from check_file(path, hints, top, further)
     except periodic.PeriodicFile as found:

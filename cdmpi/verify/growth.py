@@ -23,6 +23,8 @@ Vector = dict[State, int]
 
 @dataclass(frozen=True)
 class Proof:
+    """The growth that a periodic domain's rules prove, or the reason why they fall short."""
+
     growth: str | None  # rounded down; None only with a fault
     fault: str | None
 
@@ -72,7 +74,7 @@ def _graph(domain: Periodic) -> Graph:
 
 
 def _components(graph: Graph) -> Iterator[list[State]]:
-    """The strongly connected ones, by Kosaraju's two searches."""
+    """The strongly connected components of a graph, by Kosaraju's two searches."""
     finished, seen, stack = [], {(1, 0)}, [((1, 0), iter(graph[1, 0]))]
     while stack:
         if state := next((state for state in stack[-1][1] if state not in seen), None):
@@ -109,7 +111,7 @@ def _after_a_period(layers: list[Graph], vector: Vector) -> Vector:
 
 
 def _factor(layers: list[Graph], places: int, work: int) -> Fraction:
-    """One by which the paths multiply in each period, at least (Collatz and Wielandt)."""
+    """A factor by which the paths multiply in each period, at least (Collatz and Wielandt)."""
     vector, period = dict.fromkeys(layers[0], 1 << 128), len(layers)
     for _ in range(1 + work // (8 * (period + sum(map(len, layers))))):
         for _ in range(8):

@@ -22,6 +22,8 @@ COLUMNS = ("n", "size", "file", "found_by")
 
 @dataclass(frozen=True)
 class Record:
+    """The largest domain found for one n: a row of the index."""
+
     n: int
     size: int
     file: str
@@ -29,15 +31,18 @@ class Record:
 
 
 def file_name(n: int) -> str:
+    """The name of the file that holds the record for n."""
     return f"n{n:02d}.txt" + ".gz" * (n > PLAIN_UP_TO)
 
 
 def index_rows(folder: Path) -> list[indexes.Row]:
+    """The rows of a records folder's index, as text. There are none if it is missing."""
     path = indexes.find(folder, INDEX)
     return indexes.read_rows(path, COLUMNS) if path else []
 
 
 def read_index(folder: Path) -> dict[int, Record]:
+    """The records of a folder, by n."""
     records: dict[int, Record] = {}
     for row in index_rows(folder):
         n, size = row.number("n"), row.number("size")

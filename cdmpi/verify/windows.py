@@ -29,6 +29,7 @@ class Window:
 
 
 def read(path: Path) -> list[Window]:
+    """The windows in a table such as records/windows.csv."""
     windows = []
     for row in indexes.read_rows(path, COLUMNS):
         n, first, over = map(row.number, COLUMNS[:3])
@@ -44,12 +45,15 @@ def read(path: Path) -> list[Window]:
 
 
 def mean_degree(windows: Sequence[Window], n: int) -> Fraction:
-    """a(n), if these windows have no faults."""
+    """The bound a(n) on the mean degree that some windows prove, if they have no faults."""
     return sum((window.m / window.over for window in windows if window.n == n), Fraction())
 
 
 def faults(windows: Sequence[Window]) -> Iterator[str]:
-    """For each n, the weights must add up to 1 at every gap, and the m to the a(n) that the search uses."""
+    """The ways in which some windows fail to give the a(n) that the search uses.
+
+    For each n, the weights must add up to 1 at every gap, and the m to the a(n) that the search uses.
+    """
     for n, used in MEAN_DEGREE.items():
         totals = [Fraction()] * (n - 1)
         for window in (window for window in windows if window.n == n):

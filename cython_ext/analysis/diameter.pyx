@@ -17,7 +17,7 @@ from ..domains.lattice cimport Lattice, Step
 
 
 def greatest_distance(Lattice lattice not None, long long budget):
-    """For a lattice built from rules. None if that takes more than `budget` steps of work.
+    """The most pairs on which two orders of a sorted lattice disagree; None after `budget` steps of work.
 
     The last sets cost the most. So the budget is handed out set by set, to end a hopeless search early.
     """
@@ -44,6 +44,8 @@ def greatest_distance(Lattice lattice not None, long long budget):
 
 @cython.final
 cdef class Search:
+    """A search for the order that is farthest from any other."""
+
     cdef Lattice lattice
     cdef vector[vector[int]] leaving, labelled  # steps, by tail and by label
     cdef vector[int] weight     # the disagreements with u that a step brings

@@ -32,7 +32,7 @@ cdef bint is_storable(bytes table, Lattice lattice) except -1:
 
 @cython.final
 cdef class Backtracker:
-    """`options` are masks of four orders.
+    """Finds the completions of merges. `options` are the conditions to try, as masks of four orders.
 
     In a `labelled` search each new alternative keeps its place in its parent, and those must be among the
     `places`, if given.

@@ -26,7 +26,7 @@ cdef vector[int] all_but(int n, int x) except *:
 
 @cython.final
 cdef class GeneralMerger:
-    """It has the methods of the PivotMerger, and shares none of that one's assumptions."""
+    """Scans, merges and restricts packed parents of any kind. It has the methods of the PivotMerger."""
 
     cdef int n
     cdef Layout layout

@@ -10,7 +10,7 @@ from ..domains.triples cimport orders_on
 
 @cython.final
 cdef class AbundanceGuard:
-    """For children with n alternatives, and k from 3 to 5. Above that it would cost more than it saves."""
+    """Tells whether a branch can still be (k, s)-abundant. Above k = 5 it would cost more than it saves."""
 
     def __init__(self, int n, int k, int s):
         pairs, subsets = list(combinations(range(n - 1), 2)), list(combinations(range(n - 1), k - 1))

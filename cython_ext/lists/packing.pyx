@@ -9,6 +9,8 @@ from ..domains.triples cimport build, realised
 
 
 cdef class Packing:
+    """A way to hold a domain on n alternatives in `width` bytes."""
+
     cdef int pack(self, vector[uint32_t]& code, uint8_t* out) except -1:
         raise NotImplementedError
 
@@ -23,7 +25,7 @@ cdef class Packing:
 
 @cython.final
 cdef class StepPacking(Packing):
-    """For peak-pit domains with full ideals."""
+    """Packs a peak-pit domain with a full ideal by the steps of its lattice."""
 
     def __init__(self, int n):
         self.n, self.width = n, n * n
@@ -82,7 +84,7 @@ cdef void find_heads(StepPacking packing, const uint8_t* packed, Lattice lattice
 
 @cython.final
 cdef class TriplePacking(Packing):
-    """For any domain that a table defines. `symbol_of` and `mask_of` translate to and from symbols."""
+    """Packs a domain by its table. `symbol_of` and `mask_of` translate to and from symbols."""
 
     def __init__(self, int n, bytes symbol_of not None, bytes mask_of not None):
         self.n, self.triples, self.halves = n, n * (n - 1) * (n - 2) // 6, len(mask_of) <= 16

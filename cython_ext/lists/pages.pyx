@@ -29,5 +29,5 @@ def discard(uint8_t[:, ::1] lines):
 
 
 def trim():
-    """Give up what has been freed. The allocator would keep it, in pieces that no long list can use."""
+    """Give freed memory back. The allocator would keep it, in pieces that no long list can use."""
     malloc_trim(0)

@@ -15,7 +15,7 @@ from .layout cimport CHANGED, read_word, rough_size, weight_of
 
 @cython.final
 cdef class Pool:
-    """Holds all that could be among the `keep` largest (0 for all) and within `share` of the best.
+    """The domains that could be among the `keep` largest (0 for all) and within `share` of the best.
 
     It compares sizes in floating point, so a few more may stay; the exact cut is the caller's.
     """

@@ -48,6 +48,8 @@ cdef int put_in_lane(Seconds& seconds, int lane, Insertion& sides) except -1:
 
 @cython.final
 cdef class Corners:
+    """Counts the orders of one insertion merged with several others, each in a lane."""
+
     cdef int use_first(self, Lattice overlap, Insertion& sides) except -1:
         cdef int low = 0, high = 0, shared
         cdef Step step

@@ -41,7 +41,7 @@ cdef int renumber(Insertion& sides, vector[int32_t]& number, bint upside_down, I
 
 @cython.final
 cdef class PivotMerger:
-    """Works on packed parents. groups.pxd says what entries and tiles are."""
+    """Scans, merges and restricts packed parents by the pivot method. groups.pxd has the terms."""
 
     cdef int n
     cdef Layout layout

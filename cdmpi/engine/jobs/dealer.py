@@ -37,12 +37,16 @@ def round_limits(ranks: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Deal:
+    """What rank 0 hands out in one round."""
+
     units: Indices  # a new one for each rank, or an empty one
     withdrawn: Array  # marks the ranks that are to drop their queued unit
     seconds: float  # until the next round
 
 
 class Dealer:
+    """Cuts a job's positions into units for the workers, sized by their measured speed."""
+
     def __init__(self, todo: Iterable[Span], workers: range, first_unit: int, most_unit: int) -> None:
         self.todo = deque(todo)
         self.workers, self.most_unit = workers, most_unit

@@ -25,6 +25,8 @@ OVERFLOW = 2  # buffers full of results, at which a rank stops to wait for the r
 
 @dataclass(frozen=True)
 class Job:
+    """Tasks on a line of positions, with the functions that fetch their data, do them and deliver results."""
+
     name: str
     length: int  # in positions
     fetch: Callable[[Indices], Any]  # all ranks together: given each one's unit, what this one's needs
@@ -39,6 +41,8 @@ class Job:
 
 
 class Verdict(IntEnum):
+    """What all ranks do after a round."""
+
     GO_ON = 0
     SAVE = 1  # and go on
     WIND_DOWN = 2  # finish the units under way, and start no more
@@ -47,11 +51,13 @@ class Verdict(IntEnum):
 
 
 class Supervisor(Protocol):
+    """Whoever decides when a job is saved or stopped."""
+
     def review(self, job: Job, share: float, signal: int) -> Verdict:
-        """On rank 0, in each round."""
+        """Say what is to happen next. Rank 0 asks in each round."""
 
     def save(self, job: Job, undone: list[Span]) -> None:
-        """On all ranks; only rank 0 is told what is undone."""
+        """Save a checkpoint. All ranks call this, but only rank 0 knows what is undone."""
 
 
 class _Leave(Exception):
@@ -59,6 +65,8 @@ class _Leave(Exception):
 
 
 class Rounds:
+    """One rank's part in running a job."""
+
     def __init__(self, team: Team, job: Job, todo: list[Span], supervisor: Supervisor) -> None:
         self.team, self.job, self.supervisor = team, job, supervisor
         self.dealer = Dealer(todo, team.workers, job.first_unit, job.most_unit(team))
@@ -71,7 +79,7 @@ class Rounds:
         self.look_at = self.end_at = self.silent_until = self.in_rounds = self.began = 0.0
 
     def run(self) -> list[Span]:
-        """Returns, on all ranks, what was left undone."""
+        """Work until the job ends or is stopped. Returns, on all ranks, what is left undone."""
         try:
             while True:
                 self.round()

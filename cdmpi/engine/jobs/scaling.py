@@ -13,16 +13,19 @@ WRITE_BYTES_PER_SECOND = 2e8
 
 @dataclass(frozen=True)
 class LevelCost:
+    """The processor time of one level, and the length of its file."""
+
     seconds: float  # on one core
     file_bytes: float
 
 
 def row_bytes(n: int) -> float:
-    """In a result file."""
+    """About how many bytes a domain on n alternatives takes in a result file."""
     return 30 + n**3 / 150
 
 
 def efficiency(levels: Sequence[LevelCost], ranks: int) -> float:
+    """The projected share of the ranks' time that goes into work which one process would do too."""
     wall = writing = 0.0
     for level in levels:  # each file is written while the next level runs
         work = (
@@ -33,4 +36,5 @@ def efficiency(levels: Sequence[LevelCost], ranks: int) -> float:
 
 
 def usable_ranks(levels: Sequence[LevelCost]) -> int:
+    """The most ranks, as a power of two, on which some levels would still be efficient."""
     return max((1 << power for power in range(17) if efficiency(levels, 1 << power) >= EFFICIENCY), default=1)

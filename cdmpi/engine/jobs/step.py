@@ -11,11 +11,11 @@ from .rounds import Job
 
 
 def no_tick() -> None:
-    pass
+    """Stands in for a kernel's `tick` where nothing has to happen meanwhile."""
 
 
 class Step:
-    """On one process, with nothing saved. `ResumableStep` is the same on any team, with checkpoints."""
+    """A step of a search on one process, with nothing saved. `ResumableStep` is the same on any team."""
 
     def __init__(
         self,
@@ -29,7 +29,7 @@ class Step:
         self.tally = np.zeros(2, np.int64)  # this rank's counts, such as of merges, in finished units
 
     def tick(self) -> None:
-        """Kernels call this often."""
+        """Give the other ranks their turn. Kernels call this often."""
         self.on_tick()
 
     def deliver(self, _everything: bool = True) -> None:

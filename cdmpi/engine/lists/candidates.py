@@ -14,8 +14,10 @@ _LARGEST_FLOAT = 10**300
 
 
 class Candidates:
+    """The domains found so far for one level, each held once, by the worker that owns it."""
+
     def __init__(self, team: Team, layout: Layout, quota: Quota, previous: Level | None = None) -> None:
-        """They compete with the `previous` list for this n, if there is one."""
+        """The candidates compete with the `previous` list for this n, if there is one."""
         self.team, self.layout, self.quota, self.previous = team, layout, quota, previous
         self.owned = Pool(layout, quota.keep or 0, float(quota.share))
         # The kernels put children here, until the next round takes them to their owners.

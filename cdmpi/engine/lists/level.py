@@ -17,11 +17,15 @@ Packed = NDArray[np.uint8]  # a domain to a line; see cython_ext/lists/layout.px
 
 
 def no_domains(layout: Layout) -> Packed:
+    """An empty list of packed domains."""
     return np.zeros((0, layout.width), np.uint8)
 
 
 class Level(Shards):
-    """Up to duality, a row stands for two *classes* unless it is self-dual. Files have one row for each."""
+    """A sorted list of domains on n alternatives, whose rows are spread over the workers.
+
+    Up to duality, a row stands for two *classes* unless it is self-dual. Files have one row for each.
+    """
 
     def __init__(self, team: Team, layout: Layout, count: int, local: Packed) -> None:
         super().__init__(team, count, local)
@@ -33,7 +37,7 @@ class Level(Shards):
 
     @classmethod
     def sorted(cls, team: Team, layout: Layout, packed: Packed) -> "Level":
-        """From distinct domains that are shared out by fingerprint. It takes over the array."""
+        """The level of distinct domains that are shared out by fingerprint. It takes over the array."""
         layout.sort(packed)
         if team.size == 1:
             return cls(team, layout, len(packed), packed)
@@ -79,12 +83,12 @@ class Level(Shards):
         return self.classes_before(self.count)
 
     def count_classes(self, marked: NDArray[np.bool_]) -> int:
-        """Of the rows that their owners mark."""
+        """How many classes the rows stand for that their owners mark."""
         pairs = marked & ~self.has_flag(SELF_DUAL) if self.layout.up_to_duality else marked[:0]
         return self.team.count(int(np.count_nonzero(marked) + np.count_nonzero(pairs)))[0]
 
     def rows_of(self, classes: Indices) -> tuple[Indices, Indices]:
-        """For rows of the file: the row here, and 1 where the dual is meant."""
+        """For some rows of the file: the row here, and 1 where the dual is meant."""
         if not self.layout.up_to_duality:
             return classes, np.zeros_like(classes)
         single = 2 * self._self_dual - np.arange(len(self._self_dual))
@@ -126,7 +130,7 @@ class Level(Shards):
         return Level(self.team, self.layout, count, self.local[: len(own_rows(self.team, count))])
 
     def trim_memory(self) -> None:
-        """After a stage that has left much unused."""
+        """Give back the memory that an earlier stage has left unused."""
         if self.local.nbytes > self.team.buffer:  # for less it is not worth the time
             pages.trim()
 

@@ -7,11 +7,11 @@ _RULE_OF = bytes(NAMES.index(met[0]) if (met := conditions_met(mask)) else 0 for
 
 
 def by_rules(n: int) -> TriplePacking:
-    """Half a byte for a triple. Any one of its rules will do only in a copious or a maximal domain."""
+    """A packing with one rule for each triple. Any one will do only in a copious or a maximal domain."""
     return TriplePacking(n, _RULE_OF, masks_of(NAMES))
 
 
 def by_orders(n: int) -> TriplePacking:
-    """A byte for a triple, for any domain that a table defines."""
+    """A packing with a byte for each triple, for any domain that a table defines."""
     masks = bytes(range(ANY_ORDER + 1))
     return TriplePacking(n, masks, masks)

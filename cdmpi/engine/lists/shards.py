@@ -22,6 +22,8 @@ def own_rows(team: Team, count: int) -> range:
 
 
 class Shards:
+    """An array whose row i is on the worker numbered i modulo the workers."""
+
     def __init__(self, team: Team, count: int, local: Array) -> None:
         self.team, self.count, self.local = team, count, local
 

@@ -15,7 +15,7 @@ LOG_EVERY = 60  # seconds between progress lines in a log
 
 
 class Console:
-    """Only rank 0's speaks."""
+    """The log and the progress bar of a run. Only rank 0's says anything."""
 
     def __init__(self, team: Team, progress: str, started: float, stream: TextIO | None = None) -> None:
         """Lines go to standard output unless a stream is given."""

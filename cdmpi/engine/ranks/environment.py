@@ -26,12 +26,17 @@ def _first(names: tuple[str, ...]) -> int | None:
 
 
 def _tasks() -> int | None:
-    """`mpirun -pmi-port` gives no count, and SLURM's is then that of its helpers."""
+    """How many tasks the launcher says that it started.
+
+    `mpirun -pmi-port` gives no count, and SLURM's is then that of its helpers.
+    """
     return _first(_SIZES[:-1] if "PMI_ID" in os.environ else _SIZES)
 
 
 def _is_typed_in_a_step() -> bool:
-    """In the shell of `srun -n 4 --pty bash`, every command sees the variables of task 0 of 4.
+    """Whether this command was typed in an interactive SLURM step.
+
+    In the shell of `srun -n 4 --pty bash`, every command sees the variables of task 0 of 4.
 
     What is launched from there inherits SLURM_PTY_PORT, but its tasks have no terminal.
     """
@@ -55,6 +60,7 @@ def is_present() -> bool:
 
 
 def check(size: int, library: str) -> None:
+    """Refuse to run if the launcher started more tasks than MPI has joined."""
     tasks = _tasks() or (_first(_RANKS) or 0) + 1
     if tasks > size:
         raise InputError(

@@ -21,7 +21,10 @@ T = TypeVar("T")
 
 @contextmanager
 def _aborting(world: "World") -> Iterator[None]:
-    """Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job."""
+    """Abort the whole job if an error escapes on one rank alone.
+
+    Whatever escapes on one rank alone would leave the others waiting for ever, so it aborts the job.
+    """
     try:
         yield
     except CdmpiError as error:
@@ -65,7 +68,10 @@ def call(main: Callable[[Team], T]) -> T:
 
 
 def _record(status: int) -> int:
-    """For a job script. A launcher may report another status: that of a rank that it killed as it exited."""
+    """Write the exit status where a job script has asked for it.
+
+    For a job script. A launcher may report another status: that of a rank that it killed as it exited.
+    """
     if path := os.environ.get("CDMPI_STATUS_FILE"):
         with suppress(OSError):
             Path(path).write_text(f"{status}\n")
@@ -73,7 +79,7 @@ def _record(status: int) -> int:
 
 
 def launch(main: Callable[[Team], None], alone: bool = False) -> int:
-    """For a command: return this rank's exit status. Only rank 0 reports an error."""
+    """Run a command on every rank, and return this rank's exit status. Only rank 0 reports an error."""
     if alone or not environment.is_present():
         main(Team())
         return 0

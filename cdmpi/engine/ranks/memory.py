@@ -15,7 +15,7 @@ BUFFERS = 12  # that a rank may fill at one time
 
 
 def _group_limits() -> list[int]:
-    """Those of the control groups that this process is in. That is how SLURM enforces --mem."""
+    """The memory limits of this process's control groups, by which SLURM enforces --mem."""
     limits = []
     with suppress(OSError, ValueError):
         for line in Path("/proc/self/cgroup").read_text().splitlines():
@@ -37,9 +37,10 @@ def available(team: Team) -> int:
 
 
 def candidate_bytes(layout: Layout) -> float:
-    """For each row of a level in the making: the pool with its slack, and then its part of the file."""
+    """The memory for each row of a level in the making: its pool, and then its part of the file."""
     return 32 + 1.25 * layout.width
 
 
 def per_rank(list_bytes: float, ranks: int) -> float:
+    """The memory that each rank needs if all together hold lists of so many bytes."""
     return BASE_BYTES + BUFFERS * buffer_bytes(ranks) + list_bytes / len(workers_of(ranks))

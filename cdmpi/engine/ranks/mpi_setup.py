@@ -26,7 +26,9 @@ def library_folders() -> list[str]:
 
 
 def unlink_shared_memory(pid: int) -> None:
-    """Once a node's ranks have mapped MPICH's segments, the files are not needed.
+    """Remove the files of MPICH's shared memory.
+
+    Once a node's ranks have mapped MPICH's segments, the files are not needed.
 
     They are named after the job and step, and a requeued job hangs if it finds those of a killed one.
     """

@@ -24,17 +24,19 @@ def _note(number: int, _frame: FrameType | None) -> None:
 
 
 def mute() -> None:
+    """Keep this rank from answering Ctrl-C in words, since rank 0 does."""
     _speaks[0] = False
 
 
 def install() -> None:
+    """Let USR1, TERM and INT raise the flag, and not end the process."""
     for number in _NUMBERS:
         signal.signal(number, _note)
 
 
 @contextmanager
 def deferring_usr1() -> Iterator[None]:
-    """For the start of MPI: MPICH takes USR1 for itself."""
+    """Hold USR1 back during the block, and then restore its handler, which MPICH replaces."""
     before = signal.getsignal(signal.SIGUSR1)
     signal.pthread_sigmask(signal.SIG_BLOCK, [signal.SIGUSR1])
     try:
@@ -45,20 +47,21 @@ def deferring_usr1() -> Iterator[None]:
 
 
 def uninstall() -> None:
-    """For work that has nothing to save."""
+    """Let the signals end the process again, for work that has nothing to save."""
     for number in _NUMBERS:
         signal.signal(number, signal.SIG_DFL)
 
 
 def unwind_on_term() -> None:
-    """For the other commands: TERM ends them as an exception would, so that no temporary file stays."""
+    """Let TERM end the process as an exception would, so that no temporary file stays."""
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
 
 
 def number() -> int:
-    """Of the first signal received, or 0."""
+    """The number of the first signal received, or 0."""
     return _received[0][0] if _received else 0
 
 
 def received() -> str | None:
+    """The name of the first signal received, if any was."""
     return signal.Signals(number()).name if _received else None

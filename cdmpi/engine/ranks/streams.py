@@ -29,7 +29,7 @@ def _replay(done: list[Piece], error: CdmpiError | None) -> Iterator[Piece]:
 
 
 class Pace:
-    """How much an item should hold. It starts at 1, for a first answer soon and a share for every rank."""
+    """How much one item of a stream should hold. It starts at 1, for a first answer soon."""
 
     def __init__(self) -> None:
         self.length, self._began = 1, time.monotonic()
@@ -46,7 +46,10 @@ def share_out(
     take: Callable[[Item, Iterator[Piece]], None],
     pace: Pace,
 ) -> None:
-    """Rank 0 draws the items and takes what their work yields, errors too, as if it did the work itself."""
+    """Work on a stream of items on all ranks.
+
+    Rank 0 draws the items and takes what their work yields, errors too, as if it did the work itself.
+    """
     if team.size == 1:
         for item in items:
             take(item, work(item))

@@ -40,6 +40,8 @@ def buffer_bytes(ranks: int) -> int:
 
 
 class Team:
+    """The ranks of a job and what they do together. This base class is a team of one."""
+
     rank, size, library = 0, 1, ""
     ranks_on_node = 1
 
@@ -141,7 +143,7 @@ class Team:
 
     @contextmanager
     def together(self) -> Iterator[None]:
-        """For a block that may fail on some ranks only. It may not talk to the others."""
+        """Raise on all ranks an error that the block meets on any. The block may not talk to the others."""
         error = None
         try:
             yield

@@ -57,6 +57,8 @@ def _load() -> Any:
 
 
 class World(Team):
+    """The team of all the ranks that MPI has started."""
+
     def __init__(self) -> None:
         MPI = _load()
         self._mpi, self._comm = MPI, MPI.COMM_WORLD
@@ -79,7 +81,10 @@ class World(Team):
             self.clock = time.thread_time
 
     def wait(self, ready: Callable[[], object]) -> None:
-        """MPI's own waits spin. This one soon sleeps, for a small part of the time that it has waited."""
+        """Do chores, or else sleep, until something is ready.
+
+        MPI's own waits spin. This one soon sleeps, for a small part of the time that it has waited.
+        """
         if ready():
             return
         start, used, turns = time.perf_counter(), time.thread_time(), 0

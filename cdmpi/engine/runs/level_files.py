@@ -84,6 +84,7 @@ def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[c
 def write(
     writer: Writer, path: Path, shape: chunks.Shape, pieces: list[chunks.Piece], notes: Mapping[str, Any]
 ) -> None:
+    """Start to write a level's file from the ranks' pieces."""
     writer.write(path, partial(chunks.writing, shape, notes), pieces, shape.pieces)
 
 

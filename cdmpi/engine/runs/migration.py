@@ -39,6 +39,7 @@ def describe_extend(
     done: int,
     parents: Level | None,
 ) -> Description:
+    """What format 1 hashed for a step of `extend`."""
     quotas = ", ".join(
         f"Quota(keep={c.quota.keep}, least={c.quota.least},"
         f" share={c.quota.share!r}, folded={c.layout.up_to_duality})"
@@ -52,6 +53,7 @@ def describe_extend(
 
 
 def describe_enumerate(n: int, kind: str, least: int, abundant: object, below: Level | None) -> Description:
+    """What format 1 hashed for a level of `enumerate`."""
     request = f"Request(n={n}, kind={kind!r}, min_size={least}, abundant={abundant})"
     return Description(f"[{RELEASE!r}, {request}, [", below, "]]")
 
@@ -100,7 +102,7 @@ def _pieces(path: Path, step: Step, keys_name: str) -> Iterator[Piece]:
 def read(
     path: Path, step: Step, place: Place, description: Description, stamp: str, keys_name: str
 ) -> tuple[Place, Iterator[Piece]]:
-    """The place, with today's stamp if it is this step's, and the pieces.
+    """The place in a checkpoint of format 1, with today's stamp if it is this step's, and its pieces.
 
     Where tasks now lie in another order, their job starts again, with the candidates found so far.
     """

@@ -23,7 +23,7 @@ PATIENCE = 1.0  # seconds for which Ctrl-C waits for the units under way
 
 
 class ResumableStep(Step):
-    """Begins where a checkpoint left it, and saves new ones: periodically, and to stop."""
+    """A step that begins where a checkpoint left it, and saves new ones: periodically, and to stop."""
 
     def __init__(
         self,
@@ -59,7 +59,7 @@ class ResumableStep(Step):
 
     @property
     def jobs_done(self) -> int:
-        """By the checkpoint, or since."""
+        """How many of the step's jobs are done, by the checkpoint or since."""
         return self.place.job
 
     def run(self, job: Job) -> None:

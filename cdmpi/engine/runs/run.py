@@ -28,6 +28,8 @@ CHECKPOINT_EVERY = 600.0
 
 @dataclass(frozen=True)
 class Settings:
+    """Where a run keeps its files, how often it saves, and when it must stop."""
+
     output: Path
     checkpoint_every: float
     wall_time: float | None
@@ -76,6 +78,8 @@ def resume(
 
 
 class Run:
+    """One job's hold on an output folder: it reads and writes the levels, and knows when to stop."""
+
     def __init__(
         self, team: Team, console: Console, settings: Settings, folder: folders.Folder | None
     ) -> None:
@@ -115,7 +119,7 @@ class Run:
         return any_damaged
 
     def set_aside(self, error: DamagedFile) -> None:
-        """On rank 0."""
+        """Rename a damaged file, and say so. Only rank 0 calls this."""
         self.console.say(f"warning: {error}. It is now {self.folder.set_aside(error.path).name}.")
 
     def read(self, collector: Collector) -> Level:
@@ -150,7 +154,7 @@ class Run:
         self.console.sign_off()
 
     def reason_to_stop(self) -> str | None:
-        """On rank 0."""
+        """Why the run should stop now, if it should. Only rank 0 asks."""
         if self.signal:
             return f"received {signal.Signals(self.signal).name}"
         return "the wall time is nearly over" if time.monotonic() > self._deadline else None

@@ -38,6 +38,7 @@ def _pieces(step: Step) -> Iterator[Piece]:
 
 
 def save(writer: Writer, path: Path, step: Step, place: Place) -> None:
+    """Write a checkpoint of a step."""
     arrays = [candidates.owned.view() for candidates in step.candidates.values()]
     arrays += [] if step.keys is None else [step.keys.local]
     [count] = step.team.count(sum(ceil(len(array) / _piece_lines(array)) for array in arrays))

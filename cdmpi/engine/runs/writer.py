@@ -16,7 +16,7 @@ Opener = Callable[[BinaryIO], AbstractContextManager[Callable[[Any], None]]]
 
 
 class Writer:
-    """Does what it is given in order, as the team's chores. After a failure it does nothing more."""
+    """Writes files in turn, as the team's chores. After a failure it does nothing more."""
 
     def __init__(self, team: Team, confirm: Callable[[], None]) -> None:
         self.team, self.confirm = team, confirm
@@ -62,7 +62,7 @@ class Writer:
             yield piece is not None
 
     def _aside(self, action: Callable[[], None]) -> Chore:
-        """In a thread, since it waits for the disk."""
+        """Run an action that waits for the disk in a thread of its own, and keep any error."""
 
         def attempt() -> None:
             try:

@@ -31,6 +31,7 @@ def _suffix(path: Path) -> str:
 
 
 def check_name(path: Path | None) -> None:
+    """Refuse to export under the name of a result file."""
     if path and _suffix(path) == ".h5":
         raise InputError(f"{path}: only searches write result files; rules text serves as a `start` too")
 
@@ -72,7 +73,7 @@ def _batches(lines: Iterator[str]) -> Iterator[bytes]:
 
 
 def write(domains: Domains, path: Path | None, format: str, triple_order: str = "cdl") -> None:
-    """To a file, atomically and gzipped if its name ends in .gz; or else to standard output."""
+    """Write domains to a file, atomically and gzipped if its name ends in .gz, or to standard output."""
     pieces: Iterable[bytes]
     check_name(path)
     if format in ("rules", "cdl") and path is None:
@@ -96,6 +97,7 @@ def write(domains: Domains, path: Path | None, format: str, triple_order: str = 
 
 
 def write_periodic(domain: periodic.Periodic, path: Path | None) -> None:
+    """Write a periodic domain to a file, or to standard output."""
     _put(_batches(periodic.write(domain)), path)
 
 

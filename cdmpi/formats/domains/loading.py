@@ -11,7 +11,7 @@ from ..source import log
 
 
 def domain_of(entry: Entry) -> Domain | OrderList:
-    """A list of orders becomes a Domain only if that has exactly those orders."""
+    """The domain of an entry. A list of orders becomes a Domain only if that has exactly those orders."""
     with located(entry.place):
         domain: Domain | OrderList
         if entry.orders is None:

@@ -64,6 +64,8 @@ class _Levels(Mapping[int, Sequence[Domain | OrderList]]):
 
 
 class Run:
+    """The results in an output folder or a records folder."""
+
     def __init__(self, folder: Path, owner: object = None) -> None:
         self._folder, self._owner = folder.absolute(), owner
 
@@ -96,7 +98,7 @@ class Run:
 
 
 def open_run(folder: str | os.PathLike[str]) -> Run:
-    """The output folder of a search, or a records folder."""
+    """Open the output folder of a search, or a records folder."""
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: not a folder; `load` reads a single file")
     run = Run(Path(folder))

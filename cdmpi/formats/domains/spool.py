@@ -10,7 +10,7 @@ from ...model.domain import Domain, OrderList
 
 
 class Spool:
-    """Add them all first. Then one pass at a time."""
+    """Domains kept in a temporary file. Add them all first, and then go through them one pass at a time."""
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self._count = file, 0
@@ -29,5 +29,6 @@ class Spool:
 
 @contextmanager
 def spooling() -> Iterator[Spool]:
+    """An empty spool, which lasts as long as the block."""
     with SpooledTemporaryFile(1 << 22) as file:
         yield Spool(file)

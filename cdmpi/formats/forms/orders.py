@@ -26,7 +26,7 @@ def spelled_out(row: Row) -> list[Row]:
 
 
 def normalised(row: Row) -> Row:
-    """With 07, 7.0 and numpy's 7. all as 7, and letters in lower case."""
+    """A row with 07, 7.0 and numpy's 7. all as 7, and its letters in lower case."""
     if all(word.isdigit() and (word[0] != "0" or word == "0") for word in row.words):
         return row
     values = ((word, whole_number(word.removesuffix("."))) for word in row.words)
@@ -34,11 +34,13 @@ def normalised(row: Row) -> Row:
 
 
 def are_orders(rows: Sequence[Row]) -> bool:
+    """Whether each row ranks the same alternatives, each of them once."""
     names = set(rows[0].words)
     return len(names) > 1 and all(len(row.words) == len(names) and set(row.words) == names for row in rows)
 
 
 def transposed(source: Source, rows: Sequence[Row]) -> list[Row]:
+    """The columns of a table, as rows."""
     for row in rows:
         if len(row.words) != len(rows[0].words):
             raise source.error(
@@ -48,7 +50,7 @@ def transposed(source: Source, rows: Sequence[Row]) -> list[Row]:
 
 
 def unpadded(rows: list[Row], claims: Claims, hints: Hints) -> list[Row]:
-    """Without the 0 in front of every order, if n shows that it is no alternative."""
+    """The rows without the 0 in front of each, if n shows that it is no alternative."""
     if stated_n(claims, hints) == len(rows[0].words) - 1 and all(row.words[:1] == ["0"] for row in rows):
         return [Row(row.number, row.words[1:]) for row in rows]
     return rows
@@ -105,6 +107,7 @@ def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> 
 
 
 def write(orders: Iterable[Sequence[int]], first: int = 1) -> Iterator[str]:
+    """A line for each order, with its alternatives counted from `first`."""
     names = ["", *(str(x + first) for x in range(MAX_N))]
     for order in orders:
         yield " ".join([names[x] for x in order]) + "\n"

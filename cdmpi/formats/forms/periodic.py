@@ -20,6 +20,8 @@ Triple = tuple[int, int, int]
 
 @dataclass(frozen=True)
 class Periodic:
+    """A domain on all positive integers, given by the rules of one period."""
+
     period: int
     window: int  # alternatives that are further apart keep their order
     rules: dict[Triple, int]  # for the triples that `triples` lists
@@ -36,7 +38,7 @@ class Periodic:
 
 
 class PeriodicFile(InputError):
-    """What reading such a file raises. The commands that can use one take it from here."""
+    """The error for a periodic file where a finite domain is expected. It carries the file's domain."""
 
     def __init__(self, message: str, domain: Periodic) -> None:
         super().__init__(message)
@@ -47,10 +49,12 @@ class PeriodicFile(InputError):
 
 
 def triples(period: int, window: int) -> Iterator[Triple]:
+    """The triples that have rules in a periodic file with this period and window."""
     return ((a, b, c) for a in range(1, period + 1) for b, c in combinations(range(a + 1, a + window + 1), 2))
 
 
 def check_limits(period: int, window: int) -> None:
+    """Refuse a period or a window that is past its limit."""
     for name, value, low, high in (("period", period, 1, MAX_PERIOD), ("window", window, 2, MAX_WINDOW)):
         if not low <= value <= high:
             raise LimitError(f"the {name} must be from {low} to the limit of {high}, not {value}")
@@ -72,7 +76,7 @@ def _headers(part: Part) -> dict[str, tuple[str, int]]:
 
 
 def recognise(part: Part) -> bool:
-    """A file that states its n needs both headers to be taken for periodic."""
+    """Whether a text is a periodic file. One that states its n needs both headers to be taken for one."""
     named = {key for key, value, _ in _stated(part) if value[:1].isdigit()} - {"growth"}
     return len(named) == 2 or (len(named) == 1 and not part.claims and rules_text.recognise(part))
 
@@ -99,6 +103,7 @@ def _growth(part: Part, text: str, line: int) -> str:
 
 
 def read(part: Part) -> Periodic:
+    """The periodic domain in a text."""
     source, headers = part.source, _headers(part)
     (period, window), rules = _shape(part, headers), dict[Triple, rules_text.Rule]()
     for lines, claims in [([], part.claims), *rules_text.blocks(part)]:
@@ -116,6 +121,7 @@ def read(part: Part) -> Periodic:
 
 
 def write(domain: Periodic) -> Iterator[str]:
+    """The lines of a periodic file."""
     yield f"# period: {domain.period}\n# window: {domain.window}\n"
     if domain.growth:
         yield f"# growth: {domain.growth}\n"

@@ -26,6 +26,7 @@ def _old_header_length(lines: list[Line]) -> int:
 
 
 def recognise(part: Part) -> bool:
+    """Whether a text lists orders with counts, as PrefLib does."""
     is_vote = [bool(_VOTE.fullmatch(line.text)) for line in part.lines[:20]]
     return any(is_vote) or _old_header_length(part.lines) > 0
 
@@ -48,6 +49,7 @@ def _votes(part: Part, lines: list[Line], has_colons: bool) -> list[tuple[int, R
 
 
 def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    """The domain of the orders that have voters in a PrefLib file."""
     source, stated = part.source, {key: text for key in _COUNTS if (text := part.header(key))}
     if length := _old_header_length(part.lines):
         _, voters, unique = part.lines[length - 1].words
@@ -89,6 +91,7 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
 
 
 def write(name: str, n: int, size: int, orders: Iterable[Sequence[int]]) -> Iterator[str]:
+    """The lines of a .soc file."""
     today = date.today().isoformat()
     header = {
         "FILE NAME": " ".join(name.split()),

@@ -24,6 +24,8 @@ _NUMBERS = {str(x): x for x in range(MAX_N + 1)}
 
 
 class Rule(NamedTuple):
+    """A never condition on a triple, as it was read."""
+
     number: int  # of its line
     a: int  # letters count from FIRST_LETTER
     b: int
@@ -53,13 +55,15 @@ def names_a_rule(words: list[str]) -> bool:
 
 
 def _may_hold_a_rule(words: list[str]) -> bool:
-    """One with a slip, too."""
+    """Whether these words hold a rule, if only one with a slip."""
     return bool(
         re.search(r"\b(\d+|[a-z])N(_|\b)|\b(\d+|[a-z]) (\d+|[a-z]) (\d+|[a-z]) \d", " ".join(words))
     ) or names_a_rule(words)
 
 
 def recognise(part: Part) -> bool:
+    """Whether a text lists rules."""
+
     def is_rule(line: Line) -> bool:  # if only with a slip, and not a title that names one
         mentions = any(re.fullmatch(r"\dN\d", word, re.IGNORECASE) for word in line.words)
         is_numeric = 2 * sum(word[0].isdigit() for word in line.words) > len(line.words)
@@ -71,6 +75,7 @@ def recognise(part: Part) -> bool:
 
 
 def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    """The domains in a text that lists rules."""
     return (entry(part.source, lines, claims, hints) for lines, claims in blocks(part))
 
 
@@ -140,6 +145,7 @@ def _rule(source: Source, number: int, triple: str, condition: str, is_named: bo
 
 
 def parse(source: Source, line: Line, most: int = MAX_N) -> Iterator[Rule]:
+    """The rules on one line."""
     if len(words := line.words) == 4 and (code := CODES.get(words[3])):
         a, b, c = _NUMBERS.get(words[0], -1), _NUMBERS.get(words[1], -1), _NUMBERS.get(words[2], -1)
         if 0 <= a < b < c:  # a large file has a third of a million such lines
@@ -172,11 +178,13 @@ def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
 
 
 def conflict(source: Source, number: int, earlier: Rule) -> InputError:
+    """The error for a second rule on a triple, where only one may stand."""
     held = f"{NAME_OF[earlier.code]}, on {source.unit} {earlier.number}"
     return source.error(number, f"the triple {earlier.a} {earlier.b} {earlier.c} already has the rule {held}")
 
 
 def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
+    """The domain of some lines of rules."""
     source.reads_as("rules")
     rules = [rule for line in lines for rule in parse(source, line)]
     if not rules:
@@ -204,12 +212,13 @@ def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> En
 
 
 def size_in_header(beginning: bytes) -> int | None:
-    """Of the first domain in a file that cdmpi wrote."""
+    """The size that a file which cdmpi wrote states for its first domain."""
     match = re.match(rb"(?:# domain 1\n)?# n: \d+\n# size: (\d+)\n", beginning)
     return int(match[1]) if match else None
 
 
 def write(n: int, row: bytes, size: int) -> Iterator[str]:
+    """The lines of one domain as rules text."""
     yield f"# n: {n}\n# size: {size}\n"
     for (a, b, c), code in zip(triples(n), row, strict=True):
         if code:
@@ -217,6 +226,7 @@ def write(n: int, row: bytes, size: int) -> Iterator[str]:
 
 
 def write_all(domains: Iterable[tuple[int, bytes, int]], numbered: bool) -> Iterator[str]:
+    """The lines of several domains as rules text."""
     for number, domain in enumerate(domains, 1):
         if numbered:
             yield f"# domain {number}\n"

@@ -24,7 +24,7 @@ def _is_number(word: str) -> bool:
 
 
 def _alternatives(lines: list[Line]) -> tuple[set[str], Callable[[str], bool]]:
-    """Those of the last order, and the test for a word of data that they give."""
+    """The alternatives of the last order, and the test for a word of data that they give."""
     worded = [line for line in lines[-200:] if line.words and line.words != END]
     if not worded:
         return set(), _is_number
@@ -41,7 +41,7 @@ def _alternatives(lines: list[Line]) -> tuple[set[str], Callable[[str], bool]]:
 
 
 def _holds_an_order(known: set[str], words: list[str]) -> bool:
-    """Or all but one alternative of an order: in a run of words, or of digits, or as one word of letters."""
+    """Whether words hold an order, or all but one alternative: as a run of words, of digits or of letters."""
     words = [piece for word in words for piece in re.split(r"[:=]", word.lower().rstrip(".")) if piece]
     enough = max(2, len(known) - 1)
     runs = (len(list(run)) for is_known, run in groupby(words, known.__contains__) if is_known)
@@ -54,7 +54,7 @@ def _holds_an_order(known: set[str], words: list[str]) -> bool:
 
 
 def _drop_labels(part: Part) -> None:
-    """Of rows such as `P1: 1 2 3`, if the last is one."""
+    """Take the labels off rows such as `P1: 1 2 3`, if the last is one."""
     if not part.lines or not _LABEL.match(part.lines[-1].text) or BRACKET.search(part.lines[-1].text):
         return
     width, several = len(part.lines[-1].retyped(_LABEL.sub("", part.lines[-1].text, count=1)).words), 0
@@ -69,6 +69,7 @@ def _drop_labels(part: Part) -> None:
 
 
 def read(part: Part, hints: Hints) -> Iterator[Entry]:
+    """The domains in a text that lists orders or states."""
     _drop_labels(part)
     known, is_data = _alternatives(part.lines)
     holds_data = partial(_holds_an_order, known)

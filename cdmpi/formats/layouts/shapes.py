@@ -21,6 +21,8 @@ NO_RULE = ":"  # as CDL prints a triple that has none
 
 @dataclass(frozen=True)
 class Context:
+    """What is known of a file while one of its values is read."""
+
     source: Source
     hints: Hints
     claims: Claims
@@ -29,7 +31,7 @@ class Context:
 
 
 class Tidier:
-    """From Python's values to words, Rows, lists and Pairs. It numbers the Rows."""
+    """Turns Python's values into words, Rows, lists and Pairs, and numbers the Rows."""
 
     def __init__(self, source: Source, most: int) -> None:
         self.source, self.rows, self.left = source, 0, most
@@ -177,7 +179,7 @@ def _read_dictionary(context: Context, pairs: Pairs) -> Iterator[Entry]:
 
 
 def read_rows(context: Context, rows: list[Row]) -> Iterator[Entry]:
-    """Orders in rows, orders in columns, or CDL states."""
+    """The domains in a table of words: orders in rows, orders in columns, or CDL states."""
     source, rows = context.source, list(map(orders.normalised, rows))
     format = context.hints.format or _guess(context, rows)
     if format == "cdl":

@@ -14,7 +14,7 @@ _NPY = b"\x93NUMPY"
 
 
 class _DataOnly(pickle.Unpickler):
-    """A pickle can run code only through a name that it imports, so it gets none."""
+    """An unpickler that imports nothing, and so can run no code."""
 
     def find_class(self, module: str, name: str) -> NoReturn:
         raise InputError(
@@ -24,11 +24,13 @@ class _DataOnly(pickle.Unpickler):
 
 
 def is_pickle(source: Source, data: bytes) -> bool:
+    """Whether a file is a pickle, by its first byte and its name."""
     is_named = bool({".pkl", ".pickle"} & set(source.path.suffixes))
     return data[:1] == b"\x80" or (is_named and data[:1] in (b"(", b"]", b"c", b"}"))
 
 
 def is_npy(data: bytes) -> bool:
+    """Whether a file is in numpy's .npy format."""
     return data.startswith(_NPY)
 
 

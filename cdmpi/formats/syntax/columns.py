@@ -22,7 +22,7 @@ def counts_up(words: list[str]) -> bool:
 
 
 def drop_numbering(part: Part) -> None:
-    """Of a list whose rows begin with 1., 1), (1) or [1]."""
+    """Take the numbers off rows that begin with 1., 1), (1) or [1]."""
     if part.lines and _NUMBERED.match(part.lines[-1].text):
         part.source.leave_out("the row numbers")
         part.lines = [
@@ -32,12 +32,13 @@ def drop_numbering(part: Part) -> None:
 
 
 def without_first_column(part: Part, lines: list[Line]) -> list[Line]:
+    """The lines without their first word, which is an index."""
     part.source.leave_out("the index column")
     return [line._replace(text=" ".join(line.words[1:]), words=line.words[1:]) for line in lines]
 
 
 def drop_numbered_header(part: Part, lines: list[Line]) -> list[Line]:
-    """pandas names its columns 0, 1, 2, ..., and may put an index in front of each row."""
+    """The lines without pandas' header 0, 1, 2, ..., and without its index if there is one."""
     if (
         len(lines) < 2
         or not lines[0].words

@@ -24,6 +24,8 @@ _CLAIMED = re.compile(r"(\d{1,3}(?:[, '_]\d{3})+|\d[\d.eE+]*?)(?=[\s,;.\"]*$|[\s
 
 
 class Line(NamedTuple):
+    """One line of a text, or one row of a LaTeX table."""
+
     number: int
     text: str  # without its comment
     words: list[str]
@@ -38,6 +40,7 @@ class Line(NamedTuple):
 
 
 def words_of(text: str) -> list[str]:
+    """The words of a text, without its separators and brackets."""
     return (text.replace("->", " ") if "->" in text else text).translate(SEPARATORS).split()
 
 
@@ -71,11 +74,12 @@ class Part:
 
 
 def is_mostly(line: Line, is_data: Callable[[str], bool]) -> bool:
+    """Whether more than half of a line's words are data."""
     return not line.words or 2 * sum(map(is_data, line.words)) > len(line.words)
 
 
 def _claims(source: Source, number: int, remark: str, is_comment: bool) -> Claims:
-    """Those of a remark that begins with one, as in `n: 4` or `n = 4, size = 9`."""
+    """The claims of a remark, as in `n: 4` or `n = 4, size = 9`."""
     claims: Claims = {}
     for key in _CLAIM.finditer(remark) if _CLAIM.match(remark) else ():
         stated = _CLAIMED.match(remark, key.end())
@@ -115,6 +119,7 @@ def _text(source: Source, data: bytes) -> str:
 
 
 def parts_of(source: Source, data: bytes) -> list[Part]:
+    """The parts of a text file, from its bytes."""
     parts, after_blank = [Part(source)], False
     for number, whole in enumerate(_text(source, data).split("\n"), 1):
         text, is_commented, comment = whole.partition("#")

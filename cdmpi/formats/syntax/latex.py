@@ -27,11 +27,15 @@ _REPLACEMENTS = [
 
 
 def is_latex(text: str) -> bool:
+    """Whether a text has the marks of LaTeX."""
     return ("\\" in text or "&" in text or "$" in text) and bool(_SIGN.search(text))
 
 
 def plain(text: str) -> str:
-    """Lines keep their numbers; ROW_END separates the rows on one line, and tabs their cells."""
+    """A LaTeX text without its commands.
+
+    Lines keep their numbers; ROW_END separates the rows on one line, and tabs their cells.
+    """
     for pattern, replacement in _REPLACEMENTS:
         text = "\n".join(re.sub(pattern, replacement, line) for line in text.split("\n"))
     return text

@@ -33,13 +33,14 @@ class Pairs(list[tuple[Any, Any]]):
 
 
 def too_deep(source: Source, number: int) -> Exception:
+    """The error for lists that are nested past the limit."""
     return source.error(
         number, f"lists are nested more than {MAX_DEPTH} deep, which is the limit", LimitError
     )
 
 
 def unwrapped(text: str, mark: str) -> str:
-    """Without numpy's types, and with a mark for the name of each call such as `array(`."""
+    """A text without numpy's types, and with a mark for the name of each call such as `array(`."""
     return _WRAPPER.sub(mark, _DETAIL.sub("", _SCALAR.sub(r"\1", text)))
 
 
