@@ -4,6 +4,7 @@ Set CDMPI_CHECKED=1 to build with bounds checks and the undefined-behaviour sani
 """
 
 import os
+import re
 import shutil
 import subprocess
 import sys
@@ -34,6 +35,18 @@ def stage() -> None:
         (folder / "__init__.pxd").touch()
 
 
+def needs(source: Path) -> set[Path]:
+    """A file with its own .pxd, and all that those cimport or include."""
+    found = [path for path in {source, source.with_suffix(".pxd")} if path.exists()]
+    for path in found:
+        names = re.findall(
+            r'^from \.[\w.]*?(\w+) cimport|(?:extern from|#include) "(\w+\.h)"', path.read_text(), re.M
+        )
+        wanted = {header or f"{module}.pxd" for module, header in names}
+        found += [other for other in SOURCES.glob("*/*") if other.name in wanted and other not in found]
+    return set(found)
+
+
 def kernel(source: Path) -> Extension:
     """The module that one .pyx file becomes."""
     return Extension(
@@ -41,17 +54,15 @@ def kernel(source: Path) -> Extension:
         [str(source)],
         language="c++",
         include_dirs=[str(source.parent)],
-        depends=[str(path) for path in (*SOURCES.glob("*/*.pxd"), *source.parent.glob("*.h"))],
+        depends=sorted(map(str, needs(source) - {source})),
         extra_compile_args=FLAGS + HOT,
         extra_link_args=SANITISE,
     )
 
 
 def effort(extension: Extension) -> int:
-    """A guess at the time that a module takes to compile: the bytes of its source and of its headers."""
-    headers = [path for path in extension.depends if path.endswith(".h")]
-    text = "".join(Path(path).read_text() for path in extension.sources)
-    return len(text) + sum(Path(path).stat().st_size for path in headers if Path(path).stem in text)
+    """A guess at the time that a module takes to compile: the bytes of all that it is made from."""
+    return sum(Path(path).stat().st_size for path in (*extension.sources, *extension.depends))
 
 
 class BuildKernels(build_ext):
@@ -65,7 +76,7 @@ class BuildKernels(build_ext):
 
     def build_extension(self, extension: Extension) -> None:
         target = STAGE.joinpath(*extension.name.split(".")).with_suffix(".cpp")
-        inputs = [*extension.sources, *extension.depends, __file__]
+        inputs = [*extension.sources, *extension.depends]
         if self.force or not target.exists() or max(map(os.path.getmtime, inputs)) > target.stat().st_mtime:
             task = ["--shared", SHARED, "-I", STAGE, target.with_suffix(".pyx")]
             task = ["--generate-shared", target] if extension.name == SHARED else task

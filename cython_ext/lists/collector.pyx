@@ -47,7 +47,7 @@ cdef class Collector:
 
     cdef int submit(self, Lattice child, double size, int i, int j) except -1:
         if self.pack(child, size, i, j):
-            self.pool.offer(self.line.data())
+            self.pool.offer(self.line.data(), self.pool.unit)
             self.floor = self.pool.floor
         return self.pace(2)
 

@@ -13,13 +13,16 @@ cdef class Pool:
     cdef readonly double floor  # a little below the size needed; it only ever rises
     cdef readonly double best
     cdef readonly size_t count  # of lines, some of which may have fallen below the floor
+    cdef public uint32_t unit  # of work, in which the lines that the kernels now offer were found
     cdef uint8_t* lines
+    cdef uint32_t* found_in    # the unit of each line, or 0 if no checkpoint needs to save it
     cdef size_t capacity, keep, prune_at
     cdef double share, pruned_floor
     cdef vector[uint32_t] slots  # a hash table of line numbers, from 1
     cdef vector[double] largest  # minus the `keep` largest sizes, one for each class; a heap once full
 
-    cdef int offer(self, const uint8_t* line) except -1
+    cdef int offer(self, const uint8_t* line, uint32_t unit) except -1
+    cdef int make_room(self) except -1
     cpdef int require(self, double size) except -1
     cdef int note_size(self, double size, int weight) except -1
     cdef size_t slot_of(self, const uint8_t* line) noexcept

@@ -27,15 +27,31 @@ cdef class Pool:
 
     def __dealloc__(self):
         free(self.lines)
+        free(self.found_in)
 
-    def add(self, const uint8_t[:, ::1] packed):
+    def add(self, const uint8_t[:, ::1] packed, const uint32_t[::1] units=None):
+        """Offer some lines, each as found in its own unit, or else all in the current one."""
         cdef Py_ssize_t i
         if packed.shape[1] != self.layout.width:
             raise ValueError("these domains have another layout")
+        if units is not None and units.shape[0] != packed.shape[0]:
+            raise ValueError("each line needs a unit")
         for i in range(packed.shape[0]):
-            self.offer(&packed[i, 0])
+            self.offer(&packed[i, 0], self.unit if units is None else units[i])
 
-    cdef int offer(self, const uint8_t* line) except -1:
+    cdef int make_room(self) except -1:
+        """Double the capacity. Pages that are never written take no memory."""
+        cdef size_t capacity = 2 * self.count + 16
+        cdef uint8_t* lines = <uint8_t*>realloc(self.lines, capacity * self.layout.width)
+        cdef uint32_t* found_in = <uint32_t*>realloc(self.found_in, capacity * sizeof(uint32_t))
+        self.lines = lines if lines else self.lines
+        self.found_in = found_in if found_in else self.found_in
+        if not lines or not found_in or self.count >> 31:
+            raise MemoryError
+        self.capacity = capacity
+        return 0
+
+    cdef int offer(self, const uint8_t* line, uint32_t unit) except -1:
         cdef Layout layout = self.layout
         cdef size_t width = layout.width, slot
         cdef double size = rough_size(layout, line)
@@ -48,12 +64,11 @@ cdef class Pool:
             if memcmp(line + layout.pass_at, known + layout.pass_at, width - layout.pass_at) < 0:
                 memcpy(known + layout.pass_at, line + layout.pass_at, width - layout.pass_at)
                 known[layout.flags_at] |= CHANGED
+                self.found_in[self.slots[slot] - 1] = unit
             return 0
-        if self.count == self.capacity:  # pages that are never written take no memory
-            known = <uint8_t*>realloc(self.lines, (2 * self.count + 16) * width)
-            if not known or self.count >> 31:
-                raise MemoryError
-            self.lines, self.capacity = known, 2 * self.count + 16
+        if self.count == self.capacity:
+            self.make_room()
+        self.found_in[self.count] = unit
         memcpy(self.lines + self.count * width, line, width)
         self.count += 1
         self.slots[slot] = self.count
@@ -108,6 +123,7 @@ cdef class Pool:
             if rough_size(self.layout, self.lines + i * width) >= self.floor:
                 if kept < i:
                     memcpy(self.lines + kept * width, self.lines + i * width, width)
+                    self.found_in[kept] = self.found_in[i]
                 kept += 1
         self.count, self.prune_at, self.pruned_floor = kept, kept + kept // 8 + 64, self.floor
         if self.largest.size() < self.keep:
@@ -141,6 +157,18 @@ cdef class Pool:
             return np.zeros((0, self.layout.width), np.uint8)
         return np.asarray(<uint8_t[:self.count, :self.layout.width]>self.lines)
 
+    def units(self):
+        """The unit of each line of `view`, valid as long as that. A checkpoint sets those it saves to 0."""
+        if not self.count:
+            return np.zeros(0, np.uint32)
+        return np.asarray(<uint32_t[:self.count]>self.found_in)
+
+    def take_with_units(self):
+        """The lines that `take` gives, and the unit of each."""
+        self.prune()
+        units = self.units().copy()
+        return self.take(), units
+
     def take(self):
         """Hand over the lines that reach the floor, without a copy, and go on with none."""
         cdef array taken
@@ -152,7 +180,9 @@ cdef class Pool:
                 self.lines = shrunk
             taken = <uint8_t[:self.count, :self.layout.width]>self.lines
             taken.callback_free_data = free
+            free(self.found_in)
             self.lines = NULL
+            self.found_in = NULL
             packed, self.capacity = np.asarray(taken), 0
         else:
             packed = self.view()

@@ -1,6 +1,7 @@
 """The candidates for a level. Each goes to the worker that owns its fingerprint, which drops duplicates."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..._kernels.lists.layout import CHANGED, Layout
 from ..._kernels.lists.pool import Pool
@@ -34,22 +35,25 @@ class Candidates:
     def unsent_bytes(self) -> int:
         return 0 if self.outbox is self.owned else self.outbox.count * self.layout.width
 
-    def add(self, packed: Packed) -> None:
-        """Take any rank's domains to their owners."""
+    def add(self, packed: Packed, units: NDArray[np.uint32] | None = None) -> None:
+        """Take any rank's domains to their owners. Without `units`, no checkpoint will save them."""
+        units = np.zeros(len(packed), np.uint32) if units is None else units
         if self.team.size == 1:
-            self.owned.add(packed)
+            self.owned.add(packed, units)
             return
-        idents, arrived = self.layout.fields(packed)["id"], False
-        for batch in self.team.batches(len(packed), self.layout.width):
+        idents, width, arrived = self.layout.fields(packed)["id"], self.layout.width, False
+        for batch in self.team.batches(len(packed), width):
             owners = ((idents[batch] >> np.uint64(2)) % np.uint64(len(self.team.workers))).astype(np.int64)
-            self.owned.add(Route(self.team, owners).send(packed[batch]))
+            lines = np.hstack([packed[batch], units[batch, None].view(np.uint8)])  # one exchange for both
+            lines = Route(self.team, owners).send(lines)
+            self.owned.add(lines[:, :width].copy(), lines[:, width:].copy().view(np.uint32).ravel())
             arrived = True
         if arrived:
             self._raise_threshold()
 
     def deliver(self) -> None:
         if self.outbox is not self.owned:
-            self.add(self.outbox.take())
+            self.add(*self.outbox.take_with_units())
 
     def _raise_threshold(self) -> None:
         keep, share = self.quota.keep, float(self.quota.share)

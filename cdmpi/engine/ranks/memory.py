@@ -38,7 +38,7 @@ def available(team: Team) -> int:
 
 def candidate_bytes(layout: Layout) -> float:
     """The memory for each row of a level in the making: its pool, and then its part of the file."""
-    return 32 + 1.25 * layout.width
+    return 36 + 1.25 * layout.width
 
 
 def per_rank(list_bytes: float, ranks: int) -> float:
