@@ -34,8 +34,7 @@ def _aborting(world: "World") -> Iterator[None]:
     except MemoryError:
         world.abort(complain(CdmpiError(OUT_OF_MEMORY)))
     except world.failure as error:
-        cause = f"which has probably died ({str(error).splitlines()[0]})"
-        world.abort(complain(CdmpiError(f"rank {world.rank} lost contact with another, {cause}")))
+        world.abort(complain(CdmpiError(world.explain(error))))
     except (KeyboardInterrupt, SystemExit, BrokenPipeError):  # in a command that has nothing to save
         world.abort(130)
     except OSError as error:

@@ -7,9 +7,8 @@ import io
 import pickle
 import time
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable, Iterator, Sequence
 from contextlib import contextmanager
-from itertools import islice
 from typing import Any, NoReturn, TypeVar
 
 import numpy as np
@@ -26,6 +25,7 @@ Chore = Generator[
 ]  # work to do on the side, in short steps; each says whether it got anywhere
 
 RANK_0_WORKS_UP_TO = 16
+HAND_OUT_BYTES = 1 << 27  # that rank 0 draws at a time
 OUT_OF_MEMORY = "a rank ran out of memory; keep fewer domains or ask for more memory"
 
 
@@ -50,7 +50,7 @@ class Team:
         self.clock: Callable[[], float] = time.perf_counter  # by which work is shared out
         self.chores: deque[Chore] = deque()
         self.shared_error: CdmpiError | None = None  # one that all ranks have raised
-        self.units = self.bytes_moved = 0
+        self.units = self.bytes_moved = self.messages = 0
         self.waited = 0.0  # processor time
 
     # What World does with MPI.
@@ -83,8 +83,15 @@ class Team:
         """Send the first counts[0] lines to rank 0, and so on. Returns what arrives, by sender."""
         return lines
 
-    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | bytearray | None]:
-        """Bring all ranks' pieces, `count` in all, to rank 0. Yields None whenever it would wait."""
+    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | None]:
+        """Bring all ranks' pieces, `count` in all, to rank 0. Yields None whenever it would wait.
+
+        This and `spread` are for chores, which all ranks do in one order, but each at its own time.
+        """
+        yield from pieces
+
+    def spread(self, pieces: Sequence[bytes]) -> Iterator[bytes | None]:
+        """Take each of rank 0's pieces to its rank. Yields None while it would wait, and then the piece."""
         yield from pieces
 
     def wait(self, ready: Callable[[], object]) -> None:
@@ -131,6 +138,17 @@ class Team:
         stream = io.BytesIO(self.exchange(data, lengths).data)
         return [pickle.load(stream) for _ in range(0 if self.rank else self.size)]
 
+    def in_turn(self, items: Iterable[T]) -> Iterator[T | None]:
+        """This rank's own items, and then None until no rank has any left. A signal ends it at once."""
+        source, item = iter(items), None
+        while True:
+            with self.together():
+                _stop_if_signalled()
+                item = next(source, None)
+            if not self.count(item is not None)[0]:
+                return
+            yield item
+
     def fail(self, error: CdmpiError) -> NoReturn:
         """Raise an error that every rank raises at this point."""
         self.shared_error = error
@@ -167,27 +185,39 @@ class Team:
         return (slice(start, start + lines) for start in range(0, most, lines))
 
     def hand_out(self, items: Iterable[T]) -> Iterator[T | None]:
-        """Rank 0 draws the items, one for each worker at a time. Yields this rank's, or None.
+        """Rank 0 draws the items, at most one for each worker at a time. Yields this rank's, or None.
 
         This is for reading, which has nothing to save, so a signal to rank 0 ends it at once.
         """
-        source = iter(items)
-        drawn: list[T] = []
+        if self.size == 1:
+            for item in items:
+                _stop_if_signalled()
+                yield item
+            return
+        source = map(pickle.dumps, items)
+        messages: list[bytes] = []
 
         def draw() -> int:
-            if name := signals.received():
-                raise Stopped(f"received {name}. The same command resumes the run.")
-            drawn[:] = islice(source, len(self.workers))
-            return len(drawn)
+            _stop_if_signalled()
+            messages.clear()
+            total = 0
+            while (
+                len(messages) < len(self.workers) and total < HAND_OUT_BYTES and (drawn := next(source, b""))
+            ):
+                messages.append(drawn)
+                total += len(drawn)
+            return len(messages)
 
         while count := self.on_first(draw):
-            if self.size == 1:
-                yield drawn[0]
-                continue
-            messages, lengths = list(map(pickle.dumps, drawn)), np.zeros(self.size, np.int64)
+            lengths = np.zeros(self.size, np.int64)
             lengths[self.workers.start :][:count] = list(map(len, messages)) or 0
             mine = self.exchange(np.frombuffer(b"".join(messages), np.uint8), lengths)
             yield pickle.loads(mine.data) if len(mine) else None
+
+
+def _stop_if_signalled() -> None:
+    if name := signals.received():
+        raise Stopped(f"received {name}. The same command resumes the run.")
 
 
 class Route:
@@ -195,10 +225,10 @@ class Route:
 
     def __init__(self, team: Team, workers: Indices) -> None:
         """`workers` says for each line which of the team's workers gets it."""
-        self.team = team
+        self.team, ranks = team, workers + team.workers.start
         # Short integers sort in linear time.
-        self.order = np.argsort(workers.astype(np.min_scalar_type(team.size)), kind="stable")
-        self.counts = np.bincount(workers + team.workers.start, minlength=team.size)
+        self.order = np.argsort(ranks.astype(np.min_scalar_type(team.size)), kind="stable")
+        self.counts = np.bincount(ranks, minlength=team.size)
         self.incoming = team.transpose(self.counts)
 
     def send(self, lines: Array) -> Array:

@@ -4,8 +4,10 @@ import os
 import socket
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from hashlib import blake2b
+from itertools import cycle
 from math import prod
 from typing import Any, NoReturn
 
@@ -19,10 +21,22 @@ SPIN_SECONDS = 0.003
 YIELDS = 40  # before a rank that shares its core sleeps
 TESTS_PER_TURN = 8
 PIECES_IN_FLIGHT = 8
+# The most bytes that a rank sends, or receives, in one call. Before version 4, MPI counts them in 31 bits.
+BUDGET = 1 << 30
 
 
 def _bytes(array: Array) -> Array:
     return np.ascontiguousarray(array).reshape(-1).view(np.uint8)
+
+
+def _cuts(length: int, most: int) -> Iterator[slice]:
+    return (slice(start, start + most) for start in range(0, length, most))
+
+
+def _fragments(piece: bytes) -> list[bytes]:
+    """A piece in messages within the budget. The first byte of each says whether it is the last."""
+    parts = [piece[cut] for cut in _cuts(len(piece) or 1, BUDGET - 1)]
+    return [bytes([at == len(parts)]) + part for at, part in enumerate(parts, 1)]
 
 
 def _cores() -> list[int]:
@@ -66,7 +80,7 @@ class World(Team):
         self.rank, self.size = self._comm.rank, self._comm.size
         self.library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
         self._shares_cores = True
-        self._funnels = 0
+        self._tags = cycle(range(1, 1000))  # for chores; 0 is for `exchange`
         super().__init__()
 
     def meet_neighbours(self) -> None:
@@ -103,14 +117,17 @@ class World(Team):
                 time.sleep(min(waited / (8 if self._shares_cores else 50), 0.01))
         self.waited += time.thread_time() - used
 
-    def _finish(self, request: Any, moved: int) -> None:
+    def _finish(self, request: Any, moved: int, messages: int = 1) -> None:
         self.wait(request.Test)
         self.bytes_moved += moved
+        self.messages += messages
 
     def _reduce(self, array: Array, operation: Any) -> Array:
-        result = np.empty_like(array)
-        self._finish(self._comm.Iallreduce(array, result, operation), 2 * array.nbytes)
-        return result
+        given = np.ascontiguousarray(array).reshape(-1)
+        result = np.empty_like(given)
+        for cut in _cuts(len(given), BUDGET // given.itemsize):
+            self._finish(self._comm.Iallreduce(given[cut], result[cut], operation), 2 * given[cut].nbytes)
+        return result.reshape(array.shape)
 
     def total(self, array: Array) -> Array:
         return self._reduce(array, self._mpi.SUM)
@@ -119,68 +136,136 @@ class World(Team):
         return self._reduce(array, self._mpi.MAX)
 
     def gather(self, array: Array) -> Array:
+        if self.size * array.nbytes > BUDGET:
+            to_first, from_each = np.arange(self.size) == 0, np.full(self.size, self.rank == 0)
+            return self.exchange(array[None], to_first.astype(np.int64), from_each.astype(np.int64))
         lines = np.empty((0 if self.rank else self.size, *array.shape), array.dtype)
         self._finish(self._comm.Igather(array, None if self.rank else lines), lines.nbytes or array.nbytes)
         return lines
 
     def scatter(self, lines: Array) -> Array:
         line = np.empty(lines.shape[1:], lines.dtype)
+        if self.size * line.nbytes > BUDGET:
+            to_each, from_first = np.full(self.size, self.rank == 0), np.arange(self.size) == 0
+            return np.asarray(self.exchange(lines, to_each.astype(np.int64), from_first.astype(np.int64))[0])
         sent = None if self.rank else np.ascontiguousarray(lines)
         self._finish(self._comm.Iscatter(sent, line), line.nbytes if self.rank else lines.nbytes)
         return line
 
     def share(self, array: Array, source: int = 0) -> None:
-        self._finish(self._comm.Ibcast(array, source), array.nbytes)
+        data = array.reshape(-1).view(np.uint8)
+        for cut in _cuts(len(data), BUDGET):
+            self._finish(self._comm.Ibcast(data[cut], source), len(data[cut]))
 
     def concatenate(self, array: Array) -> Array:
         mine, lengths = np.array([array.nbytes]), np.empty(self.size, np.int64)
         self._finish(self._comm.Iallgather(mine, lengths), lengths.nbytes)
         sent, data = _bytes(array), np.empty(lengths.sum(), np.uint8)
-        self._finish(self._comm.Iallgatherv(sent, (data, lengths.tolist())), data.nbytes)
+        if len(data) <= BUDGET:
+            self._finish(self._comm.Iallgatherv(sent, (data, lengths.tolist())), data.nbytes)
+        else:
+            parts = np.split(data, lengths.cumsum()[:-1])
+            parts[self.rank][:] = sent
+            for rank, part in enumerate(parts):
+                self.share(part, rank)
         return data.view(array.dtype).reshape(-1, *array.shape[1:])
 
     def transpose(self, counts: Indices) -> Indices:
         incoming = np.empty_like(counts)
-        self._finish(self._comm.Ialltoall(counts, incoming), 2 * counts.nbytes)
+        self._finish(self._comm.Ialltoall(counts, incoming), 2 * counts.nbytes, self.size - 1)
         return incoming
 
     def exchange(self, lines: Array, counts: Indices, incoming: Indices | None = None) -> Array:
         incoming = self.transpose(counts) if incoming is None else incoming
         width = lines.itemsize * prod(lines.shape[1:])
-        out, back = (counts * width).tolist(), (incoming * width).tolist()
-        sent, data = _bytes(lines), np.empty(sum(back), np.uint8)
-        moved = sent.nbytes + data.nbytes - 2 * out[self.rank]
-        self._finish(self._comm.Ialltoallv((sent, out), (data, back)), moved)
+        out, back = counts * width, incoming * width
+        sent, data = _bytes(lines)[: out.sum()], np.empty(back.sum(), np.uint8)
+        if max(out.max(), back.max()) > BUDGET // self.size:
+            self._exchange_long(np.split(sent, out.cumsum()[:-1]), np.split(data, back.cumsum()[:-1]))
+        else:
+            self._exchange_short(sent, out, data, back)
         return data.view(lines.dtype).reshape(-1, *lines.shape[1:])
 
-    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | bytearray | None]:
-        self._funnels += 1
-        tag = self._funnels % 1000
-        return self._send_pieces(pieces, tag) if self.rank else self._take_pieces(pieces, count, tag)
+    def _exchange_short(self, sent: Array, out: Indices, data: Array, back: Indices) -> None:
+        request = self._comm.Ialltoallv((sent, out.tolist()), (data, back.tolist()))
+        self._finish(request, sent.nbytes + data.nbytes - 2 * int(out[self.rank]), int(np.count_nonzero(out)))
 
-    def _send_pieces(self, pieces: Iterable[bytes], tag: int) -> Iterator[None]:
+    def _exchange_long(self, out: list[Array], back: list[Array]) -> None:
+        """Parts that pass one rank's share of the budget go by themselves, and the others together.
+
+        Both ends of a part know its length, so no rank needs to be told that this happens.
+        """
+        most = BUDGET // self.size
+        requests = [
+            start(part[cut], rank, 0)
+            for start, parts in ((self._comm.Irecv, back), (self._comm.Isend, out))
+            for rank, part in enumerate(parts)
+            for cut in _cuts(len(part) * (len(part) > most), BUDGET)
+        ]
+        self.bytes_moved += sum(len(part) for part in out + back if len(part) > most)
+        out, back = ([part[: len(part) * (len(part) <= most)] for part in parts] for parts in (out, back))
+        sending, arriving = (np.array([len(part) for part in parts]) for parts in (out, back))
+        self._exchange_short(
+            np.concatenate(out), sending, data := np.empty(arriving.sum(), np.uint8), arriving
+        )
+        for part, arrived in zip(back, np.split(data, arriving.cumsum()[:-1]), strict=True):
+            part[:] = arrived
+        for request in requests:
+            self._finish(request, 0)
+
+    def funnel(self, pieces: Iterable[bytes], count: int) -> Iterator[bytes | None]:
+        tag = next(self._tags)
         for piece in pieces:
-            request = self._comm.Issend(piece, 0, tag)  # one at a time, or they would pile up on rank 0
-            self.bytes_moved += len(piece)
+            count -= 1
+            if self.rank == 0:
+                yield piece
+            else:  # one at a time, or they would pile up on rank 0
+                yield from self._send(self._comm.Issend, {0: piece}, tag)
+        yield from self._receive(0 if self.rank else count, tag)
+
+    def spread(self, pieces: Sequence[bytes]) -> Iterator[bytes | None]:
+        tag = next(self._tags)
+        if self.rank:
+            yield from self._receive(1, tag)
+        else:
+            yield from self._send(self._comm.Isend, dict(enumerate(pieces[1:], 1)), tag)
+            yield pieces[0]
+
+    def _send(self, start: Callable[..., Any], pieces: dict[int, bytes], tag: int) -> Iterator[None]:
+        requests = [start(part, rank, tag) for rank, piece in pieces.items() for part in _fragments(piece)]
+        self.bytes_moved += sum(map(len, pieces.values()))
+        self.messages += len(requests)
+        for request in requests:
             while not request.Test():
                 yield None
 
-    def _take_pieces(self, own: Iterable[bytes], count: int, tag: int) -> Iterator[bytes | bytearray | None]:
-        for piece in own:
-            count -= 1
-            yield piece
+    def _receive(self, count: int, tag: int) -> Iterator[bytes | None]:
         status = self._mpi.Status()
-        arriving: list[tuple[Any, bytearray]] = []
-        while count or arriving:
+        arriving: deque[tuple[Any, int, bytearray]] = deque()
+        parts: defaultdict[int, bytearray] = defaultdict(bytearray)  # by sender
+        while count:
             # A matched probe: after a plain one, some networks report the message again.
-            while count and len(arriving) < PIECES_IN_FLIGHT:
-                if (message := self._comm.Improbe(tag=tag, status=status)) is None:
-                    break
-                data, count = bytearray(status.count), count - 1
-                arriving.append((message.Irecv(data), data))
-                self.bytes_moved += len(data)
-            done = next((index for index, (request, _) in enumerate(arriving) if request.Test()), None)
-            yield None if done is None else arriving.pop(done)[1]
+            while len(arriving) < PIECES_IN_FLIGHT and (
+                message := self._comm.Improbe(tag=tag, status=status)
+            ):
+                data = bytearray(status.count)
+                arriving.append((message.Irecv(data), status.source, data))
+            if not (arriving and arriving[0][0].Test()):
+                yield None
+                continue
+            _, sender, data = arriving.popleft()
+            parts[sender] += data[1:]
+            self.bytes_moved += len(data)
+            if data[0]:
+                count -= 1
+                yield bytes(parts.pop(sender))
+
+    def explain(self, error: Any) -> str:
+        """What to say of an error that MPI has raised."""
+        text = f"MPI failed on rank {self.rank}: {' '.join(str(error).split())[:300]}"
+        names = ("ERR_OTHER", "ERR_UNKNOWN", "ERR_PROC_ABORTED", "ERR_PROC_FAILED")
+        is_vague = error.Get_error_class() in {getattr(self._mpi, name, None) for name in names}
+        return text + ". The usual cause is lost contact with a rank that has died" * is_vague
 
     def abort(self, status: int = 1) -> NoReturn:
         sys.stdout.flush()
