@@ -11,7 +11,6 @@ from ..errors import InputError
 from ..formats import is_result, read
 from ..formats.forms.periodic import PeriodicFile
 from ..storage import damage, folder, lock, results
-from ..storage.hdf5 import DamagedFile
 
 _COLUMNS = ("n", "best", "ties", "kept", "least", "merges", "seconds", "ranks", "balance")
 _RANKS_SHOWN = 20
@@ -86,9 +85,7 @@ def _of_file(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.S
 
 def _checkpoint_damage(path: Path) -> list[str]:
     try:
-        damage.check_checkpoint(path)
-    except DamagedFile as error:
-        return [str(error)]
+        return list(map(str, damage.checkpoint_faults(path)))
     except InputError:
         if path.exists():  # else there is none, or a running job has just finished its step
             raise

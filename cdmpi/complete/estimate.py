@@ -5,6 +5,7 @@ import time
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,7 +19,8 @@ from ..engine.jobs.step import no_tick
 from ..engine.lists.level import Level, Packed, no_domains
 from ..engine.ranks import memory
 from ..engine.ranks.console import Console
-from ..engine.ranks.team import Team
+from ..engine.ranks.team import workers_of
+from ..engine.runs import disk
 from ..errors import LimitError
 from . import bases
 from .request import Request
@@ -142,20 +144,47 @@ def _sample_of(level: Level) -> Sample:
     return Sample(level.sample((edges[:-1] + edges[1:] - 1) // 2), np.diff(edges).astype(np.float64))
 
 
+@dataclass(frozen=True)
+class Needs:
+    """What some levels take in all: processor time, and at the worst moment, memory and disk."""
+
+    seconds: float
+    list_bytes: float
+    disk_bytes: float
+
+    @classmethod
+    def of(cls, found: list[Cost]) -> "Needs":
+        files = [disk.file_bytes(bases.layout(cost.n), cost.rows) for cost in found]
+        stored = (sum(files[:at]) + disk.level_bytes(bases.layout(c.n), c.rows) for at, c in enumerate(found))
+        return cls(sum(cost.seconds for cost in found), max(cost.list_bytes for cost in found), max(stored))
+
+    def describe(self, ranks: int) -> str:
+        here, each = self.seconds / len(workers_of(ranks)), memory.per_rank(self.list_bytes, ranks)
+        lists = f"{show_bytes(self.list_bytes)} of domains ({show_bytes(each)} of memory for each rank here)"
+        hours = f"{self.seconds / 3600:.2g} core-hours ({show_duration(here)} here)"
+        return f"{hours}, {lists} and {show_bytes(self.disk_bytes)} of disk"
+
+    def excess(self, ranks: int, memory_each: float, free_disk: float) -> str | None:
+        """Which of them is too much for a job, if any is."""
+        if memory.per_rank(self.list_bytes, ranks) > memory_each:
+            return f"Each rank has {show_bytes(memory_each)}"
+        if self.disk_bytes > free_disk:
+            return f"The disk has {show_bytes(free_disk)} free"
+        return "That is over a day" if self.seconds / len(workers_of(ranks)) > TOO_LONG else None
+
+
 def forecast(
-    levels: list[Request], below: Level | None, team: Team, console: Console, dry_run: bool, force: bool
+    levels: list[Request], below: Level | None, console: Console, output: Path, dry_run: bool, force: bool
 ) -> None:
     """Say what the levels will cost, and refuse them if that is too much."""
+    team = console.team
     found = team.on_first(partial(costs, levels, _sample_of(below) if below else None))
     for cost in found if dry_run else ():
         effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
         console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
-    seconds, lists = sum(cost.seconds for cost in found), max(cost.list_bytes for cost in found)
-    here, each = seconds / len(team.workers), memory.per_rank(lists, team.size)
-    summary = f"{seconds / 3600:.2g} core-hours ({show_duration(here)} here)"
-    summary += f" and {show_bytes(lists)} of domains ({show_bytes(each)} of memory for each rank here)"
+    summary = (needs := Needs.of(found)).describe(team.size)
     console.say(f"rough estimate, from a sample: {summary}")
-    if not (force or dry_run) and (each > memory.available(team) or here > TOO_LONG):
-        team.fail(
-            LimitError(f"this would take about {summary}. Raise --min-size, use more ranks, or give --force")
-        )
+    excess = needs.excess(team.size, memory.available(team), team.on_first(partial(disk.available, output)))
+    if excess and not (force or dry_run):
+        advice = "Raise --min-size, use more ranks or a larger disk, or give --force"
+        team.fail(LimitError(f"this would take about {summary}. {excess}. {advice}"))

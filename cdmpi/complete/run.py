@@ -70,7 +70,7 @@ def enumerate_class(
             levels = [level for level in request.levels() if level.n > done]
             path = level_path(settings.output, levels[0].n - 1)
             below = _bases(levels[0], partial(level_files.read, team, path))
-            estimate.forecast(levels, below, team, console, dry_run, force)
+            estimate.forecast(levels, below, console, settings.output, dry_run, force)
     if not dry_run:
         resume(team, console, settings, identity, partial(_search, request, identity))
     elif is_finished:
@@ -113,6 +113,7 @@ def _keep(level: Request, step: ResumableStep, run: Run, state: dict[str, Any]) 
     config = {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
     config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
     notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}
+    notes["core_seconds"] = step.core_seconds()
     notes["theorem"] = level.bound.theorem if level.bound else ""
     run.write(found, level.rules, {**notes, "merges": 0, "seconds": seconds, **counts}, state)
     run.console.say(

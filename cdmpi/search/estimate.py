@@ -14,7 +14,7 @@ from ..engine.lists.level import Level, Packed
 from ..engine.lists.quota import Quota
 from ..engine.ranks import memory
 from ..engine.ranks.team import Team
-from ..engine.runs import level_files
+from ..engine.runs import disk, level_files
 from ..engine.runs.run import look
 from . import footprint, plan, run, seeds
 from .config import Config
@@ -98,7 +98,7 @@ def dry_run(config: Config, team: Team, say: Callable[[str], None]) -> None:
         scale = parents.count / sample.parents
         classes = rows * (1 + method.up_to_duality)
         seconds = max(sample.seconds * scale, sample.seconds * rows / max(1, sample.children.count))
-        usable = scaling.usable_ranks([scaling.LevelCost(seconds, classes * scaling.row_bytes(n + 1))])
+        usable = scaling.usable_ranks([scaling.LevelCost(seconds, classes * disk.row_bytes(n + 1))])
         say(f"next level: n={n + 1}, from {parents.classes} domains")
         say(f"  estimates, from {1 / scale:.0%} of them on this machine:")
         say(f"  merges      {sample.merges * scale:.3g}")
@@ -107,6 +107,7 @@ def dry_run(config: Config, team: Team, say: Callable[[str], None]) -> None:
         say(f"  ranks       up to about {usable}")
         lists = _list_bytes(method, n, parents.count, rows)
         say(f"  memory      {_on_ranks(lists, team.size, usable)}")
+        say(f"  disk        {show_bytes(footprint.disk_bytes(method, n, parents.count, rows))}")
         for line in _outlook(config, method, first, n, sample, team.size):
             say(line)
 
@@ -127,7 +128,7 @@ def _outlook(config: Config, method: Method, first: int, n: int, sample: Sample,
     rate = sample.seconds / sample.parents / _effort(at)
     rows = {m: min(keep or ALL_AT_6, ALL_AT_6 * 100 ** (m - 6)) / per_row for m, keep in widths.items()}
     costs = [
-        scaling.LevelCost(rate * _effort(m) * rows[m], rows[m + 1] * per_row * scaling.row_bytes(m + 1))
+        scaling.LevelCost(rate * _effort(m) * rows[m], rows[m + 1] * per_row * disk.row_bytes(m + 1))
         for m in range(n, config.n_max)
     ]
     # Sweeps hold every list, with its keys.
@@ -137,6 +138,9 @@ def _outlook(config: Config, method: Method, first: int, n: int, sample: Sample,
     yield f"whole ascent to n={config.n_max}, roughly: {hours:.2g} core-hours"
     yield f"  it can use up to about {usable} ranks, by projection, at {scaling.EFFICIENCY:.0%} efficiency"
     yield f"  memory {_on_ranks(peak, ranks, usable)}"
+    files = sum(cost.file_bytes for cost in costs)
+    saved = max(footprint.disk_bytes(method, m, rows[m], rows[m + 1]) for m in range(n, config.n_max))
+    yield f"  disk {show_bytes(files + saved)} at most"
     if config.sweeps:
         yield "  a first sweep over all levels costs about as much again, and later ones less"
     low, high = plan.sweep_range(config, first)

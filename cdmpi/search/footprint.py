@@ -1,4 +1,4 @@
-"""The memory that a level will take, known before it starts."""
+"""The memory and the disk that a level will take, known before it starts."""
 
 import time
 from collections import Counter
@@ -18,6 +18,7 @@ from ..engine.lists.level import Level, Packed
 from ..engine.lists.quota import Quota
 from ..engine.ranks import memory
 from ..engine.ranks.team import Team
+from ..engine.runs import disk
 from ..errors import LimitError
 from . import steps
 from .method import Method
@@ -94,22 +95,30 @@ def step_bytes(method: Method, n: int, parents: float, children: float) -> float
     return parents * n * ENTRY_BYTES + children * memory.candidate_bytes(method.layout(n + 1))
 
 
-def check(method: Method, parents: Level, quota: Quota, held: Iterable[Level], available: int) -> None:
-    """Refuse the step up from these parents if the ranks could not hold it."""
-    team = parents.team
+def disk_bytes(method: Method, n: int, parents: float, children: float) -> float:
+    """The disk for the step up from n: its checkpoint, with the parents' keys, and its file."""
+    return parents * 8 * (n + 1) + disk.level_bytes(method.layout(n + 1), children)
+
+
+def check(method: Method, parents: Level, quota: Quota, held: Iterable[Level], room: tuple[int, int]) -> None:
+    """Refuse the step up from these parents if it needs more than the memory of a rank, or the free disk."""
+    team, n, (has_memory, has_disk) = parents.team, parents.n, room
     lists = sum(level.count * (level.layout.width + 8 * level.n * bool(level.keys)) for level in held)
 
-    def needed(children: float) -> float:
-        return memory.per_rank(lists + step_bytes(method, parents.n, parents.count, children), team.size)
-
-    if needed(min(rows_kept(method, quota), parents.count * MOST_GROWTH)) <= available:
-        return
-    if needed(rows := expected_rows(method, parents, quota)) > available:
-        size = f"n = {parents.n + 1} would have about {rows * (1 + method.up_to_duality):.2g} domains"
-        team.fail(
-            LimitError(
-                f"{size} and take {show_bytes(needed(rows))} on each rank, which has"
-                f" {show_bytes(available)}. The files up to n = {parents.n} are kept."
-                " Set `keep` or `beta`, use more nodes, or give --force"
-            )
+    def lack(children: float) -> str | None:
+        each = memory.per_rank(lists + step_bytes(method, n, parents.count, children), team.size)
+        if each > has_memory:
+            return f"{show_bytes(each)} on each rank, which has {show_bytes(has_memory)}"
+        stored = disk_bytes(method, n, parents.count, children)
+        return (
+            f"{show_bytes(stored)} of disk, where {show_bytes(has_disk)} are free"
+            if stored > has_disk
+            else None
         )
+
+    if lack(min(rows_kept(method, quota), parents.count * MOST_GROWTH)) and (
+        lacking := lack(rows := expected_rows(method, parents, quota))
+    ):
+        size = f"n = {n + 1} would have about {rows * (1 + method.up_to_duality):.2g} domains"
+        advice = "Set `keep` or `beta`, use more nodes or a larger disk, or give --force"
+        team.fail(LimitError(f"{size} and take {lacking}. The files up to n = {n} are kept. {advice}"))

@@ -10,11 +10,13 @@ from ..engine.lists.level import Level
 from ..engine.ranks import memory
 from ..engine.ranks.console import Console
 from ..engine.ranks.team import Team
+from ..engine.runs import disk
 from ..engine.runs.migration import describe_extend
 from ..engine.runs.resumable import ResumableStep
 from ..engine.runs.run import Run, Settings, resume
 from ..errors import CdmpiError
 from ..model.rules import NAMES, PEAK_PIT
+from ..storage import checkpoint
 from ..storage import folder as folders
 from . import excursions, footprint, plan, seeds, steps
 from .config import Config
@@ -158,9 +160,8 @@ class Search:
             return None
         previous = self.levels.get(move.n)
         if parents is not None and up and not self.force:
-            footprint.check(
-                self.method, parents, self.config.quota(move.n), self.levels.held.values(), self.memory
-            )
+            room = self.memory, self.team.on_first(self._free_disk)
+            footprint.check(self.method, parents, self.config.quota(move.n), self.levels.held.values(), room)
         candidates = self._candidates(move.n, previous)
         if starts is not None:
             starts.fields["pass"], starts.fields["row"] = move.found_in, -1
@@ -186,7 +187,7 @@ class Search:
             excursions.run(step, self.method, settings, lists, drawn, move.found_in)
             # Several files will change, and a resumed run must not draw from a mix of old and new.
             step.tally[1] = 0 if self.team.rank else last
-            step.save_between_jobs()
+            step.save_now()
         return step
 
     def _join(self, found: Candidates) -> Level:
@@ -195,6 +196,10 @@ class Search:
         candidates = self._candidates(n, self.levels.get(n))
         candidates.add(found.owned.take())
         return candidates.finish()
+
+    def _free_disk(self) -> int:
+        """With what the step's own checkpoint has taken already."""
+        return disk.available(self.config.output) + checkpoint.length(self.run.checkpoint)
 
     def _why_empty(self, n: int) -> str:
         least = self.config.quota(n).least

@@ -1,64 +1,134 @@
-"""The checkpoint file: how far a step has come, and what it has found. docs/files.md has its form."""
+"""The manifest of a checkpoint: how far a step has come, and which parts hold what it has found.
 
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+docs/files.md has its form. Up to format 3 it held the finds itself, and such a file is read too.
+"""
+
+import os
+import shutil
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, BinaryIO
 
 import numpy as np
-from numpy.typing import NDArray
 
-from . import hdf5
+from . import atomic, hdf5
+from .checkpoint_parts import Block, Part
 from .results import check_version
 
-FORMAT_VERSION = 3  # 2 differs only in the version of HDF5
-Piece = tuple[str, NDArray[Any]]  # some lines of a matrix, with its name
+FORMAT_VERSION = 4
+TO_THE_END = 1 << 62  # of a job whose length is not known
+Span = tuple[int, int]
 
 
 @dataclass
-class Place:
-    """How far a step has come."""
+class Manifest:
+    """The state of a step. Its jobs are numbered from 0, and one that is not in `todo` has not begun."""
 
     stamp: str  # names the step and all that it depends on
-    job: int = 0  # how many of the step's jobs are done
-    length: int | None = None  # of the next job, if known
-    undone: list[tuple[int, int]] | None = None  # its positions that are still to do; None for all
+    todo: dict[int, list[Span]] = field(default_factory=dict)  # by job, the positions that are not done
+    lengths: dict[int, int] = field(default_factory=dict)  # by job, where known
     tally: list[int] = field(default_factory=lambda: [0, 0])
     seconds: float = 0
+    core_seconds: float = 0
+    save_seconds: float = 0  # the longest that a save has taken
+    token: str = field(default_factory=lambda: os.urandom(4).hex())  # in the names of its parts
+    parts: dict[int, Part] = field(default_factory=dict)  # by the rank that wrote each
+    is_traced: bool = True  # do the parts say which work each find came from? Not after a migration
+    version: int = FORMAT_VERSION
+
+    @property
+    def jobs_done(self) -> int:
+        return next(job for job in range(len(self.todo) + 1) if self.todo.get(job) != [])
+
+    def part(self, path: Path, rank: int) -> Part:
+        """The part that a rank appends to, given the manifest's own path."""
+        return self.parts.get(rank) or Part(parts_folder(path) / f"{self.token}-{rank:05d}")
 
 
-@contextmanager
-def writing(place: Place, stream: BinaryIO) -> Iterator[Callable[[Piece], None]]:
-    """Write a checkpoint, piece by piece."""
-    attributes = {name: getattr(place, name) for name in ("stamp", "job", "tally", "seconds")}
-    with hdf5.writing(stream, {**attributes, "format_version": FORMAT_VERSION}) as writer:
-        if place.undone is not None:
-            writer.append("undone", np.array([*place.undone, (place.length, place.length)], np.int64))
-        yield lambda piece: writer.append(f"lines/{piece[0]}", piece[1])
+def parts_folder(path: Path) -> Path:
+    """Where the parts of the manifest with this path lie."""
+    return path.with_suffix(".parts")
 
 
-def read_place(path: Path) -> tuple[int, Place]:
-    """The format version of a checkpoint, and its place."""
+_NOTES = ("stamp", "tally", "seconds", "core_seconds", "save_seconds", "token")
+
+
+def write(path: Path, manifest: Manifest) -> None:
+    """Put a manifest in the place of the last. Its parts must be on the disk."""
+    atomic.sync_folder(parts_folder(path))
+    notes = {name: getattr(manifest, name) for name in _NOTES}
+    notes |= {
+        "job": manifest.jobs_done,
+        "is_traced": int(manifest.is_traced),
+        "format_version": FORMAT_VERSION,
+    }
+    tables = {
+        "todo": [(job, *span) for job, spans in manifest.todo.items() for span in spans or [(0, 0)]],
+        "lengths": list(manifest.lengths.items()),
+        "parts": [(rank, part.length, part.checksum) for rank, part in manifest.parts.items()],
+    }
+    with atomic.replacing(path) as stream, hdf5.writing(stream, notes) as writer:
+        for name, rows in tables.items():
+            writer.append(name, np.array(rows, np.int64))
+
+
+def length(path: Path) -> int:
+    """The bytes in a checkpoint's files; 0 if there is none, or if it is being removed."""
+    try:
+        return sum(file.stat().st_size for file in (path, *parts_folder(path).glob("*")))
+    except OSError:
+        return 0
+
+
+def remove(path: Path) -> None:
+    """Remove a checkpoint. The manifest goes first, so that none is ever left without its parts."""
+    path.unlink(missing_ok=True)
+    shutil.rmtree(parts_folder(path), ignore_errors=True)
+
+
+def read(path: Path) -> Manifest:
+    """The manifest in a file of any format."""
     with hdf5.reading(path) as reader:
         check_version(path, reader, FORMAT_VERSION)
-        notes = reader.attributes
-        if notes["format_version"] == 1:
-            tally = (
-                reader.array("arrays/tally").tolist() if "arrays/tally" in reader else [notes["merges"], 0]
-            )
-            if "arrays/last_lot" in reader:
-                tally[1] = int(reader.array("arrays/last_lot")[0])
-            undone = [(notes["done"], 1 << 62)]
-            return 1, Place(notes["stamp"], notes["phase"], None, undone, tally, notes["seconds"])
-        place = Place(notes["stamp"], notes["job"], tally=notes["tally"].tolist(), seconds=notes["seconds"])
-        if "undone" in reader:
-            *place.undone, (place.length, _) = map(tuple, reader.array("undone").tolist())
-        return notes["format_version"], place
+        if reader.attributes["format_version"] < FORMAT_VERSION:
+            return _read_earlier(reader)
+
+        def rows(name: str) -> list[list[int]]:
+            return list(reader.array(name).tolist()) if name in reader else []
+
+        notes = {name: reader.attributes[name] for name in _NOTES}
+        manifest = Manifest(**notes | {"tally": notes["tally"].tolist()})
+        manifest.is_traced = bool(reader.attributes["is_traced"])
+        manifest.lengths = {job: length for job, length in rows("lengths")}  # noqa: C416
+        for job, start, stop in rows("todo"):
+            manifest.todo.setdefault(job, []).extend([(start, stop)] * (start < stop))
+        for rank, length, checksum in rows("parts"):
+            manifest.parts[rank] = Part(manifest.part(path, rank).path, length, checksum)
+        return manifest
 
 
-def read_pieces(path: Path, piece_bytes: int) -> Iterator[Piece]:
-    """The lines in a checkpoint, in pieces of about so many bytes."""
+def _read_earlier(reader: hdf5.Reader) -> Manifest:
+    notes = reader.attributes
+    manifest = Manifest(
+        notes["stamp"], seconds=notes["seconds"], is_traced=False, version=notes["format_version"]
+    )
+    job = notes["phase" if manifest.version == 1 else "job"]
+    manifest.todo = {done: [] for done in range(job)}
+    if manifest.version == 1:
+        has_tally = "arrays/tally" in reader
+        manifest.tally = reader.array("arrays/tally").tolist() if has_tally else [notes["merges"], 0]
+        if "arrays/last_lot" in reader:
+            manifest.tally[1] = int(reader.array("arrays/last_lot")[0])
+        manifest.todo[job] = [(notes["done"], TO_THE_END)]
+        return manifest
+    manifest.tally = notes["tally"].tolist()
+    if "undone" in reader:
+        *manifest.todo[job], (manifest.lengths[job], _) = map(tuple, reader.array("undone").tolist())
+    return manifest
+
+
+def read_pieces(path: Path, piece_bytes: int) -> Iterator[Block]:
+    """The finds in a checkpoint of format 2 or 3, in pieces of about so many bytes."""
     with hdf5.reading(path) as reader:
         for name in reader.names("lines"):
             lines = max(1, piece_bytes // reader.array(f"lines/{name}", 0, 1).nbytes)

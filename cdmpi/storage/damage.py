@@ -3,19 +3,19 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import checkpoint, hdf5, result_chunks
+from . import checkpoint, checkpoint_parts, hdf5, result_chunks
 
 Batch = list[tuple[bytes, int]]  # compressed chunks, with their true lengths
 BATCH_BYTES = 1 << 23  # once inflated
 
 
-def batches(path: Path) -> Iterator[Batch]:
-    """The compressed chunks of a result file. Inflating them, which takes longest, is for `check_batch`."""
+def batches(path: Path, share: int = 0, shares: int = 1) -> Iterator[Batch]:
+    """One share of a result file's chunks. Inflating them, which takes longest, is for `check_batch`."""
     batch: Batch = []
     total = 0
     with hdf5.reading(path) as reader:
         for name in filter(reader.__contains__, result_chunks.DATASETS):
-            for chunk, length in reader.unchecked_chunks(name):
+            for chunk, length in reader.unchecked_chunks(name, share, shares):
                 batch.append((chunk, length))
                 if (total := total + length) > BATCH_BYTES:
                     yield batch
@@ -36,8 +36,14 @@ def check_result(path: Path) -> None:
         check_batch(path, batch)
 
 
-def check_checkpoint(path: Path) -> None:
-    """Raise DamagedFile if a checkpoint has damage anywhere."""
-    checkpoint.read_place(path)
-    for _ in checkpoint.read_pieces(path, BATCH_BYTES):  # reading checks them
-        pass
+def checkpoint_faults(path: Path) -> list[hdf5.DamagedFile]:
+    """The damage anywhere in a checkpoint: in its manifest, or in each of its parts."""
+    try:
+        manifest = checkpoint.read(path)
+        for _ in checkpoint.read_pieces(path, BATCH_BYTES):  # reading checks them
+            pass
+        checks = (checkpoint_parts.check(part) for part in manifest.parts.values())
+        faults = [checked.fault for checked in checks if checked.fault]
+        return faults if faults and checkpoint.read(path) == manifest else []  # a running job moves on
+    except hdf5.DamagedFile as error:
+        return [error]

@@ -28,7 +28,7 @@ class Survey:
 
 
 def survey(folder: Path, thorough: bool = False) -> Survey:
-    """Look at a folder without changing it. Unless `thorough`, only the sizes of its domains are read.
+    """Look at a folder without changing it. Unless `thorough`, only a few sizes are read from each file.
 
     Each result file carries the state that its writing brought about. So a step is done as soon as
     its file is in place, and losing state.json loses nothing.

@@ -1,5 +1,6 @@
 """Arrays and attributes in and out of HDF5. This is the only module that knows h5py."""
 
+import os
 import zlib
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
@@ -10,12 +11,14 @@ from typing import Any, BinaryIO
 import numpy as np
 from numpy.typing import NDArray
 
-from ..errors import InputError
+from ..errors import CdmpiError, InputError
 from .shielded import Shielded
 
 MAGIC = b"\x89HDF\r\n\x1a\n"
 BATCH_LINES = 1 << 14
 CHUNK_BYTES = 1 << 17
+MOST_CHUNK_BYTES = 1 << 20  # HDF5 1.14 caches no larger chunk by default, and inflates it at every read
+READING_CACHE = 1 << 24  # for the larger ones that release 0.3 wrote
 
 
 class DamagedFile(InputError):
@@ -45,17 +48,40 @@ class Writer:
     def __init__(self, file: Any, stream: Shielded) -> None:
         self._file, self._stream = file, stream
         self._datasets: dict[str, Any] = {}
+        self._blank, self._gaps = b"", 0
 
     def create(self, name: str, shape: tuple[int, ...], dtype: str, chunk_lines: int) -> None:
         """Add a dataset whose chunks are made elsewhere, by `deflate`."""
         layout = {"chunks": (chunk_lines, *shape[1:]), "compression": 1} if shape[0] else {}
         self._datasets[name] = self._file.create_dataset(name, shape, dtype, **layout).id, len(shape)
 
-    def put_chunks(self, chunks: Iterable[tuple[str, int, bytes]]) -> None:
+    def put_chunks(self, chunks: Iterable[tuple[str, int, bytes | memoryview]]) -> None:
         for name, start, data in chunks:
             dataset, dimensions = self._datasets[name]
             dataset.write_direct_chunk((start, 0)[:dimensions], data)
         self.check()
+
+    def reserve(self, name: str, start: int, length: int) -> int:
+        """Make room for a chunk that another process will write. Returns its offset in the file."""
+        if len(self._blank) < length:
+            self._stream.blank = os.urandom(8)  # no deflated chunk is shorter
+            self._blank = self._stream.blank + bytes(2 * length)
+        self._stream.blank_at = -1
+        self.put_chunks([(name, start, memoryview(self._blank)[:length])])
+        if self._stream.blank_at < 0:
+            raise CdmpiError("this HDF5 library holds chunks back; set CDMPI_SHARED_FOLDER=0")
+        return self._stream.blank_at
+
+    def leave_gap(self, length: int) -> None:
+        """Leave some bytes unused, as a chunk of a dataset with no name, which HDF5 drops at the end."""
+        if not self._gaps:
+            nameless = self._file.create_dataset(
+                None, (1,), "u1", maxshape=(None,), chunks=(1,), compression=1
+            )
+            self._datasets[""] = nameless.id, 1
+        self._gaps += 1
+        self._datasets[""][0].set_extent((self._gaps,))
+        self.reserve("", self._gaps - 1, length)
 
     def append(self, name: str, lines: NDArray[Any]) -> None:
         """Add lines to a matrix that is stored plainly, with checksums."""
@@ -156,14 +182,14 @@ class Reader:
         lines = self.array(name, start, start + self.chunk_lines(name))  # another tool has repacked the file
         return deflate(lines.astype(np.uint8), len(lines))
 
-    def unchecked_chunks(self, name: str) -> Iterator[tuple[bytes, int]]:
-        """Go through a dataset. Its deflated chunks are left to `check_chunk`, with their true lengths."""
+    def unchecked_chunks(self, name: str, share: int, shares: int) -> Iterator[tuple[bytes, int]]:
+        """Go through one share of a dataset. Yields each deflated chunk, with its true length."""
         data = self._dataset(name)
         if not data.chunks:
             return
         lines, length = data.chunks[0], prod(data.chunks) * data.dtype.itemsize
         is_deflated = self._is_deflated_by_lines(name)
-        for start in range(0, len(data), lines):
+        for start in range(0, len(data), lines)[share::shares]:
             # This fails for a chunk that is lost, where plain reading would give zeros.
             skipped, chunk = data.id.read_direct_chunk((start, 0)[: data.ndim])
             if is_deflated and not skipped:
@@ -209,5 +235,5 @@ def reading(path: Path) -> Iterator[Reader]:
         stream = path.open("rb")  # a stream takes no lock, and locks fail on NFS and Lustre
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
-    with blaming(path), stream, h5py.File(stream, "r") as file:
+    with blaming(path), stream, h5py.File(stream, "r", rdcc_nbytes=READING_CACHE) as file:
         yield Reader(file)

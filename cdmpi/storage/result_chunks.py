@@ -1,6 +1,6 @@
 """A result file in compressed parts, so that no rank needs to hold or to convert the whole of it."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from math import ceil, comb
@@ -31,31 +31,32 @@ DATASETS = ("triples", "rules", "size", *_COLUMNS)
 class Shape:
     """How a result file is cut into chunks and pieces.
 
-    A piece is some chunks of /rules, and the one chunk of each other dataset that has those rows.
+    A piece is a run of rows that one rank compresses. It is whole chunks, of /rules and of the columns.
     """
 
     n: int
     count: int
     size_type: str
     chunk_lines: int
+    column_lines: int
     piece_lines: int
 
     @classmethod
     def of(cls, n: int, count: int, best: int, piece_lines: int) -> "Shape":
         """The shape of a file whose pieces have about so many rows."""
-        # Rank 0 handles every chunk, so a large file has larger ones; they still fit HDF5's cache.
-        chunk_bytes = 1 << 17 if count * comb(n, 3) < 1 << 28 else 1 << 20
-        chunks = max(1, ceil(piece_lines / max(1, chunk_bytes // comb(n, 3))))
-        lines = max(1, ceil(piece_lines / chunks))
-        return cls(n, count, "u8" if best < 1 << 64 else f"S{len(str(best))}", lines, lines * chunks)
+        size_type = "u8" if best < 1 << 64 else f"S{len(str(best))}"
+        most_column_lines = hdf5.MOST_CHUNK_BYTES // max(16, np.dtype(size_type).itemsize)
+        # Rank 0 lays out every chunk, so a large file has larger ones.
+        chunk_bytes = hdf5.CHUNK_BYTES if count * comb(n, 3) < 1 << 28 else hdf5.MOST_CHUNK_BYTES
+        most_lines = min(max(1, chunk_bytes // comb(n, 3)), most_column_lines)
+        columns = max(1, ceil(piece_lines / (most_column_lines // most_lines * most_lines)))
+        chunks = max(1, ceil(piece_lines / columns / most_lines))  # of /rules, for each of a column
+        lines = max(1, ceil(piece_lines / columns / chunks))
+        return cls(n, count, size_type, lines, min(lines * chunks, max(1, count)), lines * chunks * columns)
 
     @property
     def pieces(self) -> int:
         return ceil(self.count / self.piece_lines)
-
-    @property
-    def column_lines(self) -> int:
-        return min(self.piece_lines, self.count)
 
     @property
     def columns(self) -> dict[str, tuple[str, tuple[int, ...]]]:
@@ -77,13 +78,14 @@ class Shape:
         for name, (dtype, shape) in self.columns.items():
             column = np.zeros((len(lines), *shape), dtype)
             column[...] = columns.get(name, 0)
-            chunks.append((name, lines.start, hdf5.deflate(column, self.column_lines)))
+            for at in range(0, len(lines), step := self.column_lines):
+                chunks.append((name, lines.start + at, hdf5.deflate(column[at : at + step], step)))
         return chunks
 
 
 @contextmanager
-def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterator[Callable[[Piece], None]]:
-    """Write a result file, piece by piece."""
+def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterator[hdf5.Writer]:
+    """Begin a result file, whose datasets the block fills with chunks."""
     header = {
         "format_version": results.FORMAT_VERSION,
         "n": shape.n,
@@ -97,7 +99,7 @@ def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterato
         writer.create("rules", (shape.count, len(triples)), "u1", shape.chunk_lines)
         for name, (dtype, line) in shape.columns.items():
             writer.create(name, (shape.count, *line), dtype, shape.column_lines)
-        yield writer.put_chunks
+        yield writer
 
 
 @dataclass(frozen=True)
@@ -117,28 +119,37 @@ class Chunk:
             return rules
 
 
-def count_lines(path: Path, n: int, leads_only: bool) -> int:
-    """How many rows a level's file has, or how many of them are leads."""
+def _rows_of(reader: hdf5.Reader, share: int, shares: int) -> range:
+    """One of some equal runs of whole chunks, as the first row of each chunk."""
+    starts = range(0, reader.shape("rules")[0], reader.chunk_lines("rules"))
+    return starts[len(starts) * share // shares : len(starts) * (share + 1) // shares]
+
+
+def count_lines(path: Path, n: int, leads_only: bool, share: int = 0, shares: int = 1) -> int:
+    """How many rows one share of a level's file has, or how many of them are leads."""
     with hdf5.reading(path) as reader:
         if results.checked_n(path, reader) != n:
             raise ValueError(f"it is not the level with n = {n}")
-        counts = (np.count_nonzero(ids % 2 == 0) if leads_only else len(ids) for ids in reader.batches("id"))
-        return int(sum(counts))
+        own, step = _rows_of(reader, share, shares), 8 * hdf5.BATCH_LINES
+        batches = (
+            reader.array("id", at, min(at + step, own.stop)) for at in range(own.start, own.stop, step)
+        )
+        return int(sum(np.count_nonzero(ids % 2 == 0) if leads_only else len(ids) for ids in batches))
 
 
-def read(path: Path) -> Iterator[Chunk]:
-    """The chunks of a result file, in order."""
+def read(path: Path, share: int = 0, shares: int = 1, leads: int = 0) -> Iterator[Chunk]:
+    """The chunks in one share of a result file, in order, given how many leads come before them."""
     with hdf5.reading(path) as reader:
-        (count, width), leads = reader.shape("rules"), 0
-        lines = reader.chunk_lines("rules")
+        (count, width), own = reader.shape("rules"), _rows_of(reader, share, shares)
+        lines = own.step
         batch = lines * ceil(hdf5.BATCH_LINES / lines)
-        for first in range(0, count, batch):
+        for first in range(own.start, own.stop, batch):
             columns = {name: reader.array(name, first, first + batch + 1) for name in ("size", *_COLUMNS)}
             if any(len(column) != min(batch + 1, count - first) for column in columns.values()):
                 raise ValueError("its datasets differ in length")
-            for start in range(first, min(first + batch, count), lines):
-                own = {name: column[start - first :][: lines + 1] for name, column in columns.items()}
+            for start in range(first, min(first + batch, own.stop), lines):
+                cut = {name: column[start - first :][: lines + 1] for name, column in columns.items()}
                 yield Chunk(
-                    start, leads, (min(lines, count - start), width), reader.deflated("rules", start), own
+                    start, leads, (min(lines, count - start), width), reader.deflated("rules", start), cut
                 )
-                leads += int(np.count_nonzero(own["id"][:lines] % 2 == 0))
+                leads += int(np.count_nonzero(cut["id"][:lines] % 2 == 0))

@@ -2,6 +2,7 @@
 
 import logging
 import re
+from bisect import bisect_left
 from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -96,10 +97,12 @@ def summarise(path: Path) -> Summary:
         n, [count] = _stated_n(path, reader), reader.shape("size")
         places = (0, (count - 1) // 2, count - 1)
         best, median, least = (reader.array("size", at, at + 1)[0] if count else 0 for at in places)
-        ties = above_least = 0
-        for sizes in reader.batches("size"):
-            ties += int(np.count_nonzero(sizes == best))
-            above_least += int(np.count_nonzero(sizes != least))
+
+        def size_at(row: int) -> Any:
+            return reader.array("size", row, row + 1)[0]
+
+        ties = bisect_left(range(count), True, key=lambda row: size_at(row) != best)
+        above_least = bisect_left(range(count), True, key=lambda row: size_at(row) == least)
         return Summary(
             path, n, count, int(best), int(median), int(least), ties, above_least, reader.attributes
         )

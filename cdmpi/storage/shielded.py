@@ -11,6 +11,7 @@ class Shielded(io.RawIOBase):
     def __init__(self, descriptor: int) -> None:
         self._descriptor, self._at, self._end = descriptor, 0, 0
         self.error: OSError | None = None
+        self.blank, self.blank_at = b"", -1  # data that begins with these bytes is not written, but noted
 
     def seek(self, offset: int, whence: int = 0) -> int:
         self._at = offset + (0, self._at, self._end)[whence]
@@ -26,6 +27,8 @@ class Shielded(io.RawIOBase):
 
     def write(self, buffer: Any) -> int:
         data, done = memoryview(buffer).cast("B"), 0
+        if self.blank and data[: len(self.blank)] == self.blank:
+            self.blank_at, done = self._at, len(data)
         try:
             while done < len(data) and not self.error:
                 done += os.pwrite(self._descriptor, data[done:], self._at + done)

@@ -16,12 +16,10 @@ from .exact import LevelCount, Value
 MOST_DOMAINS = 1000
 
 
-def _core_seconds(levels: list[results.Summary]) -> int:
-    """Processor time. A resumed level records only its last job's, so then the time on the wall stands in."""
-    notes = [level.attributes for level in levels]
-    if json.loads(notes[-1]["state"])["steps"] == len(levels) + 1 and "busy_seconds" in notes[-1]:
-        return round(sum(sum(own["busy_seconds"]) for own in notes))  # each start counts as a step
-    return round(sum(own["seconds"] * own["ranks"] for own in notes))
+def _core_seconds(level: results.Summary) -> float:
+    """The processor time of a level. Earlier releases stored only the time on the wall."""
+    notes = level.attributes
+    return float(notes.get("core_seconds", notes["seconds"] * notes["ranks"]))
 
 
 def function_and_bound(config: dict[str, Any]) -> tuple[str, str]:
@@ -55,7 +53,7 @@ def _value_of(run: Path) -> tuple[Value, Path]:
         levels="; ".join(map(str, counts)),
         bound=bound,
         command=exact.command_for(function, last.n, config["min_size"], bound),
-        core_seconds=_core_seconds(levels),
+        core_seconds=round(sum(map(_core_seconds, levels))),
     )
     return value, last.path
 

@@ -56,7 +56,13 @@ class Supervisor(Protocol):
     def review(self, job: Job, share: float, signal: int) -> Verdict:
         """Say what is to happen next. Rank 0 asks in each round."""
 
-    def save(self, job: Job, undone: list[Span]) -> None:
+    def begin_unit(self) -> None:
+        """Note that this rank begins a unit."""
+
+    def end_unit(self, start: int, stop: int) -> None:
+        """Note that it has ended that unit, which had these positions."""
+
+    def save(self, undone: list[Span]) -> None:
         """Save a checkpoint. All ranks call this, but only rank 0 knows what is undone."""
 
 
@@ -97,7 +103,9 @@ class Rounds:
         report["current"], report["queued"] = report["queued"], 0
         self.began = self.working_time()
         try:
+            self.supervisor.begin_unit()
             self.job.work(data)
+            self.supervisor.end_unit(*report["current"].tolist())
         except (CdmpiError, MemoryError) as error:
             if self.in_round:  # the others are in the middle of it, and cannot be told
                 raise
@@ -144,7 +152,7 @@ class Rounds:
         if verdict == Verdict.LEAVE:
             raise _Leave
         if verdict == Verdict.SAVE:
-            self.supervisor.save(job, self.undone)
+            self.supervisor.save(self.undone)
         if orders[team.rank, 2]:
             self.queued, report["queued"] = None, 0
         if units.any():

@@ -19,11 +19,6 @@ class LevelCost:
     file_bytes: float
 
 
-def row_bytes(n: int) -> float:
-    """About how many bytes a domain on n alternatives takes in a result file."""
-    return 30 + n**3 / 150
-
-
 def efficiency(levels: Sequence[LevelCost], ranks: int) -> float:
     """The projected share of the ranks' time that goes into work which one process would do too."""
     wall = writing = 0.0

@@ -1,6 +1,6 @@
-"""Between levels and result files. The workers convert and compress; rank 0 only reads and writes."""
+"""Between levels and result files. The workers convert and compress."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator
 from functools import lru_cache, partial
 from math import ceil, comb
 from pathlib import Path
@@ -20,7 +20,6 @@ from ...storage.results import How
 from ..lists.level import Level, Packed, no_domains
 from ..lists.shards import Shards
 from ..ranks.team import Array, Indices, Team
-from .writer import Writer
 
 _ORIGIN_FIELDS = ("how", "parents", "deleted")
 
@@ -81,13 +80,6 @@ def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[c
     return shape, pieces
 
 
-def write(
-    writer: Writer, path: Path, shape: chunks.Shape, pieces: list[chunks.Piece], notes: Mapping[str, Any]
-) -> None:
-    """Start to write a level's file from the ranks' pieces."""
-    writer.write(path, partial(chunks.writing, shape, notes), pieces, shape.pieces)
-
-
 def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indices, Packed]:
     layout, columns = collector.pool.layout, chunk.columns
     rules = chunk.rules(path)
@@ -114,12 +106,27 @@ def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indi
     return (chunk.leads_before if layout.up_to_duality else chunk.start) + np.arange(len(leads)), packed
 
 
-def read(team: Team, path: Path, collector: Collector) -> Level:
-    """The level in a file. The collector gives each domain its packed form."""
+def _chunks(
+    team: Team, path: Path, layout: Layout, all_read: bool
+) -> tuple[int, Iterator[chunks.Chunk | None]]:
+    """The number of rows in the level, and the chunks that this rank is to unpack."""
+    count_lines = partial(chunks.count_lines, path, layout.n, layout.up_to_duality)
+    if not all_read:
+        return team.on_first(count_lines), team.hand_out(chunks.read(path))
+    share, shares, own = team.rank - team.workers.start, len(team.workers), 0
+    with team.together():
+        own = count_lines(share, shares) if share >= 0 else 0
+    counts = team.concatenate(np.array([own]))
+    mine = chunks.read(path, share, shares, int(counts[: team.rank].sum())) if share >= 0 else ()
+    return int(counts.sum()), team.in_turn(mine)
+
+
+def read(team: Team, path: Path, collector: Collector, all_read: bool = False) -> Level:
+    """The level in a file, read by all workers or by rank 0. The collector packs each domain."""
     layout = collector.pool.layout
-    count = team.on_first(partial(chunks.count_lines, path, layout.n, layout.up_to_duality))
+    count, arriving = _chunks(team, path, layout, all_read)
     whole = Shards.zeros(team, count, layout.width, np.uint8)
-    for chunk in team.hand_out(chunks.read(path)):
+    for chunk in arriving:
         rows, packed = np.zeros(0, np.int64), no_domains(layout)
         with team.together():
             if chunk is not None:

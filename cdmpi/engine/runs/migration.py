@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import Path
 
@@ -12,7 +12,8 @@ from ..._kernels.domains.lattice import Lattice
 from ..._kernels.lists.collector import Collector
 from ..._kernels.lists.layout import ORIGIN
 from ...storage import hdf5
-from ...storage.checkpoint import Piece, Place
+from ...storage.checkpoint import Manifest
+from ...storage.checkpoint_parts import Block
 from ..jobs.step import Step, no_tick
 from ..lists.candidates import Candidates
 from ..lists.level import Level
@@ -75,7 +76,7 @@ def _texts(reader: hdf5.Reader, name: str, start: int) -> list[bytes]:
     return [data[low - ends[0] : high - ends[0]] for low, high in pairwise(ends)]
 
 
-def _candidates(reader: hdf5.Reader, n: int, candidates: Candidates) -> Iterator[Piece]:
+def _candidates(reader: hdf5.Reader, n: int, candidates: Candidates) -> Iterator[Block]:
     layout, collector = candidates.layout, Collector(candidates.owned, no_tick)
     for start in range(0, reader.shape(f"{n}/id")[0], _BATCH):
         codes = _texts(reader, f"{n}/code", start)
@@ -90,7 +91,7 @@ def _candidates(reader: hdf5.Reader, n: int, candidates: Candidates) -> Iterator
         yield str(n), packed
 
 
-def _pieces(path: Path, step: Step, keys_name: str) -> Iterator[Piece]:
+def _pieces(path: Path, step: Step, keys_name: str) -> Iterator[Block]:
     with hdf5.reading(path) as reader:
         for n, candidates in step.candidates.items():
             yield from _candidates(reader, n, candidates)
@@ -99,14 +100,15 @@ def _pieces(path: Path, step: Step, keys_name: str) -> Iterator[Piece]:
             yield keys_name, np.column_stack([np.arange(start, start + len(keys), dtype=np.uint64), keys])
 
 
-def read(
-    path: Path, step: Step, place: Place, description: Description, stamp: str, keys_name: str
-) -> tuple[Place, Iterator[Piece]]:
-    """The place in a checkpoint of format 1, with today's stamp if it is this step's, and its pieces.
+def take_up(
+    path: Path, step: Step, manifest: Manifest, description: Description, stamp: str, keys_name: str
+) -> Iterator[Block]:
+    """The finds in a checkpoint of format 1. Its manifest gets today's stamp, if it is this step's.
 
     Where tasks now lie in another order, their job starts again, with the candidates found so far.
     """
-    if place.stamp == _stamp(step, description):
-        undone = place.undone if description.keeps_order and not place.job else None
-        place = replace(place, stamp=stamp, undone=undone)
-    return place, _pieces(path, step, keys_name)
+    if manifest.stamp == _stamp(step, description):
+        manifest.stamp = stamp
+        if not description.keeps_order or max(manifest.todo):
+            del manifest.todo[max(manifest.todo)]
+    return _pieces(path, step, keys_name)

@@ -8,8 +8,7 @@ import time
 import numpy as np
 
 from ...storage.atomic import WriteError
-from ...storage.checkpoint import Place
-from ...storage.hdf5 import DamagedFile
+from ...storage.checkpoint import Manifest
 from ..jobs.dealer import Span
 from ..jobs.rounds import Job, Rounds, Verdict
 from ..jobs.step import Step, no_tick
@@ -17,7 +16,9 @@ from ..lists.candidates import Candidates
 from ..lists.shards import Shards
 from . import saving
 from .migration import Description
+from .restoring import restore
 from .run import Run
+from .saving import Units
 
 PATIENCE = 1.0  # seconds for which Ctrl-C waits for the units under way
 
@@ -37,20 +38,18 @@ class ResumableStep(Step):
         """`facts` are all that the tasks depend on, as plain data. No other step takes up the checkpoint."""
         super().__init__(run.team, candidates, keys)
         self._run, self._title = run, title
-        self.place = Place(hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest())
-        self._jobs = 0
+        self.manifest = fresh = Manifest(hashlib.sha256(json.dumps(facts, default=str).encode()).hexdigest())
+        self._units, self._job, self._tally_before = Units(run.team), -1, self.tally.copy()
         self._reason: str | None = None
         self._saved = self._clock = time.monotonic()
+        self._busy = run.team.busy_seconds()
         self._stopping_since = float("inf")
-        try:
-            if run.team.on_first(self._finds_checkpoint) and (
-                place := saving.restore(run.checkpoint, self, self.place.stamp, earlier)
-            ):
-                self.place = place
-                self.tally += np.array(place.tally) * (run.team.rank == 0)
-                run.console.say(f"{title}: resuming from the checkpoint")
-        except DamagedFile as error:
-            run.console.say(f"warning: {error}. This step starts again.")
+        if run.team.on_first(self._finds_checkpoint):
+            self.manifest = restore(run, self, self._units, fresh, earlier)
+        if self.manifest is not fresh:
+            self.tally += np.array(self.manifest.tally) * (run.team.rank == 0)
+            run.timing.save_seconds = max(run.timing.save_seconds, self.manifest.save_seconds)
+            run.console.say(f"{title}: resuming from the checkpoint")
 
     def _finds_checkpoint(self) -> bool:
         if self._run.checkpoint.exists():  # it may be that of a step whose file is still being written
@@ -60,27 +59,34 @@ class ResumableStep(Step):
     @property
     def jobs_done(self) -> int:
         """How many of the step's jobs are done, by the checkpoint or since."""
-        return self.place.job
+        return self.manifest.jobs_done
 
     def run(self, job: Job) -> None:
-        place, self._jobs = self.place, self._jobs + 1
-        if self._jobs <= place.job:
+        manifest, self._job = self.manifest, self._job + 1
+        if manifest.todo.get(self._job) == []:
             return
-        is_same = place.undone is not None and place.length in (None, job.length)
-        todo = (
-            [(start, min(stop, job.length)) for start, stop in place.undone or ()]
-            if is_same
-            else [(0, job.length)]
+        if manifest.lengths.setdefault(self._job, job.length) != job.length:  # its tasks now lie otherwise
+            manifest.lengths[self._job], manifest.is_traced = job.length, False
+            manifest.todo.pop(self._job, None)
+        spans = (
+            (start, min(stop, job.length)) for start, stop in manifest.todo.get(self._job, [(0, job.length)])
         )
-        rounds = Rounds(self.team, job, [(start, stop) for start, stop in todo if start < stop], self)
+        rounds = Rounds(self.team, job, [(start, stop) for start, stop in spans if start < stop], self)
         self.on_tick = rounds.tick
-        undone = rounds.run()
+        manifest.todo[self._job] = undone = rounds.run()
         self.on_tick = no_tick
         self._run.console.hide()
         if undone:
-            self._save(job.length, undone)
+            self.save_now()
             self._run.stop(self.team.broadcast(self._reason or ""))
-        place.job, place.length, place.undone = self._jobs, None, None
+
+    def begin_unit(self) -> None:
+        self._tally_before = self.tally.copy()
+        for candidates in self.candidates.values():
+            candidates.outbox.unit = self._units.current
+
+    def end_unit(self, start: int, stop: int) -> None:
+        self._units.end(self._job, start, stop, self.tally - self._tally_before)
 
     def review(self, job: Job, share: float, signal_number: int) -> Verdict:
         run, doing, now = self._run, f"{self._title}: {job.name}", time.monotonic()
@@ -89,27 +95,29 @@ class ResumableStep(Step):
         run.signal = signal_number
         self._reason = self._reason or run.reason_to_stop()
         if not self._reason:
-            return Verdict.SAVE if now > self._saved + run.settings.checkpoint_every else Verdict.GO_ON
+            return Verdict.SAVE if now > self._saved + run.timing.interval else Verdict.GO_ON
         self._stopping_since = min(self._stopping_since, now)
         is_urgent = signal_number == signal.SIGINT and now > self._stopping_since + PATIENCE
         return Verdict.LEAVE if is_urgent else Verdict.WIND_DOWN
 
-    def save(self, job: Job, undone: list[Span]) -> None:
+    def save(self, undone: list[Span]) -> None:
         self._run.writer.settle()  # a result file that fails is no mere warning
+        self.manifest.todo[self._job] = undone
         try:
-            self._save(job.length, undone)
+            self.save_now()
         except WriteError as error:
             self._run.console.say(f"warning: {error} Going on without this checkpoint.")
 
-    def save_between_jobs(self) -> None:
-        self._save(None, None)
-
-    def _save(self, length: int | None, undone: list[Span] | None) -> None:
-        self._run.writer.settle()
-        self.place.length, self.place.undone = length, undone
-        self.place.tally, self.place.seconds = self.totals(), self.seconds()
+    def save_now(self) -> None:
+        """Save a checkpoint, between jobs or when one has stopped."""
+        run, manifest = self._run, self.manifest
+        run.writer.settle()
+        manifest.tally, manifest.save_seconds = self.totals(), run.timing.save_seconds
+        manifest.seconds, manifest.core_seconds = self.seconds(), self.core_seconds()
+        began = time.monotonic()
         try:
-            saving.save(self._run.writer, self._run.checkpoint, self, self.place)
+            saving.save(run, self, self._units, manifest)
+            run.timing.note_save(began - self._saved, time.monotonic() - began)
         finally:
             self._saved = time.monotonic()
 
@@ -118,7 +126,12 @@ class ResumableStep(Step):
 
     def seconds(self) -> float:
         """The time that this step has taken, in this job and earlier ones."""
-        now = time.monotonic()
-        self.place.seconds += now - self._clock
-        self._clock = now
-        return self.place.seconds
+        before, self._clock = self._clock, time.monotonic()
+        self.manifest.seconds += self._clock - before
+        return self.manifest.seconds
+
+    def core_seconds(self) -> float:
+        """The processor time that it has taken on all ranks, without their waiting."""
+        before, self._busy = self._busy, self.team.busy_seconds()
+        self.manifest.core_seconds += float(self.team.total(np.array([self._busy - before]))[0])
+        return self.manifest.core_seconds

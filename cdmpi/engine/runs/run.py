@@ -1,7 +1,6 @@
 """The resumable run that both searches stand on: its folder, its files, its checkpoints and its stops."""
 
 import signal
-import time
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
@@ -13,7 +12,7 @@ import numpy as np
 
 from ..._kernels.lists.collector import Collector
 from ...errors import CdmpiError, Stopped
-from ...storage import damage, results
+from ...storage import checkpoint, damage, result_chunks, results
 from ...storage import folder as folders
 from ...storage.hdf5 import DamagedFile
 from ..lists.level import Level
@@ -21,6 +20,8 @@ from ..ranks import signals
 from ..ranks.console import Console
 from ..ranks.team import Team
 from . import level_files
+from .sharing import Sharing
+from .timing import Timing
 from .writer import Writer
 
 CHECKPOINT_EVERY = 600.0
@@ -85,13 +86,12 @@ class Run:
     ) -> None:
         """Only rank 0 has the folder."""
         self.team, self.console, self.settings, self._folder = team, console, settings, folder
-        self.writer = Writer(team, lambda: self.folder.lock.confirm())
+        self.sharing = Sharing(team, settings.output)
+        self.writer = Writer(self.sharing, lambda: self.folder.lock.confirm())
         self.checkpoint = settings.output / folders.CHECKPOINT
         self.files_read: set[Path] = set()
         self.signal = 0  # the number of one that any rank has received
-        # The reserve is for the units under way and for the checkpoint.
-        wall_time = settings.wall_time or float("inf")
-        self._deadline = console.started + wall_time - min(wall_time / 10, 300)
+        self.timing = Timing(console.started, settings.checkpoint_every, settings.wall_time)
         self._meters = np.array([team.busy_seconds(), team.bytes_moved])
 
     @property
@@ -106,11 +106,19 @@ class Run:
         return found
 
     def sets_aside_any(self, found: folders.Survey) -> bool:
-        """Set aside the result files with damage anywhere. Rank 0 reads them, and the workers inflate."""
-        any_damaged = False
+        """Set aside the result files with damage anywhere. The workers inflate their chunks."""
+        any_damaged, team = False, self.team
         for path in (summary.path for summary in found.levels.values()):
             try:
-                for batch in self.team.hand_out(damage.batches(path)):
+                if not self.sharing.all_read(path):
+                    batches = team.hand_out(damage.batches(path))
+                elif team.rank in team.workers:
+                    batches = team.in_turn(
+                        damage.batches(path, team.workers.index(team.rank), len(team.workers))
+                    )
+                else:
+                    batches = team.in_turn(())
+                for batch in batches:
                     with self.team.together():
                         damage.check_batch(path, batch or [])
             except DamagedFile as error:
@@ -125,7 +133,7 @@ class Run:
     def read(self, collector: Collector) -> Level:
         self.writer.settle()
         self.files_read.add(path := results.level_path(self.settings.output, collector.pool.layout.n))
-        return level_files.read(self.team, path, collector)
+        return level_files.read(self.team, path, collector, self.sharing.all_read(path))
 
     def write(
         self, level: Level, rules: tuple[str, ...], notes: Mapping[str, Any], state: dict[str, Any]
@@ -137,15 +145,14 @@ class Run:
         (busy, moved), self._meters = self.team.gather(meters - self._meters).T, meters
         effort = {"ranks": self.team.size, "busy_seconds": busy, "bytes_moved": moved.astype(np.uint64)}
         path = results.level_path(self.settings.output, level.n)
-        level_files.write(
-            self.writer, path, shape, pieces, {**notes, **effort, "state": folders.state_text(state)}
-        )
+        notes = {**notes, **effort, "state": folders.state_text(state)}
+        self.writer.write(path, partial(result_chunks.writing, shape, notes), pieces)
 
     def save_state(self, state: dict[str, Any], step_is_over: bool = True) -> None:
         def save() -> None:
             self.folder.save_state(state)
             if step_is_over:
-                self.checkpoint.unlink(missing_ok=True)
+                checkpoint.remove(self.checkpoint)
 
         self.writer.then(save)
 
@@ -157,7 +164,7 @@ class Run:
         """Why the run should stop now, if it should. Only rank 0 asks."""
         if self.signal:
             return f"received {signal.Signals(self.signal).name}"
-        return "the wall time is nearly over" if time.monotonic() > self._deadline else None
+        return "the wall time is nearly over" if self.timing.is_nearly_over() else None
 
     def stop_if_asked(self) -> None:
         self.signal = int(self.team.greatest(np.array([signals.number()]))[0])

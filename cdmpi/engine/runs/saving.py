@@ -1,76 +1,105 @@
-"""Saving the work inside a step, and taking it up again on any number of ranks."""
+"""Saving what a step has found since its last checkpoint, each find in the part of the rank that made it.
+
+Every candidate that is not yet saved carries the number of the unit of work that found it. A unit is saved
+once it has ended, with all its finds. So a part that is lost costs its own units, and no others.
+"""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import partial
-from math import ceil
-from pathlib import Path
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ..._kernels.lists.layout import CHANGED
 from ...storage import checkpoint
-from ...storage.checkpoint import Piece, Place
+from ...storage.checkpoint import Manifest
+from ...storage.checkpoint_parts import UNITS, Appender, Block
 from ..jobs.step import Step
-from ..lists.level import no_domains
-from ..ranks.team import Array
-from . import migration
-from .writer import Writer
+from ..lists.shards import spans
+from ..ranks.team import Array, Indices, Route, Team
+from .run import Run
 
-KEYS = "keys"  # its lines begin with their row; the other datasets are candidates, named by their n
-PIECE_BYTES = 1 << 19
-
-
-def _piece_lines(array: Array) -> int:
-    return max(1, PIECE_BYTES // (array.itemsize * array.shape[1]))
+KEYS = "keys"  # its lines begin with their row; the other blocks are candidates, named by their n
+SCANNED_LINES = 1 << 20
 
 
-def _pieces(step: Step) -> Iterator[Piece]:
-    for n, candidates in step.candidates.items():
-        packed = candidates.owned.view()
-        for start in range(0, len(packed), lines := _piece_lines(packed)):
-            part = packed[start : start + lines]
-            yield str(n), part[candidates.layout.fields(part)["flags"] & CHANGED > 0]  # files have the rest
-    if step.keys is not None:
-        keys, rows = step.keys.local, step.keys.rows.astype(np.uint64)
-        for start in range(0, len(keys), lines := _piece_lines(keys)):
-            part = np.column_stack([rows[start : start + lines], keys[start : start + lines]])
-            yield KEYS, part[part[:, 1:].any(axis=1)]
+class Units:
+    """This rank's units of work in one step. Their numbers begin at 1, and differ from any other rank's."""
+
+    def __init__(self, team: Team) -> None:
+        self.team, self.ended = team, 0
+        self.unsaved: list[tuple[int, int, int, int, int]] = []  # as in a block of UNITS
+
+    @property
+    def current(self) -> int:
+        return 1 + self.ended * self.team.size + self.team.rank
+
+    def end(self, job: int, start: int, stop: int, tally: Indices) -> None:
+        self.ended += 1
+        self.unsaved.append((job, start, stop, tally[0], tally[1]))
 
 
-def save(writer: Writer, path: Path, step: Step, place: Place) -> None:
-    """Write a checkpoint of a step."""
-    arrays = [candidates.owned.view() for candidates in step.candidates.values()]
-    arrays += [] if step.keys is None else [step.keys.local]
-    [count] = step.team.count(sum(ceil(len(array) / _piece_lines(array)) for array in arrays))
-    writer.write(path, partial(checkpoint.writing, place), _pieces(step), count)
-    writer.settle()
+def _saveable(numbers: NDArray[np.uint32], ended: Indices) -> Indices:
+    """The places of the lines that were found in units that have ended, given how many have on each rank."""
+    places = [np.zeros(0, np.int64)]
+    for start in range(0, len(numbers), SCANNED_LINES):
+        unsaved = start + np.flatnonzero(numbers[start : start + SCANNED_LINES])
+        serial, rank = np.divmod(numbers[unsaved] - 1, len(ended))
+        places.append(unsaved[serial < ended[rank]])
+    return np.concatenate(places)
 
 
-def restore(path: Path, step: Step, stamp: str, earlier: migration.Description) -> Place | None:
-    """Bring a new step to where the checkpoint left it. None, with no change, if that is another's.
+class _Save:
+    """One save of a step. In a folder that only rank 0 sees, all goes to that rank's part."""
 
-    If the file proves damaged, what was read from it stays: all of that is work truly done.
-    """
-    team = step.team
-    version, place = team.on_first(partial(checkpoint.read_place, path))
-    if version == 1:
-        place, pieces = migration.read(path, step, place, earlier, stamp, KEYS)
-    else:
-        pieces = checkpoint.read_pieces(path, PIECE_BYTES)
-    if place.stamp != stamp:
-        return None
-    empty = {str(n): no_domains(candidates.layout) for n, candidates in step.candidates.items()}
-    names = [*empty, KEYS]
-    for piece in team.hand_out(pieces):
-        name, lines = piece or ("", np.zeros(0, np.uint8))
-        present = team.greatest(np.array([name == other for other in names], np.int64))
-        for other in (names[index] for index in np.flatnonzero(present).tolist()):
-            if other != KEYS:
-                candidates, packed = step.candidates[int(other)], lines if name == other else empty[other]
-                if candidates.layout.has_history:
-                    candidates.layout.fields(packed)["row"] = -1
-                candidates.add(packed)
-            elif step.keys is not None:
-                keyed = lines if name == KEYS else np.zeros((0, 1 + step.keys.local.shape[1]), np.uint64)
-                step.keys.store(keyed[:, 0].astype(np.int64), keyed[:, 1:])
-    return place
+    def __init__(self, run: Run, step: Step, units: Units) -> None:
+        self.team, self.step, self.units = run.team, step, units
+        self.is_direct = run.sharing.is_shared or run.team.size == 1
+        ended = self.team.concatenate(np.array([units.ended]))
+        self.places = {n: _saveable(own.owned.units(), ended) for n, own in step.candidates.items()}
+
+    def _batches(self, count: int, line_bytes: int) -> Iterator[slice]:
+        return self.team.batches(count, line_bytes * (1 if self.is_direct else self.team.size))
+
+    def _send(self, lines: Array, ranks: Indices) -> Array:
+        return Route(self.team, ranks * self.is_direct - self.team.workers.start).send(lines)
+
+    def _own(self, lines: Array) -> Array:
+        return lines if self.is_direct else self._send(lines, np.zeros(len(lines), np.int64))
+
+    def blocks(self) -> Iterator[Block]:
+        """What this rank is to write."""
+        for n, candidates in self.step.candidates.items():
+            pool, places = candidates.owned, self.places[n]
+            for batch in self._batches(len(places), candidates.layout.width):
+                finders = (pool.units()[places[batch]].astype(np.int64) - 1) % self.team.size
+                yield str(n), self._send(pool.view()[places[batch]], finders)
+        units = np.array(self.units.unsaved, np.int64).reshape(-1, 5)
+        if (keys := self.step.keys) is not None:  # the step's first job makes them, a row to a position
+            rows = spans(*units[units[:, 0] == 0, 1:3].T)
+            for batch in self._batches(len(rows), keys.local.itemsize * (1 + keys.local.shape[1])):
+                lines = np.column_stack([rows[batch].astype(np.uint64), keys.fetch(rows[batch])])
+                yield KEYS, self._own(lines[lines[:, 1:].any(axis=1)])
+        yield UNITS, self._own(units)
+
+    def note_done(self) -> None:
+        self.units.unsaved.clear()
+        for n, candidates in self.step.candidates.items():
+            candidates.owned.units()[self.places[n]] = 0
+
+
+def save(run: Run, step: Step, units: Units, manifest: Manifest) -> None:
+    """Append to the parts, and then replace the manifest. After a failure, the last one still stands."""
+    team, new = run.team, _Save(run, step, units)
+    team.on_first(run.writer.confirm)
+    manifest.token = team.broadcast(manifest.token)
+    appender = Appender(part := manifest.part(run.checkpoint, team.rank))
+    for name, lines in new.blocks():
+        appender.put(name, lines)
+    with team.together():
+        part = appender.finish()
+    parts = dict(enumerate(team.bring(part))) | {team.rank: part}  # only rank 0 needs them all
+    saved = replace(manifest, parts=manifest.parts | {rank: own for rank, own in parts.items() if own.length})
+    team.on_first(partial(checkpoint.write, run.checkpoint, saved))
+    manifest.parts = saved.parts
+    new.note_done()

@@ -1,31 +1,70 @@
-"""Files that all ranks fill and rank 0 writes, piece by piece, while the search goes on."""
+"""Writing result files while the search goes on. Rank 0 lays each out, and the workers fill it."""
 
+import os
 import pickle
 import threading
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import AbstractContextManager
+from collections.abc import Callable, Generator, Iterator
+from contextlib import AbstractContextManager, ExitStack
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from ...errors import CdmpiError
-from ...storage import atomic
-from ..ranks.team import Chore, Team
+from ...storage import atomic, hdf5
+from ...storage.result_chunks import Piece
+from ..ranks.team import Chore
+from .sharing import Sharing
 
-# Given a stream, it gives the function that puts a piece into the file.
-Opener = Callable[[BinaryIO], AbstractContextManager[Callable[[Any], None]]]
+Opener = Callable[[BinaryIO], AbstractContextManager[hdf5.Writer]]  # begins a file in a stream
+
+
+def _unpickled(arriving: Iterator[bytes | None]) -> Generator[bool, None, list[Any]]:
+    """A chore that waits for some pieces, and returns their values."""
+    values = []
+    for piece in arriving:
+        values += [] if piece is None else [pickle.loads(piece)]
+        yield piece is not None
+    return values
+
+
+def _in_thread(action: Callable[[], None]) -> Generator[bool, None, BaseException | None]:
+    """A chore that lets an action wait for the disk in a thread of its own. It returns any error."""
+    errors: list[BaseException] = []
+
+    def attempt() -> None:
+        try:
+            action()
+        except BaseException as error:
+            errors.append(error)
+
+    try:
+        (thread := threading.Thread(target=attempt)).start()
+    except RuntimeError:  # there is no thread to spare
+        attempt()
+    else:
+        try:
+            while thread.is_alive():
+                yield False
+        finally:
+            thread.join()
+    return errors[0] if errors else None
 
 
 class Writer:
     """Writes files in turn, as the team's chores. After a failure it does nothing more."""
 
-    def __init__(self, team: Team, confirm: Callable[[], None]) -> None:
-        self.team, self.confirm = team, confirm
+    def __init__(self, sharing: Sharing, confirm: Callable[[], None]) -> None:
+        """`confirm` raises an error on rank 0 if the folder is no longer this job's."""
+        self.team, self.sharing, self.confirm = sharing.team, sharing, confirm
         self._error: BaseException | None = None
 
-    def write(self, path: Path, opener: Opener, pieces: Iterable[object], count: int) -> None:
-        """`count` is the number of pieces on all ranks together."""
-        arriving = self.team.funnel(map(pickle.dumps, pieces), count)
-        self.team.chores.append(self._write(path, opener, arriving))
+    def write(self, path: Path, opener: Opener, pieces: list[Piece]) -> None:
+        """Start to write a file from the pieces that each rank has."""
+        chunks = [chunk for piece in pieces for chunk in piece]
+        count, length = self.team.count(len(pieces), sum(len(data) for _, _, data in chunks))
+        if self.sharing.is_worth_it(length):
+            self.team.chores.append(self._write_on_all(path, opener, chunks))
+        else:
+            self.team.chores.append(self._write_on_first(path, opener, pieces, count))
 
     def then(self, action: Callable[[], None]) -> None:
         """Have rank 0 do something once the files so far are in place."""
@@ -45,40 +84,67 @@ class Writer:
         while self.team.chores:
             self.team.chores.popleft().close()
 
-    def _write(self, path: Path, opener: Opener, arriving: Iterator[bytes | bytearray | None]) -> Chore:
+    def _aside(self, action: Callable[[], None]) -> Chore:
+        if not self._error:
+            self._error = yield from _in_thread(action)
+
+    def _commit(self, draft: atomic.Draft) -> Chore:
+        self.confirm()
+        yield from self._aside(draft.commit)
+
+    def _write_on_first(self, path: Path, opener: Opener, pieces: list[Piece], count: int) -> Chore:
+        arriving = self.team.funnel(map(pickle.dumps, pieces), count)
         if self.team.rank == 0 and not self._error:
             try:
                 with atomic.Draft(path) as draft:
-                    with opener(draft.stream) as put:
+                    with opener(draft.stream) as file:
                         for piece in arriving:
-                            if piece is not None:
-                                put(pickle.loads(piece))
+                            file.put_chunks([] if piece is None else pickle.loads(piece))
                             yield piece is not None
-                    self.confirm()
-                    yield from self._aside(draft.commit)
+                    yield from self._commit(draft)
             except CdmpiError as error:
                 self._error = error
         for piece in arriving:  # the other ranks send, whatever becomes of it
             yield piece is not None
 
-    def _aside(self, action: Callable[[], None]) -> Chore:
-        """Run an action that waits for the disk in a thread of its own, and keep any error."""
+    def _write_on_all(self, path: Path, opener: Opener, chunks: Piece) -> Chore:
+        """Only lengths and offsets pass through rank 0. If it fails, it tells the others to write nothing."""
+        team, lengths = self.team, [(name, start, len(data)) for name, start, data in chunks]
+        wanted = yield from _unpickled(team.funnel([pickle.dumps((team.rank, lengths))], team.size))
+        draft, orders = None, [pickle.dumps(None)] * team.size
+        with ExitStack() as held:
+            if team.rank == 0 and not self._error:
+                try:
+                    draft = held.enter_context(atomic.Draft(path))
+                    laid_out = yield from self._lay_out(draft, opener, [own for _, own in sorted(wanted)])
+                    yield from self._aside(draft.sync)
+                    orders = orders if self._error else laid_out
+                except (CdmpiError, OSError) as error:
+                    self._error = atomic.failure(path, error) if isinstance(error, OSError) else error
+            [order], error_number = (yield from _unpickled(team.spread(orders))), 0
+            if order and chunks:
+                pieces = zip(order[1], (data for _, _, data in chunks), strict=True)
+                failure = yield from _in_thread(lambda: atomic.fill(path.with_name(order[0]), pieces))
+                if failure and not (isinstance(failure, OSError) and (error_number := failure.errno or 0)):
+                    raise failure
+            numbers = yield from _unpickled(team.funnel([pickle.dumps(error_number)], team.size))
+            if draft and not self._error:
+                try:
+                    if number := max(numbers):
+                        raise atomic.failure(path, OSError(number, os.strerror(number)))
+                    yield from self._commit(draft)
+                except CdmpiError as error:
+                    self._error = error
 
-        def attempt() -> None:
-            try:
-                action()
-            except BaseException as error:
-                self._error = error
-
-        if self._error:
-            return
-        try:
-            (thread := threading.Thread(target=attempt)).start()
-        except RuntimeError:  # there is no thread to spare
-            attempt()
-            return
-        try:
-            while thread.is_alive():
-                yield False
-        finally:
-            thread.join()
+    def _lay_out(
+        self, draft: atomic.Draft, opener: Opener, wanted: list[list[tuple[str, int, int]]]
+    ) -> Generator[bool, None, list[bytes]]:
+        """Write all of a file but its chunks. Returns for each rank the draft's name, and its offsets."""
+        orders = []
+        with opener(draft.stream) as file:
+            for own in wanted:
+                orders.append(pickle.dumps((draft.temporary.name, [file.reserve(*chunk) for chunk in own])))
+                if own:  # a network file system may lose a write if two nodes share a page
+                    file.leave_gap(self.sharing.page_bytes)
+                yield True
+        return orders

@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from helpers import DATA, datasets, stop_after, write_config
 
-from cdmpi.storage import checkpoint, damage, folder, hdf5, result_chunks
+from cdmpi.storage import checkpoint, checkpoint_parts, damage, folder, hdf5, result_chunks
 
 SMALL = "n_max: 8\nkeep: 40"
 
@@ -39,8 +39,9 @@ def result_contents(path):
 
 
 def checkpoint_contents(path):
-    pieces = checkpoint.read_pieces(path, 1 << 20)
-    return checkpoint.read_place(path), [(name, lines.tobytes()) for name, lines in pieces]
+    manifest = checkpoint.read(path)
+    blocks = (block for part in manifest.parts.values() for block in checkpoint_parts.read(part))
+    return manifest, [(name, lines.tobytes()) for name, lines in blocks]
 
 
 @pytest.fixture
@@ -83,6 +84,13 @@ def test_each_flip_in_a_checkpoint_is_harmless_or_named(stopped, count):
     assert named
 
 
+@SOME_OR_ALL
+def test_each_flip_in_a_part_is_named(stopped, count):
+    [path] = (stopped / "checkpoint.parts").iterdir()
+    for at in flips(path, count):
+        assert [fault.path for fault in damage.checkpoint_faults(stopped / "checkpoint.hdf")] == [path], at
+
+
 def test_no_flip_changes_the_state(search):
     run = search(SMALL)
     sound = folder.survey(run).state
@@ -103,15 +111,18 @@ def test_long_attributes_have_checksums_too(tmp_path):
             pass
 
 
-@pytest.mark.parametrize("victim", ["n07.h5", "checkpoint.hdf"])
+@pytest.mark.parametrize("victim", ["n07.h5", "checkpoint.hdf", "checkpoint.parts/*"])
 def test_a_run_ends_the_same_after_any_flip(command, search, stopped, tmp_path, victim):
     expected, mended = datasets(search(SMALL, "whole")), 0
     source = tmp_path / "whole" if victim == "n07.h5" else stopped
-    for at in flips(source / victim, 40):
+    [victim] = source.glob(victim)
+    for at in flips(victim, 40):
         run = shutil.copytree(source, tmp_path / str(at))
         shown, outcome = command("inspect", run), command("extend", write_config(run, SMALL))
         assert outcome.status == 0 and datasets(run) == expected, at
-        assert (shown.status == 1) == (f"{victim}: damaged" in shown.out) == ("damaged" in outcome.out), at
+        assert (
+            (shown.status == 1) == (f"{victim.name}: damaged" in shown.out) == ("damaged" in outcome.out)
+        ), at
         mended += shown.status
     assert mended > 10
 

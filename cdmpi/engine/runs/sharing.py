@@ -1,0 +1,69 @@
+"""Whether the workers can use the output folder themselves, or must go through rank 0."""
+
+import mmap
+import os
+import zlib
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from ...errors import InputError
+from ...storage import atomic
+from ..ranks.team import Team
+
+SWITCH = "CDMPI_SHARED_FOLDER"
+LEAST_PAGES = 16  # of a file for each worker; a smaller one is quicker through rank 0
+
+
+def _mark(path: Path) -> int:
+    """A number that differs between two versions of a file; 0 if it cannot be read."""
+    try:
+        with path.open("rb") as stream:
+            return 1 + zlib.crc32(stream.read(1 << 16), os.fstat(stream.fileno()).st_size % (1 << 32))
+    except OSError:
+        return 0
+
+
+def all_see(team: Team, path: Path) -> bool:
+    """Whether every rank finds the file that rank 0 does. A node may have another, or remember an old one."""
+    mark = _mark(path)
+    highest, minus_lowest = team.greatest(np.array([mark, -mark])).tolist()
+    return bool(highest and highest == -minus_lowest)
+
+
+class Sharing:
+    """What all ranks of a job have found out about their output folder."""
+
+    def __init__(self, team: Team, folder: Path) -> None:
+        self.team = team
+        self.page_bytes = int(team.greatest(np.array([mmap.PAGESIZE]))[0])
+        self.is_shared = team.size > 1 and team.on_first(_is_allowed) and self._all_can_write(folder)
+
+    def _all_can_write(self, folder: Path) -> bool:
+        probe = folder / self.team.broadcast(f".{os.urandom(8).hex()}{atomic.SUFFIX}")
+        if self.team.rank == 0:
+            with suppress(OSError):
+                probe.write_text(probe.name)
+        self.team.count(0)  # no rank may look too early
+        is_shared = all_see(self.team, probe) and not self.team.count(not os.access(probe, os.W_OK))[0]
+        if self.team.rank == 0:
+            probe.unlink(missing_ok=True)
+        return is_shared
+
+    def is_worth_it(self, file_bytes: int) -> bool:
+        """Whether a file of this length is for all workers to write or to read."""
+        return self.is_shared and file_bytes >= LEAST_PAGES * self.page_bytes * len(self.team.workers)
+
+    def all_read(self, path: Path) -> bool:
+        """Whether each worker should read its own share of a file."""
+        if not self.is_shared:
+            return False
+        length = self.team.on_first(lambda: path.stat().st_size if path.exists() else 0)
+        return self.is_worth_it(length) and all_see(self.team, path)
+
+
+def _is_allowed() -> bool:
+    if (setting := os.environ.get(SWITCH) or "1") not in ("0", "1"):
+        raise InputError(f"{SWITCH}: {setting!r} is neither 0 nor 1")
+    return setting == "1"

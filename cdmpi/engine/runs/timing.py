@@ -1,0 +1,32 @@
+"""When to save and when to stop, judged by how long the saves have taken."""
+
+import time
+
+FIRST_INTERVAL = 60.0  # seconds before the save that is the first measurement
+LONGEST_SAVE = 60.0  # that the interval aims at: a third of the shortest warning in jobs/
+LEAST_WORK_PER_SAVE = 4  # times its length, for a save that takes long however little is new
+RESERVED_SAVES = 3
+
+
+class Timing:
+    """A save writes what is new, so a shorter interval makes a shorter save. Only rank 0's is asked."""
+
+    def __init__(self, started: float, checkpoint_every: float, wall_time: float | None) -> None:
+        self.started, self.longest_interval, self.wall_time = started, checkpoint_every, wall_time
+        self.interval = min(checkpoint_every, FIRST_INTERVAL)
+        self.save_seconds = 0.0  # the longest so far, in this job or an earlier one
+
+    def note_save(self, worked: float, took: float) -> None:
+        """Take in that saving so many seconds of work took so many."""
+        self.save_seconds = max(self.save_seconds, took)
+        fitting = max(worked * LONGEST_SAVE / max(took, 1e-9), LEAST_WORK_PER_SAVE * took)
+        self.interval = min(self.longest_interval, fitting)
+
+    @property
+    def reserve(self) -> float:
+        """The seconds before the wall time at which to stop: for the units under way, and the last save."""
+        wall_time = self.wall_time or 0
+        return min(wall_time / 2, min(wall_time / 10, 300) + RESERVED_SAVES * self.save_seconds)
+
+    def is_nearly_over(self) -> bool:
+        return self.wall_time is not None and time.monotonic() > self.started + self.wall_time - self.reserve

@@ -1,0 +1,130 @@
+"""The parts of a checkpoint: files that are only appended to. docs/files.md has their form.
+
+A part is a row of *blocks*, each some lines of a matrix. A block of `UNITS` ends each save, and lists the
+units of work whose finds stand before it. A checksum after each block covers the whole part so far.
+"""
+
+import os
+import struct
+import zlib
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any, BinaryIO
+
+import numpy as np
+from numpy.typing import NDArray
+
+from . import atomic
+from .hdf5 import DamagedFile
+
+Block = tuple[str, NDArray[Any]]  # some lines of a matrix, with its name
+UNITS = "units"  # a line for each: its job, its first position, its end, and two tallies
+BLOCK_BYTES = 1 << 22
+_HEAD, _SUM = struct.Struct("<8s4sII"), struct.Struct("<I")  # the name, the type, the lines and their width
+
+
+@dataclass(frozen=True)
+class Part:
+    """The bytes of a file that count, and their checksum. What lies beyond is of a save that failed."""
+
+    path: Path
+    length: int = 0
+    checksum: int = 0
+
+
+class Appender:
+    """One save to a part. It keeps the first error for `finish`, since the other ranks go on sending."""
+
+    def __init__(self, part: Part) -> None:
+        self.part = part
+        self._stream: BinaryIO | None = None
+        self._error: OSError | None = None
+
+    def put(self, name: str, lines: NDArray[Any]) -> None:
+        step = max(1, BLOCK_BYTES // (lines.itemsize * lines.shape[1])) if name != UNITS else len(lines) or 1
+        for start in range(0, 0 if self._error else len(lines), step):
+            block = np.ascontiguousarray(lines[start : start + step])
+            head = _HEAD.pack(name.encode(), block.dtype.str.encode(), *block.shape)
+            checksum = zlib.crc32(block.data, zlib.crc32(head, self.part.checksum))
+            try:
+                self._open().writelines([head, block.data, _SUM.pack(checksum)])
+            except OSError as error:
+                self._error = error
+                return
+            length = self.part.length + len(head) + block.nbytes + _SUM.size
+            self.part = replace(self.part, length=length, checksum=checksum)
+
+    def _open(self) -> BinaryIO:
+        if self._stream is None:
+            self.part.path.parent.mkdir(exist_ok=True)
+            self._stream = open(os.open(self.part.path, os.O_WRONLY | os.O_CREAT, 0o666), "wb")  # noqa: SIM115
+            self._stream.truncate(self._stream.seek(self.part.length))
+        return self._stream
+
+    def finish(self) -> Part:
+        """The longer part, once it is on the disk."""
+        if self._stream is not None:
+            try:
+                self._stream.flush()
+                os.fsync(self._stream.fileno())
+            except OSError as error:
+                self._error = self._error or error
+            with suppress(OSError):
+                self._stream.close()
+        if self._error:
+            raise atomic.failure(self.part.path, self._error)
+        return self.part
+
+
+def _blocks(part: Part) -> Iterator[tuple[Block, Part]]:
+    """Each block, with the part as far as its end."""
+    so_far = Part(part.path)
+    try:
+        with part.path.open("rb") as stream:
+            while so_far.length < part.length:
+                name, kind, count, width = _HEAD.unpack(head := stream.read(_HEAD.size))
+                dtype = {b"|u1": "|u1", b"<u8": "<u8", b"<i8": "<i8"}.get(kind.rstrip(b"\0"), "V0")
+                length = count * width * np.dtype(dtype).itemsize
+                if not 0 < length < part.length - so_far.length:
+                    raise DamagedFile(part.path, f"the block at byte {so_far.length} has a false head")
+                checksum = zlib.crc32(data := stream.read(length), zlib.crc32(head, so_far.checksum))
+                if _SUM.unpack(stream.read(_SUM.size)) != (checksum,):
+                    raise DamagedFile(part.path, f"the block at byte {so_far.length} fails its checksum")
+                so_far = Part(part.path, stream.tell(), checksum)
+                lines = np.frombuffer(bytearray(data), dtype).reshape(count, width)
+                yield (name.rstrip(b"\0").decode(), lines), so_far
+    except struct.error:
+        raise DamagedFile(part.path, f"it is cut off, and should have {part.length} bytes") from None
+    except OSError as error:
+        raise DamagedFile(part.path, "it is missing" if error.errno == 2 else str(error.strerror)) from None
+
+
+def read(part: Part) -> Iterator[Block]:
+    """The blocks of finds in a part that has been checked."""
+    return (block for block, _ in _blocks(part) if block[0] != UNITS)
+
+
+@dataclass(frozen=True)
+class Checked:
+    """The saves in a part that are whole, the units that they hold, and why there are not more."""
+
+    part: Part
+    units: NDArray[np.int64]
+    fault: DamagedFile | None
+
+
+def check(part: Part) -> Checked:
+    """Read a part to its end, or to its first damage."""
+    whole, units, fault = Part(part.path), [np.zeros((0, 5), np.int64)], None
+    try:
+        for (name, lines), so_far in _blocks(part):
+            if name == UNITS:
+                whole = so_far
+                units.append(lines)
+    except DamagedFile as error:
+        fault = error
+    if not fault and whole != part:
+        return Checked(Part(part.path), units[0], DamagedFile(part.path, "it is not the part that was saved"))
+    return Checked(whole, np.concatenate(units), fault)
