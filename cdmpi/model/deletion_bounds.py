@@ -23,6 +23,7 @@ MEAN_DEGREE = {
     10: Fraction(361, 60),
     11: Fraction(66131, 10000),
     12: Fraction(73, 10),
+    13: Fraction(4747, 600),
 }
 MAX_N = max(MEAN_DEGREE)
 
