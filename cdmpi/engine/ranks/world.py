@@ -23,6 +23,7 @@ TESTS_PER_TURN = 8
 PIECES_IN_FLIGHT = 8
 # The most bytes that a rank sends, or receives, in one call. Before version 4, MPI counts them in 31 bits.
 BUDGET = 1 << 30
+EXCHANGE_TAG, RELAY_TAG = 0, 1
 
 
 def _bytes(array: Array) -> Array:
@@ -70,6 +71,18 @@ def _load() -> Any:
     return MPI
 
 
+class _Stages:
+    """Several requests as one. Each is drawn when the one before it is done."""
+
+    def __init__(self, requests: Iterator[Any]) -> None:
+        self._requests, self._current = requests, next(requests, None)
+
+    def Test(self) -> bool:
+        while self._current is not None and self._current.Test():
+            self._current = next(self._requests, None)
+        return self._current is None
+
+
 class World(Team):
     """The team of all the ranks that MPI has started."""
 
@@ -80,7 +93,7 @@ class World(Team):
         self.rank, self.size = self._comm.rank, self._comm.size
         self.library = " ".join(MPI.Get_library_version().splitlines()[0].split(",")[0].split())
         self._shares_cores = True
-        self._tags = cycle(range(1, 1000))  # for chores; 0 is for `exchange`
+        self._tags = cycle(range(2, 1000))  # for chores
         super().__init__()
 
     def meet_neighbours(self) -> None:
@@ -172,8 +185,28 @@ class World(Team):
 
     def transpose(self, counts: Indices) -> Indices:
         incoming = np.empty_like(counts)
-        self._finish(self._comm.Ialltoall(counts, incoming), 2 * counts.nbytes, self.size - 1)
+        if self.workers.start:
+            stages = (self.size - 1).bit_length()
+            self._finish(_Stages(self._relay(counts, incoming)), stages * counts.nbytes, stages)
+        else:
+            self._finish(self._comm.Ialltoall(counts, incoming), 2 * counts.nbytes, self.size - 1)
         return incoming
+
+    def _relay(self, counts: Indices, incoming: Indices) -> Iterator[Any]:
+        """Transpose with log(size) messages from each rank, by Bruck's method. Yields what to wait for.
+
+        The number that is to go d ranks further takes one hop for each bit of d.
+        """
+        distances, held = np.arange(self.size), np.roll(counts, -self.rank)
+        for hop in (1 << bit for bit in range((self.size - 1).bit_length())):
+            moves = distances & hop > 0
+            arrived = np.empty_like(sent := held[moves])
+            yield from [
+                self._comm.Irecv(arrived, (self.rank - hop) % self.size, RELAY_TAG),
+                self._comm.Isend(sent, (self.rank + hop) % self.size, RELAY_TAG),
+            ]
+            held[moves] = arrived
+        incoming[(self.rank - distances) % self.size] = held
 
     def exchange(self, lines: Array, counts: Indices, incoming: Indices | None = None) -> Array:
         incoming = self.transpose(counts) if incoming is None else incoming
@@ -197,7 +230,7 @@ class World(Team):
         """
         most = BUDGET // self.size
         requests = [
-            start(part[cut], rank, 0)
+            start(part[cut], rank, EXCHANGE_TAG)
             for start, parts in ((self._comm.Irecv, back), (self._comm.Isend, out))
             for rank, part in enumerate(parts)
             for cut in _cuts(len(part) * (len(part) > most), BUDGET)
