@@ -1,121 +1,174 @@
-"""A projection to many ranks, from one wide level traced under mpirun on 17 and on 65.
+"""A projection to thousands of ranks, from one level of each search that is traced on 1 to 65.
 
-The ranks share this machine's cores, so only processor time counts. Every joint operation is taken to
-wait for its slowest rank, and then to cost what it would on the network below.
+The ranks share this machine's cores, so only counts and processor time are used. Each count is fitted as a
+sum of a few terms, on all runs but the largest, and that one checks the fit.
 """
 
-import os
+import json
 import shutil
 import subprocess
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from math import log2
 from pathlib import Path
 
 import numpy as np
+from scipy.optimize import nnls
 
 from cdmpi.display.tables import Table
+from cdmpi.engine.jobs.dealer import REPORT, Dealer, round_limits
+from cdmpi.engine.ranks.team import buffer_bytes, workers_of
+from cdmpi.engine.runs.timing import FIRST_INTERVAL
 from cdmpi.storage import results
 
-from .measure import ENVIRONMENT, extend, launcher, write_config
+from .measure import ENVIRONMENT, command, launcher, seconds_per_call, write_config
 from .release import ROOT
 
-N, KEPT_PER_RANK = 16, 10_000
+RANKS = (2, 4, 8, 17, 33, 65)
+KEEP = "keep: {4: 2000, 13: 2500, 14: 13000, 15: 80000}"
+COMPLETE = ("enumerate", "--n", 9, "--class", "peak-pit", "--min-size", 440)
+KEPT_PER_WORKER = {"extend": (10_000, 100_000), "enumerate": (100_000, 1_000_000)}
+LEAST_OPERATIONS_A_ROUND = 8
+
 LATENCY = 5e-6  # seconds for one message
 PER_MESSAGE = 1e-6  # of a rank's time, to send or to receive one
 BANDWIDTH = 4e8  # bytes a second for each rank, in and out together: 100 Gbit/s each way for 64 ranks
-FILE_SYSTEM = 1e9  # bytes a second, for rank 0
+FILE_SYSTEM, SYNC_SECONDS = 1e10, 0.5  # bytes a second for all ranks together; and to open and sync
+JOB_SECONDS = 4 * 3600  # after which a job saves, and the next resumes
 
 
-@dataclass(frozen=True)
-class Measured:
-    """Seconds are for the one level."""
+@dataclass
+class Counts:
+    """What one level takes of the mean worker, on some ranks."""
 
-    workers: int
-    alone: float  # in one process, shared out evenly
-    mean: float  # of the workers
-    slowest: float  # the sum, over the operations, of the longest that a worker took to get there
-    director: float  # rank 0, writing aside
-    writing: float  # rank 0, with the file system's time
-    operations: int
-    all_to_all: int
-    moved: float  # bytes; the sum over the operations of the most that a worker moved
+    ranks: int
+    work: float  # the seconds of one process, shared evenly
+    moved: float = 0  # bytes
+    operations: float = 0
+    messages: float = 0
+    seconds: float = 0
+    waiting: float = 0  # for the slowest worker, summed over the operations
 
+    @property
+    def workers(self) -> int:
+        return len(workers_of(self.ranks))
 
-def measure(scratch: Path, workers: int) -> Measured:
-    kept, below = workers * KEPT_PER_RANK, scratch / f"below-{workers}"
-    keep = f"keep: {{4: 2000, {N - 3}: {kept // 32}, {N - 2}: {kept // 6}, {N - 1}: {kept}}}"
-    extend(below, f"n_max: {N - 1}\n{keep}", 2)
-    jobs = []
-    # At the same time, on a core each, so that both have the same machine.
-    for ranks, core in zip((1, workers + 1), sorted(os.sched_getaffinity(0)), strict=False):
-        output = shutil.copytree(below, scratch / f"{workers}-{ranks}")
-        words = ["-m", "benchmarks.trace", output, "extend", write_config(output, f"n_max: {N}\n{keep}")]
-        command = ["taskset", "-c", str(core), *launcher(ranks), sys.executable, *map(str, words)]
-        jobs.append(subprocess.Popen(command, env=ENVIRONMENT, cwd=ROOT, stdout=subprocess.DEVNULL))
-    if any([job.wait() for job in jobs]):  # noqa: C419, since both must be waited for
-        raise RuntimeError("a traced search failed")
-    alone = np.load(scratch / f"{workers}-1/0.npy")[:, 0].sum()
-    seconds, moved, all_to_all = np.stack(
-        [np.load(output / f"{rank}.npy") for rank in range(workers + 1)]
-    ).transpose(2, 0, 1)
-    writing = (
-        float((output / "writing").read_text()) + results.level_path(output, N).stat().st_size / FILE_SYSTEM
-    )
-    return Measured(
-        *(
-            workers,
-            alone / workers,
-            seconds[1:].sum() / workers,
-            seconds[1:].max(axis=0).sum(),
-            seconds[0].sum(),
-        ),
-        *(writing, seconds.shape[1], int(all_to_all[0].sum()), moved[1:].max(axis=0).sum()),
-    )
+    @property
+    def full_rounds(self) -> float:
+        return self.work / round_limits(self.workers)[1]
 
 
-def project(small: Measured, large: Measured, ranks: int) -> tuple[float, float, float]:
-    """With as many kept for each rank: the seconds of a level and of its file, and the efficiency.
+# The terms of each count, which may use the counts before it. A small team sends its counts to every rank
+# directly, and a large one relays them. Waiting is for each operation's slowest, and at the ends of each job.
+TERMS: dict[str, Callable[[Counts], list[float]]] = {
+    "moved": lambda c: [c.work * (1 - 1 / c.workers), c.ranks],
+    "operations": lambda c: [1, c.full_rounds, c.moved / buffer_bytes(c.ranks)],
+    "messages": lambda c: [
+        c.operations,
+        c.operations * c.ranks,
+        c.operations * c.ranks * (c.workers == c.ranks),
+    ],
+    "seconds": lambda c: [c.work, c.operations, 1],
+    "waiting": lambda c: [c.work, log2(c.ranks), c.operations * log2(c.ranks)],
+}
 
-    Rank 0's time grows in line with the ranks. The workers' time beyond an even share grows with
-    the logarithm. Neither is let fall below the larger measurement.
-    """
-    workers = ranks - 1
-    further = max(0, (workers - large.workers) / (large.workers - small.workers))
-    doublings = max(0, log2(workers / large.workers) / log2(large.workers / small.workers))
-    before, after = (one.slowest / one.alone for one in (small, large))
-    seconds = large.alone * (after + doublings * max(0, after - before))
-    seconds += large.director + further * max(0, large.director - small.director)
-    seconds += large.operations * 2 * log2(ranks) * LATENCY + large.all_to_all * 2 * ranks * PER_MESSAGE
-    seconds += large.moved / BANDWIDTH
-    writing = large.writing * workers / large.workers  # while the next level runs
-    return seconds, writing, large.alone * workers / ranks / max(seconds, writing)
+
+def traces(folder: Path) -> list[dict]:
+    paths = sorted(folder.glob("[0-9]*.json"), key=lambda path: int(path.stem))
+    return [json.loads(path.read_text()) for path in paths]
+
+
+def counted(folder: Path, alone: float) -> Counts:
+    lines = np.array([own["lines"] for own in traces(folder)])
+    own = workers_of(len(lines))
+    seconds, moved, messages = lines[own.start :].sum(axis=1).mean(axis=0)
+    waiting = lines[own.start :, :, 0].max(axis=0).sum() - seconds
+    return Counts(len(lines), alone / len(own), moved, lines.shape[1], messages, seconds, waiting)
+
+
+class Model:
+    def __init__(self, runs: list[Counts]) -> None:
+        """Fitted by least relative errors, with no negative term."""
+        self.factors = {
+            name: nnls([np.array(terms(run)) / getattr(run, name) for run in runs], np.ones(len(runs)))[0]
+            for name, terms in TERMS.items()
+        }
+
+    def predict(self, ranks: int, work: float) -> Counts:
+        counts = Counts(ranks, work)
+        for name, terms in TERMS.items():
+            setattr(counts, name, float(self.factors[name] @ terms(counts)))
+        counts.seconds = max(counts.seconds, work)
+        return counts
+
+
+def dealing_seconds(ranks: int) -> float:
+    """What rank 0 takes in one round in which every worker needs a new unit. All the others wait for it."""
+    dealer, reports = Dealer([(0, 1 << 60)], workers_of(ranks), 100, 100), np.zeros(ranks, REPORT)
+    reports["current"] = 100 * np.arange(ranks)[:, None] + (0, 100)
+    reports["finished"], reports["seconds"] = 100, 1
+    return seconds_per_call(lambda: (dealer.undone(reports), dealer.deal(reports, False)))
+
+
+def project(model: Model, largest: Path, alone: float, ranks: int, kept: int) -> list[str]:
+    """The seconds of a level with so many classes for each worker, by where they go; and its efficiency."""
+    level, seen = results.summarise(max(largest.glob("n*.h5"))), traces(largest)
+    share = kept / level.count  # of the traced level, for each worker
+    counts = model.predict(ranks, alone * share)
+    network = counts.operations * 2 * log2(ranks) * LATENCY + counts.messages * 2 * PER_MESSAGE
+    network += counts.moved / BANDWIDTH
+
+    def disk(length: float) -> float:
+        return SYNC_SECONDS + length * share * counts.workers / FILE_SYSTEM
+
+    def total(name: str) -> float:
+        return sum(own[name] for own in seen)
+
+    save = total("saving") * share + disk(total("saved_bytes"))
+    resume = total("reading") * share + disk(level.path.stat().st_size) + 2 * save
+    waiting = counts.waiting + counts.operations / LEAST_OPERATIONS_A_ROUND * dealing_seconds(ranks)
+    seconds = counts.seconds + waiting + network
+    files = save * (seconds > FIRST_INTERVAL) + (save + resume) * seconds / JOB_SECONDS
+    # The file is written while the next level runs. Rank 0 lays out each worker's chunks.
+    writing = seen[0]["writing"] * ranks / len(seen) + disk(level.path.stat().st_size)
+    files += max(0, writing - seconds)
+    parts = counts.work, counts.seconds - counts.work, waiting, network, files
+    efficiency = counts.work * counts.workers / ranks / (seconds + files)
+    return [*(f"{part:.1f}" for part in parts), f"{efficiency:.0%}"]
+
+
+def report(name: str, folders: dict[int, Path]) -> None:
+    alone = sum(line[0] for line in traces(folders[1])[0]["lines"])
+    runs = [counted(folders[ranks], alone) for ranks in RANKS]
+    check, rows = Model(runs[:-1]), []
+    for run in runs:
+        pair = run, check.predict(run.ranks, run.work)
+        shown = [(c.moved / 1e6, c.operations, c.messages, c.seconds, c.waiting) for c in pair]
+        rows.append([run.ranks, *(f"{one:.3g} ({other:.3g})" for one, other in zip(*shown, strict=True))])
+    header = ("ranks", "MB", "operations", "messages", "seconds", "waiting")
+    print(f"{name}: {alone:.1f} s alone. For each worker, counted (and by the model):")
+    print(Table(header, rows).render("markdown"))
+    rows = [
+        [ranks, kept, *project(Model(runs), folders[RANKS[-1]], alone, ranks, kept)]
+        for kept in KEPT_PER_WORKER[name]
+        for ranks in (64, 1024, 4096)
+    ]
+    header = ("ranks", "kept by each", "work", "more", "waiting", "network", "files", "efficiency")
+    print(f"projected:\n{Table(header, rows).render('markdown')}")
 
 
 def run(scratch: Path) -> None:
-    small, large = measure(scratch, 16), measure(scratch, 64)
-    header = (
-        "ranks",
-        "kept",
-        "even share, s",
-        "mean worker",
-        "slowest, summed",
-        "rank 0",
-        "its file",
-        "operations",
-        "MB",
-    )
-    rows = [
-        (
-            *(one.workers + 1, one.workers * KEPT_PER_RANK),
-            *(f"{s:.3f}" for s in (one.alone, one.mean, one.slowest, one.director, one.writing)),
-            *(f"{one.operations} ({one.all_to_all} all-to-all)", f"{one.moved / 1e6:.0f}"),
-        )
-        for one in (small, large)
-    ]
-    print(f"measured, at n={N}:\n{Table(header, rows).render()}")
-    projected = {ranks: project(small, large, ranks) for ranks in (64, 256, 1024, 4096)}
-    rows = [
-        (r, (r - 1) * KEPT_PER_RANK, f"{s:.2f}", f"{w:.2f}", f"{e:.0%}") for r, (s, w, e) in projected.items()
-    ]
-    print(f"projected:\n{Table(('ranks', 'kept', 'level, s', 'its file, s', 'efficiency'), rows).render()}")
+    command(scratch, ["extend", write_config(scratch / "extend", f"n_max: 15\n{KEEP}")])
+    command(scratch, [*COMPLETE, "--output", scratch / "enumerate"])
+    (scratch / "enumerate/n09.h5").unlink()
+    last = write_config(scratch / "last", f"n_max: 16\n{KEEP}")
+    for name, words in {"extend": ("extend", last), "enumerate": COMPLETE}.items():
+        folders = {
+            ranks: shutil.copytree(scratch / name, scratch / f"{name}-{ranks}") for ranks in (1, *RANKS)
+        }
+        for ranks, folder in folders.items():
+            traced = map(str, ("-m", "benchmarks.trace", folder, *words, "--output", folder))
+            line = [*launcher(ranks), sys.executable, *traced]
+            subprocess.run(line, env=ENVIRONMENT, cwd=ROOT, stdout=subprocess.DEVNULL, check=True)
+        report(name, folders)

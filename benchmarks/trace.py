@@ -1,15 +1,16 @@
-"""`python -m benchmarks.trace FOLDER ARGUMENTS` runs cdmpi, and notes what this rank does in its last level.
+"""`python -m benchmarks.trace FOLDER ARGUMENTS` runs cdmpi, and counts what this rank does in its last level.
 
-There is a line for each operation that the ranks do together: the processor time since the one before,
-the bytes moved, and whether every rank sends to every other. Writing files is timed apart.
+There is a line for each operation that the ranks do together: the processor time since the one before, the
+bytes moved and the messages sent. Reading the level below, saving a checkpoint
+and writing the file are timed apart.
 """
 
+import json
 import sys
 import time
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
-
-import numpy as np
 
 from cdmpi import cli
 from cdmpi.engine.jobs import rounds
@@ -18,59 +19,76 @@ from cdmpi.engine.ranks.world import World
 from cdmpi.engine.runs.resumable import ResumableStep
 from cdmpi.engine.runs.run import Run
 
-ALL_TO_ALL = ("transpose", "exchange", "concatenate")
+
+class Trace:
+    def __init__(self, folder: Path) -> None:
+        self.folder, self.lines = folder, []
+        self.apart = dict.fromkeys(("reading", "saving", "writing", "saved_bytes"), 0.0)
+        self.since, self.is_on = 0.0, False
+
+    def clock(self) -> float:
+        return time.thread_time() - self.apart["writing"]
+
+    def note(self, *counts: int) -> None:
+        self.lines += [(self.clock() - self.since, *counts)] * self.is_on
+
+    def finish(self, real: Callable, world: World, request: Any, moved: int, messages: int = 1) -> None:
+        self.note(moved, messages)
+        real(world, request, moved, messages)
+        self.since = self.clock()
+
+    def tend(self, real: Callable, team: Team) -> bool:
+        start, progressed = time.thread_time(), real(team)
+        self.apart["writing"] += (time.thread_time() - start) * progressed
+        return progressed
+
+    def read(self, real: Callable, run: Run, collector: Any) -> Any:
+        start, level = run.team.busy_seconds(), real(run, collector)
+        self.apart["reading"] = run.team.busy_seconds() - start
+        return level
+
+    def begin(self, real: Callable, *given: Any) -> None:
+        self.lines, self.apart["writing"], self.is_on = [], 0.0, True
+        self.since = self.clock()
+        real(*given)
+
+    def totals(self, real: Callable, step: ResumableStep) -> Any:
+        """Called when a step's jobs are done, so that this one save has all of its finds."""
+        if self.is_on:
+            self.note(0, 0)
+            self.is_on, start = False, step.team.busy_seconds()
+            step.save_now()
+            self.apart["saving"] = step.team.busy_seconds() - start
+            self.apart["saved_bytes"] = step.manifest.part(self.folder, step.team.rank).length
+            self.is_on, self.since = True, self.clock()
+        return real(step)
+
+    def write(self, real: Callable, *given: Any) -> None:
+        real(*given)
+        self.note(0, 0)
+        self.is_on = False
+
+    def sign_off(self, real: Callable, run: Run) -> None:
+        real(run)
+        facts = {"lines": self.lines, **self.apart}
+        (self.folder / f"{run.team.rank}.json").write_text(json.dumps(facts))
+
+
+def _around(owner: type, name: str, wrapper: Callable) -> None:
+    real = getattr(owner, name)
+    setattr(owner, name, lambda *given: wrapper(real, *given))
 
 
 def trace(folder: Path, arguments: list[str]) -> int:
-    lines: list[tuple[float, int, bool]] = []
-    since = writing = 0.0
-    finish, tend, begin, write, sign_off = (
-        World._finish,
-        Team.tend,
-        ResumableStep.__init__,
-        Run.write,
-        Run.sign_off,
-    )
-
-    def timed_finish(world: World, request: Any, moved: int) -> None:
-        nonlocal since
-        lines.append(
-            (time.thread_time() - writing - since, moved, sys._getframe(1).f_code.co_name in ALL_TO_ALL)
-        )
-        finish(world, request, moved)
-        since = time.thread_time() - writing
-
-    def timed_tend(team: Team) -> bool:
-        nonlocal writing
-        start, progressed = time.thread_time(), tend(team)
-        writing += (time.thread_time() - start) * progressed
-        return progressed
-
-    def restart(*given: Any) -> None:
-        nonlocal since, writing
-        lines.clear()
-        since, writing = time.thread_time(), 0.0
-        begin(*given)
-
-    def end(*given: Any) -> None:
-        write(*given)
-        lines.append((time.thread_time() - writing - since, 0, False))
-        np.save(folder / f"{given[0].team.rank}.npy", lines)
-
-    def report(run: Run) -> None:
-        sign_off(run)
-        if run.team.rank == 0:
-            (folder / "writing").write_text(str(writing))
-
-    World._finish, Team.tend, ResumableStep.__init__, Run.write, Run.sign_off = (
-        timed_finish,
-        timed_tend,
-        restart,
-        end,
-        report,
-    )
+    own = Trace(folder)
+    _around(World, "_finish", own.finish)
+    _around(Team, "tend", own.tend)
+    _around(ResumableStep, "__init__", own.begin)
+    _around(ResumableStep, "totals", own.totals)
+    for name in ("read", "write", "sign_off"):
+        _around(Run, name, getattr(own, name))
     rounds.LONGEST_SILENCE = float("inf")  # or ranks that share a core would meet more often than others
-    return cli.main(arguments)
+    return cli.main([*arguments, "--force"])
 
 
 if __name__ == "__main__":

@@ -1,8 +1,8 @@
 #!/bin/bash
 # Settle h(12):  sbatch jobs/h12.sbatch
-# We have not run this. The estimate is 370 core-hours, 130 GiB of memory in all, and 100 GB of disk.
+# We have not run this. The estimate is 9 core-hours, and it needs at most 60 GiB of disk.
 #SBATCH --job-name=cdmpi-h12
-#SBATCH --ntasks=512
+#SBATCH --ntasks=128
 #SBATCH --mem-per-cpu=1G
 #SBATCH --time=04:00:00
 #SBATCH --signal=B:USR1@600

@@ -107,9 +107,9 @@ def _find(level: Request, below: Level | None, run: Run) -> ResumableStep:
 
 
 def _keep(level: Request, step: ResumableStep, run: Run, state: dict[str, Any]) -> Level:
-    found, seconds = step.candidates[level.n].finish(), step.seconds()
     names = ("tilings", "large_tilings") if level.kind == "max-width" else ("nodes",)
     counts = dict(zip(names, step.totals(), strict=False))
+    found, seconds = step.candidates[level.n].finish(), step.seconds()
     config = {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
     config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
     notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from ..ranks.team import workers_of
 
 EFFICIENCY = 0.6  # the least at which ranks count as used
-BALANCE = 0.73  # the part of a worker's time that one process would need too
-LEVEL_SECONDS, LEVEL_SECONDS_PER_RANK = 0.02, 5e-4  # that a level's rounds and exchanges take
-WRITE_BYTES_PER_SECOND = 2e8
+BALANCE = 0.83  # the part of a worker's time that one process would need too
+LEVEL_SECONDS, LEVEL_SECONDS_PER_RANK = 0.02, 4e-4  # that a level's rounds and exchanges take
+WRITE_BYTES_PER_SECOND = 1e10  # of all ranks together
 
 
 @dataclass(frozen=True)
