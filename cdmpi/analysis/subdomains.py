@@ -50,9 +50,9 @@ def deletion_sizes(domain: Domain | OrderList) -> list[int]:
     n, restrictor = domain.n, Restrictor(domain._lattice)
     sizes: dict[int, int] = {}
     if isinstance(domain, Domain):
-        codes = np.frombuffer(domain.row, np.uint8)
-        columns = np.flatnonzero(codes % 10 == 2)
-        never_middle = set(triple_array(n)[columns, codes[columns] // 10 - 1].tolist())
+        codes = np.array([np.frombuffer(row, np.uint8) for row in domain._rows])
+        rows, columns = np.nonzero(codes % 10 == 2)
+        never_middle = set(triple_array(n)[columns, codes[rows, columns] // 10 - 1].tolist())
         size = domain.size
         sizes = {
             x: size - lost for x, lost in enumerate(_swaps(domain._lattice)) if x + 1 not in never_middle

@@ -25,7 +25,7 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--enlarge",
         action="store_true",
-        help="let a list of orders grow to the domain of rules that it obeys",
+        help="let a domain grow to that of one of its conditions on each triple",
     )
     selection.add_flags(parser)
 
@@ -41,7 +41,7 @@ def _blocks(arguments: Namespace, chosen: selection.Selection) -> Iterator[selec
 
 
 def _converted(arguments: Namespace, item: selection.Item) -> Iterator[Domain | OrderList]:
-    domain = item.domain.enclosing() if arguments.enlarge else item.domain
+    domain = Domain(item.domain.n, item.domain.row) if arguments.enlarge else item.domain
     yield domain.canonical() if arguments.canonical else domain
 
 

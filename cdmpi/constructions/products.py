@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..model.domain import Domain
-from ..model.rules import CODES, check_n, triple_array, triples
+from ..model.rules import CODES, ROW_TO_TABLE, check_n, triple_array, triples
 
 Labels = NDArray[np.int64]
 PairRule = Callable[[Labels, Labels], NDArray[np.int64] | int]  # from two labels of one factor, low first
@@ -27,12 +27,13 @@ def _join(first: Domain, second: Domain, two_of_first: PairRule, two_of_second: 
     check_n(n)
     a, b, c = triple_array(n).T.astype(np.int64)
     row = np.zeros(len(a), np.uint8)
-    row[c <= split], row[a > split] = list(first.row), list(second.row)
     mixed = (b <= split) & (c > split)
     row[mixed] = two_of_first(a[mixed], b[mixed])
     mixed = (a <= split) & (b > split)
     row[mixed] = two_of_second(b[mixed] - split, c[mixed] - split)
-    return Domain(n, row.tobytes())
+    table = np.frombuffer(bytearray(row.tobytes().translate(ROW_TO_TABLE)), np.uint8)
+    table[c <= split], table[a > split] = list(first._table), list(second._table)
+    return Domain._of_table(n, table.tobytes())
 
 
 def s1(first: Domain, second: Domain, first_part: Collection[int], second_part: Collection[int]) -> Domain:

@@ -20,6 +20,12 @@ class Entry:
     row: bytes = b""
     orders: list[tuple[int, ...]] | None = None
     size: int | None = None  # as the file states it
+    names: tuple[str, ...] = ()  # of the alternatives 1..n in the file, unless they are 1..n there too
+    more: tuple[bytes, ...] = ()  # further rows, if some triple has several conditions
+
+    @property
+    def rows(self) -> tuple[bytes, ...]:
+        return self.row, *self.more
 
 
 @dataclass(frozen=True)

@@ -12,9 +12,9 @@ from ..errors import InputError
 from .order_set import OrderSet, axis_of
 from .paths import steps_from
 from .rules import (
-    CODES,
+    ANY_ORDER,
     LEGAL_CODES,
-    NAME_OF,
+    MASKS,
     NAMES,
     PEAK_PIT,
     REVERSE_ORDERS,
@@ -24,14 +24,21 @@ from .rules import (
     check_n,
     masks_of,
     only,
+    rows_of,
     sauer_bound,
+    spelling,
+    table_of,
     triple_index,
     triples,
 )
 
+_ONE_OR_NONE = bytes([ANY_ORDER, *MASKS.values()])  # the masks of a triple with at most one condition
+
 
 class ByRules(OrderSet):
-    """All orders of 1..n that obey a row of never conditions."""
+    """All orders of 1..n that obey some rows of never conditions."""
+
+    _more: tuple[bytes, ...] = ()  # further rows, if some triple has several conditions
 
     def __init__(self, n: int, row: Iterable[int]) -> None:
         check_n(n)
@@ -47,19 +54,35 @@ class ByRules(OrderSet):
         self._n, self._row = int(n), codes
 
     @classmethod
-    def from_rules(cls, rules: Mapping[tuple[int, int, int], str], n: int | None = None) -> Self:
-        """The domain of conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest one named."""
+    def from_rules(
+        cls, rules: Mapping[tuple[int, int, int], str | Iterable[str]], n: int | None = None
+    ) -> Self:
+        """The domain of conditions such as `{(1, 2, 3): "2N3"}`. By default n is the largest one named.
+
+        Several conditions on a triple are a list, or one text such as "1N3 3N1".
+        """
         if n is None:
             n = max((max(triple) for triple in rules), default=0)
         check_n(n)
-        row = bytearray(comb(n, 3))
-        for triple, name in rules.items():
+        table = bytearray([ANY_ORDER]) * comb(n, 3)
+        for triple, given in rules.items():
             if len(triple) != 3 or not 1 <= triple[0] < triple[1] < triple[2] <= n:
                 raise InputError(f"{triple} is not an increasing triple of 1..{n}")
-            if str(name).upper() not in CODES:
-                raise InputError(f"{name!r}, on {triple}, is not a never condition such as 1N3")
-            row[triple_index(n, *triple)] = CODES[name.upper()]
-        return cls(n, bytes(row))
+            is_list = isinstance(given, Iterable) and not isinstance(given, str)
+            for name in given if is_list else str(given).replace(",", " ").split() or [""]:
+                if str(name).upper() not in MASKS:
+                    raise InputError(f"{name!r}, on {triple}, is not a never condition such as 1N3")
+                table[triple_index(n, *triple)] &= MASKS[str(name).upper()]
+        return cls._of_table(n, bytes(table))
+
+    @classmethod
+    def _of_table(cls, n: int, table: bytes) -> Self:
+        """The domain of all the conditions that a table's triples obey."""
+        if only(table, _ONE_OR_NONE):
+            return cls(n, table.translate(TABLE_TO_ROW))
+        row, *more = rows_of(table)
+        (domain := cls(n, row))._more = tuple(more)
+        return domain
 
     @property
     def n(self) -> int:
@@ -68,13 +91,14 @@ class ByRules(OrderSet):
 
     @property
     def row(self) -> bytes:
-        """The conditions as a result file stores them."""
+        """The conditions as a result file stores them. Of several on a triple, this has only the first."""
         return self._row
 
     @property
     def rules(self) -> dict[tuple[int, int, int], str]:
-        """The condition of each triple that has one."""
-        return {triple: NAME_OF[code] for triple, code in zip(triples(self.n), self.row, strict=True) if code}
+        """The condition of each triple that has any. Several are one text, such as "1N3 3N1"."""
+        names = (" ".join(spelling(orders)) for orders in self._table)
+        return {triple: name for triple, name in zip(triples(self.n), names, strict=True) if name}
 
     @property
     def size(self) -> int:
@@ -111,15 +135,19 @@ class ByRules(OrderSet):
 
     def dual(self) -> Self:
         """The domain of the reversed orders."""
-        return type(self)(self.n, self._table.translate(REVERSE_ORDERS).translate(TABLE_TO_ROW))
+        return self._of_table(self.n, self._table.translate(REVERSE_ORDERS))
 
     def _select(self, alternatives: Sequence[int]) -> Self:
         table = select(self.n, self._table, [x - 1 for x in alternatives])
-        return type(self)(len(alternatives), table.translate(TABLE_TO_ROW))
+        return self._of_table(len(alternatives), table)
+
+    @property
+    def _rows(self) -> tuple[bytes, ...]:
+        return self._row, *self._more
 
     @property
     def _table(self) -> bytes:
-        return self._row.translate(ROW_TO_TABLE)
+        return table_of(self._rows) if self._more else self._row.translate(ROW_TO_TABLE)
 
     @cached_property
     def _lattice(self) -> Lattice:

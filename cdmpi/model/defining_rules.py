@@ -83,15 +83,15 @@ def is_full(orders: Domain | OrderList) -> bool:
     return build(orders.n, orders._realised.translate(implied(NAMES))).size() == orders.size
 
 
-def defining_rules(orders: OrderList) -> Domain | None:
-    """The Domain with exactly these orders, if there is one. Raises LimitError if that is undecided."""
+def defining_rules(orders: Domain | OrderList) -> Domain | None:
+    """These very orders with one rule for each triple, if that can be. Raises LimitError if undecided."""
     n, shown = orders.n, orders._realised
     if 0 in shown.translate(TABLE_TO_ROW) or not is_full(orders):
         return None
     search, first = _Search(n, shown), bytes(_OPTIONS[mask][0] for mask in shown)
     try:
         if build(n, first).size() == orders.size:
-            return orders.enclosing()
+            return Domain(n, shown.translate(TABLE_TO_ROW))
     except LimitError:  # so it is far larger
         pass
     search.demand_swaps(build(n, shown))

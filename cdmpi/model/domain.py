@@ -13,7 +13,7 @@ MAX_LISTED = 2_000_000  # orders of a restriction that no rules define
 
 
 class Domain(ByRules):
-    """All orders of the alternatives 1..n that obey some never conditions, at most one to a triple.
+    """All orders of the alternatives 1..n that obey some never conditions.
 
     It is a Condorcet domain if every triple has a condition. Two domains are equal when they have
     the same orders. `row` is a line of `/rules` in a result file, with 0 for a triple with no rule.
@@ -43,8 +43,8 @@ class Domain(ByRules):
             raise LimitError(f"these {size} orders would have to be listed, and the limit is {MAX_LISTED}")
         return OrderList(restrictor.orders(members))
 
-    def __reduce__(self) -> tuple[type["Domain"], tuple[int, bytes]]:
-        return Domain, (self.n, self.row)
+    def __reduce__(self) -> tuple[object, ...]:
+        return (Domain.from_rules, (self.rules, self.n)) if self._more else (Domain, (self.n, self.row))
 
     def __repr__(self) -> str:
         return f"<Domain on {self.n} alternatives>"

@@ -48,6 +48,38 @@ REVERSE_ORDERS = bytes(
 LEGAL_CODES = bytes([0, *NAME_OF])
 
 
+def table_of(rows: Iterable[bytes]) -> bytes:
+    """The table of the orders that obey every one of some rows."""
+    tables = (np.frombuffer(row.translate(ROW_TO_TABLE), np.uint8) for row in rows)
+    return reduce(np.bitwise_and, tables).tobytes()
+
+
+@cache
+def spelling(orders: int) -> tuple[str, ...]:
+    """The fewest conditions that together allow no more than all those which a mask of orders obeys."""
+    met = conditions_met(orders)
+    choices = (some for count in range(len(met) + 1) for some in combinations(met, count))
+    return next(some for some in choices if reduce(and_, masks_of(some), ANY_ORDER) == implied(NAMES)[orders])
+
+
+def rows_of(table: bytes) -> tuple[bytes, ...]:
+    """Rows whose conditions together define a table: the first of each triple, then the second, and so on."""
+    codes = [[CODES[name] for name in spelling(orders)] for orders in range(ANY_ORDER + 1)]
+    depth = max((len(codes[orders]) for orders in set(table)), default=0)
+    layers = (bytes((own[at:] or [0])[0] for own in codes).ljust(256) for at in range(max(1, depth)))
+    return tuple(map(table.translate, layers))
+
+
+def parse_conditions(text: str) -> tuple[str, ...]:
+    """The conditions in a list such as `1N3,3N1`, `peak-pit` or `all`, in the order of NAMES."""
+    named = {"ALL": NAMES, "PEAK-PIT": PEAK_PIT}.get(text.strip().upper())
+    words = named or text.upper().replace(",", " ").split()
+    for word in words or [""]:
+        if word not in NAMES:
+            raise InputError(f"{word[:40]!r} is not a never condition such as 1N3")
+    return tuple(name for name in NAMES if name in words)
+
+
 def masks_of(names: Iterable[str]) -> bytes:
     """For each of some conditions, the mask of the four orders that it allows."""
     return bytes(MASKS[name] for name in names)

@@ -137,7 +137,7 @@ class Audit:
         def further(entry: Entry, size: int) -> str | None:
             self._note(entry, size)
             is_false = path.name == NEVER_MIDDLE and not (
-                entry.row and needs_never_middle(entry.n, entry.row)
+                entry.row and not entry.more and needs_never_middle(entry.n, entry.row)
             )
             return "is not given by rules that need a never-middle condition" if is_false else None
 

@@ -20,7 +20,7 @@ class Verdict:
 
 def _count(entry: Entry) -> int:
     try:
-        return count_orders(entry.n, entry.row)
+        return count_orders(entry.n, *entry.rows)
     except LimitError as error:
         raise LimitError(f"{entry.place}: {error}") from None
 

@@ -110,7 +110,7 @@ def fold(
     folder.mkdir(parents=True, exist_ok=True)
     for n in wanted:
         record, entry = best[n]
-        write_bytes(folder / record.file, ["".join(rules_text.write(n, entry.row, record.size)).encode()])
+        write_bytes(folder / record.file, ["".join(rules_text.write(n, entry.rows, record.size)).encode()])
         before, held[n] = held[n].size if n in held else None, record
         _write_index(folder, held)
         yield record, before

@@ -3,12 +3,15 @@
 import pickle
 import sys
 from collections.abc import Iterable, Iterator, Sequence
+from contextlib import suppress
 from itertools import islice
 from pathlib import Path
 
 from ...display.quantities import show_bytes
 from ...errors import InputError, LimitError
+from ...model.defining_rules import defining_rules, is_full
 from ...model.domain import Domain, OrderList
+from ...model.rules import NAMES, meets
 from ..forms import cdl, orders, periodic, preflib, rules_text
 from ..text import write_bytes
 from .spool import Spool
@@ -37,20 +40,36 @@ def check_name(path: Path | None) -> None:
 
 
 def _as_rules(domain: Domain | OrderList) -> Domain:
-    if not isinstance(domain, Domain):
+    """A full list of orders is written as all the conditions that it obeys."""
+    if isinstance(domain, Domain):
+        return domain
+    with suppress(LimitError):  # which says that its conditions allow far more
+        if meets(domain._realised, NAMES) and is_full(domain):
+            return Domain._of_table(domain.n, domain._realised)
+    raise InputError(
+        f"no rules give exactly these {domain.size} orders."
+        " Write them as orders, or allow a larger domain with --enlarge"
+    )
+
+
+def _as_one_row(domain: Domain | OrderList) -> bytes:
+    ruled = _as_rules(domain)
+    if not (single := defining_rules(ruled) if ruled._more and ruled.size else ruled) or single._more:
         raise InputError(
-            f"found no choice of one rule for each triple that gives exactly these {domain.size} orders."
-            " Write them as orders, or allow a larger domain with --enlarge"
+            f"CDL's states have one rule for each triple, and no choice of those gives exactly these"
+            f" {domain.size} orders. Write them as rules, or allow a larger domain with --enlarge"
         )
-    return domain
+    return single.row
 
 
-def _orders(domains: Domains, name: str, format: str) -> Iterator[str]:
+def _orders(domains: Domains, name: str, format: str, names: Sequence[str]) -> Iterator[str]:
     for domain in domains:
         if format == "soc":
-            yield from preflib.write(name, domain.n, domain.size, domain.orders())
+            yield from preflib.write(name, domain.n, domain.size, domain.orders(), names)
         else:
-            yield from orders.write(domain.orders(), first=0 if format == "umea" else 1)
+            yield from orders.write(
+                domain.orders(), list(map(str, range(domain.n))) if format == "umea" else names
+            )
             if format == "umea" or len(domains) > 1:
                 yield "-1\n"
 
@@ -72,18 +91,23 @@ def _batches(lines: Iterator[str]) -> Iterator[bytes]:
         yield batch.encode(errors="replace")
 
 
-def write(domains: Domains, path: Path | None, format: str, triple_order: str = "cdl") -> None:
-    """Write domains to a file, atomically and gzipped if its name ends in .gz, or to standard output."""
+def write(
+    domains: Domains, path: Path | None, format: str, triple_order: str = "cdl", names: Sequence[str] = ()
+) -> None:
+    """Write domains to a file, atomically and gzipped if its name ends in .gz, or to standard output.
+
+    `names` are the user's own for the alternatives 1..n. Rules, orders and .soc files show them.
+    """
     pieces: Iterable[bytes]
     check_name(path)
     if format in ("rules", "cdl") and path is None:
         for domain in domains:  # what is printed cannot be taken back
-            _as_rules(domain)
+            (_as_rules if format == "rules" else _as_one_row)(domain)
     if format == "rules":
-        ruled = ((domain.n, domain.row, domain.size) for domain in map(_as_rules, domains))
-        pieces = _batches(rules_text.write_all(ruled, numbered=len(domains) > 1))
+        ruled = ((domain.n, domain._rows, domain.size) for domain in map(_as_rules, domains))
+        pieces = _batches(rules_text.write_all(ruled, len(domains) > 1, names))
     elif format == "cdl":
-        states = (cdl.state_of(domain.n, _as_rules(domain).row, triple_order) for domain in domains)
+        states = (cdl.state_of(domain.n, _as_one_row(domain), triple_order) for domain in domains)
         pickled = path and _suffix(path) in (".pkl", ".pickle")
         pieces = [pickle.dumps(list(states))] if pickled else _batches(cdl.write(states, triple_order))
     else:
@@ -92,7 +116,7 @@ def write(domains: Domains, path: Path | None, format: str, triple_order: str = 
         if not all(domain.size for domain in domains):
             raise InputError("no order obeys these rules, so there is nothing to list")
         _announce(domains, path is not None)
-        pieces = _batches(_orders(domains, path.name if path else "domain.soc", format))
+        pieces = _batches(_orders(domains, path.name if path else "domain.soc", format, names))
     _put(pieces, path)
 
 

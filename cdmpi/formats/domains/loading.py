@@ -6,6 +6,7 @@ from pathlib import Path
 from ...errors import InputError, LimitError, located
 from ...model.defining_rules import defining_rules
 from ...model.domain import Domain, OrderList
+from ...model.rules import table_of
 from .. import Entry, Hints, files_in, is_result, read
 from ..source import log
 
@@ -15,7 +16,9 @@ def domain_of(entry: Entry) -> Domain | OrderList:
     with located(entry.place):
         domain: Domain | OrderList
         if entry.orders is None:
-            domain = Domain(entry.n, entry.row)
+            domain = (
+                Domain._of_table(entry.n, table_of(entry.rows)) if entry.more else Domain(entry.n, entry.row)
+            )
         else:
             domain = _with_rules(OrderList(entry.orders), entry.place)
         size = domain.size

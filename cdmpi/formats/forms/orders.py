@@ -103,11 +103,12 @@ def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> 
         orders.append(tuple(number_of[name] for name in order))
     if hints.n not in (None, len(names)):
         raise source.error(first, f"the orders have {len(names)} alternatives, not {hints.n}")
-    return claimed(source, Entry(source.place(first), len(names), orders=orders), claims)
+    own = () if all(name == str(x) for name, x in number_of.items()) else tuple(number_of)
+    return claimed(source, Entry(source.place(first), len(names), orders=orders, names=own), claims)
 
 
-def write(orders: Iterable[Sequence[int]], first: int = 1) -> Iterator[str]:
-    """A line for each order, with its alternatives counted from `first`."""
-    names = ["", *(str(x + first) for x in range(MAX_N))]
+def write(orders: Iterable[Sequence[int]], names: Sequence[str] = ()) -> Iterator[str]:
+    """A line for each order, in the names of its alternatives if they have any."""
+    shown, between = ["", *(names or map(str, range(1, MAX_N + 1)))], " > " if " " in "".join(names) else " "
     for order in orders:
-        yield " ".join([names[x] for x in order]) + "\n"
+        yield between.join([shown[x] for x in order]) + "\n"

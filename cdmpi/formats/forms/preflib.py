@@ -90,7 +90,9 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     yield entry
 
 
-def write(name: str, n: int, size: int, orders: Iterable[Sequence[int]]) -> Iterator[str]:
+def write(
+    name: str, n: int, size: int, orders: Iterable[Sequence[int]], names: Sequence[str] = ()
+) -> Iterator[str]:
     """The lines of a .soc file."""
     today = date.today().isoformat()
     header = {
@@ -106,7 +108,7 @@ def write(name: str, n: int, size: int, orders: Iterable[Sequence[int]]) -> Iter
         "NUMBER ALTERNATIVES": n,
         "NUMBER VOTERS": size,
         "NUMBER UNIQUE ORDERS": size,
-        **{f"ALTERNATIVE NAME {x}": x for x in range(1, n + 1)},
+        **{f"ALTERNATIVE NAME {x}": names[x - 1] if names else x for x in range(1, n + 1)},
     }
     for key, value in header.items():
         yield f"# {key}: {value}\n"

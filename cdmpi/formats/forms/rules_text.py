@@ -1,12 +1,14 @@
 """Rules as text: `a b c iNj` for each triple, CDL's `abc : iNj`, or the papers' `xN{a,b,c}j`."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import combinations
 from math import comb
+from string import ascii_lowercase
 from typing import NamedTuple
 
 from ...errors import InputError, LimitError
-from ...model.rules import CODES, MAX_N, NAME_OF, triple_index, triples
+from ...model.rules import CODES, MAX_N, NAME_OF, triple_index
 from ..entry import Claims, Entry, Hints, claimed, stated_n
 from ..source import Source
 from ..syntax import columns
@@ -17,6 +19,7 @@ _ALTERNATIVE = r"(?:\d[\d.e+]*|[a-z])"
 _TRIPLE = rf"{_ALTERNATIVE} {_ALTERNATIVE} {_ALTERNATIVE}|\d{{3,6}}|[a-z]{{3}}"
 _AFTER_TRIPLE = re.compile(rf"({_TRIPLE}) (\S*[a-z]\S*)(?: |$)")
 _ROUND_TRIPLE = re.compile(rf"(\d+|[a-z]) ?n ?_? ({_TRIPLE}) ([123tmb])(?: |$)")
+_FURTHER = re.compile(r"(?:(?:and|&|\+) )?((?:\d|[a-z])n_?[\dtmb])(?: |$)")  # condition on the same triple
 _NO_RULE = re.compile(rf"({_TRIPLE}) ?:")
 _CONDITION = re.compile(r"(\d|[a-z])n_?([\dtmb])")
 _PLACES = {"1": 1, "t": 1, "2": 2, "m": 2, "3": 3, "b": 3}  # top, middle and bottom
@@ -49,7 +52,8 @@ def names_a_rule(words: list[str]) -> bool:
         match for match in re.finditer(rf"\b{_AFTER_TRIPLE.pattern}", text) if _CONDITION.fullmatch(match[2])
     )
     is_rule = any(
-        match[2][0] in "123" if match[1][0].isdigit() else match[2][0] in match[1] for match in after
+        match[2][0] in ("123" if match[1][0].isdigit() else match[1] + "123" * (" " in match[1]))
+        for match in after
     )
     return is_rule or bool(re.search(rf"\b{_ROUND_TRIPLE.pattern}", text))
 
@@ -154,12 +158,15 @@ def parse(source: Source, line: Line, most: int = MAX_N) -> Iterator[Rule]:
     if match := _NO_RULE.fullmatch(" ".join(line.words).lower()):
         yield _rule(source, line.number, match[1], "", False, most)
         return
-    text, at = _plain(line.words), 0
+    text, at, triple = _plain(line.words), 0, ""
     while at < len(text):
-        if match := _ROUND_TRIPLE.match(text, at):
+        if triple and (match := _FURTHER.match(text, at)):
+            yield _rule(source, line.number, triple, match[1], False, most)
+        elif match := _ROUND_TRIPLE.match(text, at):
             yield _rule(source, line.number, match[2], f"{match[1]}n{match[3]}", True, most)
         elif match := _AFTER_TRIPLE.match(text, at):
             yield _rule(source, line.number, match[1], match[2], False, most)
+            triple = match[1]
         else:
             raise source.error(
                 line.number, f"expected three alternatives and then a rule, found {excerpt(line.text)}"
@@ -167,14 +174,19 @@ def parse(source: Source, line: Line, most: int = MAX_N) -> Iterator[Rule]:
         at = match.end()
 
 
-def _numbered(source: Source, rules: list[Rule]) -> list[Rule]:
-    """Letters become 1, 2, 3, ... in the order of the alphabet."""
+def _lettered(source: Source, rules: list[Rule], stated: int | None) -> tuple[list[Rule], tuple[str, ...]]:
+    """The rules with their letters as 1, 2, 3, ... in the order of the alphabet, and those letters.
+
+    If n is stated and not all occur, the others are the first of the alphabet that are free.
+    """
     if odd := next((rule for rule in rules if (rule.a > MAX_N) != (rules[0].a > MAX_N)), None):
         raise source.error(odd.number, "the alternatives are numbers on one line and letters on another")
     if rules[0].a <= MAX_N:
-        return rules
-    name = {x: number for number, x in enumerate(sorted({x for rule in rules for x in rule[1:4]}), 1)}
-    return [rule._replace(a=name[rule.a], b=name[rule.b], c=name[rule.c]) for rule in rules]
+        return rules, ()
+    used = {chr(x - FIRST_LETTER) for rule in rules for x in rule[1:4]}
+    letters = sorted([*used, *sorted(set(ascii_lowercase) - used)[: max(0, (stated or 0) - len(used))]])
+    name = {FIRST_LETTER + ord(letter): number for number, letter in enumerate(letters, 1)}
+    return [rule._replace(a=name[rule.a], b=name[rule.b], c=name[rule.c]) for rule in rules], tuple(letters)
 
 
 def conflict(source: Source, number: int, earlier: Rule) -> InputError:
@@ -183,32 +195,53 @@ def conflict(source: Source, number: int, earlier: Rule) -> InputError:
     return source.error(number, f"the triple {earlier.a} {earlier.b} {earlier.c} already has the rule {held}")
 
 
+def _doubt_repeat(source: Source, number: int, earlier: Rule) -> None:
+    """Several conditions on a triple stand together. Apart, they may be two domains, or a slip."""
+    if not any("has a second rule" in doubt for doubt in source.account.doubts):
+        source.doubt(
+            number,
+            f"the triple {earlier.a} {earlier.b} {earlier.c} has a second rule, after"
+            f" {NAME_OF[earlier.code]} on {source.unit} {earlier.number}, and must obey both."
+            " If a new domain begins, write `# domain 2`",
+        )
+
+
 def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
     """The domain of some lines of rules."""
     source.reads_as("rules")
     rules = [rule for line in lines for rule in parse(source, line)]
     if not rules:
         raise source.error(lines[0].number, "holds no rules")
-    rules, stated = _numbered(source, rules), stated_n(claims, hints)
+    rules, letters = _lettered(source, rules, stated := stated_n(claims, hints))
     shift = int(min(rule.a for rule in rules) == 0)
     n = stated or max(rule.c for rule in rules) + shift
     if n > MAX_N:
         raise source.error(lines[0].number, f"{n} alternatives are past the limit of {MAX_N}", LimitError)
-    row = bytearray(comb(n, 3))
+    rows, previous = [row := bytearray(comb(n, 3))], -1
     for number, a, b, c, code in rules:
         if c + shift > n:
             raise source.error(number, f"there is no alternative {c} among {n} counted from {1 - shift}")
         index = triple_index(n, a + shift, b + shift, c + shift)
-        if code and row[index] not in (0, code):
-            raise conflict(source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index])))
-        row[index] = code or row[index]
+        if not row[index]:
+            row[index] = code
+        elif code and all(own[index] != code for own in rows):
+            if index != previous:
+                _doubt_repeat(
+                    source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index]))
+                )
+            if rows[-1][index]:
+                rows.append(bytearray(len(row)))
+            next(own for own in rows if not own[index])[index] = code
+        previous = index
     # One mistyped 0 must not shift every label.
     if shift and not stated and len({rule[1:4] for rule in rules}) < len(row):
         raise source.error(
             next(rule.number for rule in rules if rule.a == 0),
             "this counts from 0, but then some triples have no rule. If that is meant, add a line `# n: N`",
         )
-    return claimed(source, Entry(source.place(lines[0].number), n, bytes(row)), claims)
+    names = letters if len(letters) == n else tuple(map(str, range(n))) * shift
+    read = Entry(source.place(lines[0].number), n, bytes(row), names=names, more=tuple(map(bytes, rows[1:])))
+    return claimed(source, read, claims)
 
 
 def size_in_header(beginning: bytes) -> int | None:
@@ -217,17 +250,28 @@ def size_in_header(beginning: bytes) -> int | None:
     return int(match[1]) if match else None
 
 
-def write(n: int, row: bytes, size: int) -> Iterator[str]:
-    """The lines of one domain as rules text."""
+def _can_stand_in_rules(names: Sequence[str]) -> bool:
+    """Whether rules in these names are read back as the same: single letters, or the numbers from 0."""
+    are_letters = all(re.fullmatch("[a-zA-Z]", name) for name in names)
+    return are_letters or list(names) == list(map(str, range(len(names))))
+
+
+def write(n: int, rows: Sequence[bytes], size: int, names: Sequence[str] = ()) -> Iterator[str]:
+    """The lines of one domain as rules text. A triple has a line for each of its conditions."""
     yield f"# n: {n}\n# size: {size}\n"
-    for (a, b, c), code in zip(triples(n), row, strict=True):
-        if code:
+    if not _can_stand_in_rules(names):
+        yield from (f"# ALTERNATIVE NAME {x}: {name}\n" for x, name in enumerate(names, 1))
+    shown = names if names and _can_stand_in_rules(names) else range(1, n + 1)
+    for (a, b, c), *codes in zip(combinations(shown, 3), *rows, strict=True):
+        for code in filter(None, codes):
             yield f"{a} {b} {c} {NAME_OF[code]}\n"
 
 
-def write_all(domains: Iterable[tuple[int, bytes, int]], numbered: bool) -> Iterator[str]:
+def write_all(
+    domains: Iterable[tuple[int, Sequence[bytes], int]], numbered: bool, names: Sequence[str] = ()
+) -> Iterator[str]:
     """The lines of several domains as rules text."""
     for number, domain in enumerate(domains, 1):
         if numbered:
             yield f"# domain {number}\n"
-        yield from write(*domain)
+        yield from write(*domain, names)

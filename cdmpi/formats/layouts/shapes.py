@@ -96,7 +96,8 @@ def _is_one_rule(node: Any) -> bool:
     if is_wrapped or (isinstance(node, Pairs) and not _is_named_rule(node)):
         return False
     words = _words(node)
-    return 1 < len(words) <= 5 and (words[-1] == NO_RULE or rules_text.names_a_rule(words))
+    further = sum(word.upper() in CODES for word in words[1:]) - 1
+    return 1 < len(words) <= 5 + max(0, further) and (words[-1] == NO_RULE or rules_text.names_a_rule(words))
 
 
 def read(context: Context, node: Any) -> Iterator[Entry]:

@@ -25,7 +25,7 @@ SEARCHES = {
 
 
 def text_of(domains):
-    return "".join(rules_text.write_all([(d.n, d.row, d.size) for d in domains], numbered=True))
+    return "".join(rules_text.write_all([(d.n, [d.row], d.size) for d in domains], numbered=True))
 
 
 @pytest.fixture(scope="module")
