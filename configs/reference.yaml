@@ -46,6 +46,10 @@ completion: auto
 # Keep only domains that show at least s orders on every k alternatives, for k up to 8.
 # abundant: [5, 16]
 
+# Keep only domains that hold some order and its reverse. Their sizes are lower bounds on g(n), or
+# with `rules: all` on g_w(n).
+maximum_width: false
+
 # After the first ascent, go down by restriction and up by extension this many times, or until a
 # sweep changes nothing.
 sweeps: 0

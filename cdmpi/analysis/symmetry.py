@@ -6,7 +6,6 @@ from .._kernels.domains.canonical import Form
 from .._kernels.domains.triples import build, select
 from ..errors import LimitError
 from ..model.domain import Domain, OrderList
-from ..model.rules import REVERSE_ORDERS
 
 MAX_LISTED = 200_000  # orders of a domain, for a restriction that its triples do not define
 
@@ -41,10 +40,4 @@ def has_maximum_width(domain: Domain | OrderList) -> bool:
     """Whether a domain holds some order and that order's reverse."""
     if isinstance(domain, OrderList):
         return any(order[::-1] in domain for order in domain.orders())
-    shown = domain._realised
-    return (
-        build(
-            domain.n, bytes(a & b for a, b in zip(shown, shown.translate(REVERSE_ORDERS), strict=True))
-        ).nodes
-        > 0
-    )
+    return domain._lattice.has_maximum_width()

@@ -44,6 +44,7 @@ class Config:
     pairs: str | tuple[tuple[int, int], ...] = "all"
     completion: str = "auto"
     abundant: tuple[int, int] | None = None
+    maximum_width: bool = False
     sweeps: int = 0
     sweep_range: tuple[int, int] | None = None
     excursions: Excursions = Excursions()
@@ -104,6 +105,12 @@ def _choice(*choices: str) -> Callable[[Value, str], str]:
         return _word(value)
 
     return convert
+
+
+def _truth(value: Value, name: str) -> bool:
+    if _word(value) not in ("true", "yes", "false", "no"):
+        raise _wrong(value, name, "true or false")
+    return _word(value) in ("true", "yes")
 
 
 def _path(value: Value, name: str) -> Path:
@@ -227,6 +234,7 @@ _SETTINGS: dict[str, Callable[[Value, str], Any]] = {
     "pairs": _pairs,
     "completion": _choice("auto", "backtrack"),
     "abundant": _abundant,
+    "maximum_width": _truth,
     "sweeps": lambda value, name: _whole(value, name, 0, 10_000),
     "sweep_range": _sweep_range,
     "excursions": _excursions,

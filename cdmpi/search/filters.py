@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 
 import numpy as np
 
@@ -11,9 +11,9 @@ from .._kernels.domains.triples import build, realised
 from .._kernels.lists.collector import Collector
 from .._kernels.lists.pool import Pool
 from ..engine.jobs.step import no_tick
-from ..errors import LimitError
 from ..model.abundance import is_abundant
-from ..model.rules import ANY_ORDER, MASKS, conditions_met, triple_array
+from ..model.rule_lists import find_axis
+from ..model.rules import ANY_ORDER, triple_array
 from .method import Method
 
 Judge = Callable[[bytes, int, int], bytes | None]  # see the Collector
@@ -58,38 +58,3 @@ def _has_order_with(lattice: Lattice, alternatives: set[int], places: tuple[int,
         if tail in depths and (label in alternatives) == (depths[tail] in places):
             depths[head] = depths[tail] + 1
     return lattice.nodes - 1 in depths
-
-
-@cache
-def _axis_orders(rules: tuple[str, ...]) -> bytes:
-    """For each mask of a triple's orders, the axes of that triple along which it obeys one of the rules."""
-    table = bytearray(256)
-    for mask in range(ANY_ORDER):
-        for member, place in (rule.split("N") for rule in conditions_met(mask)):
-            axes = ANY_ORDER
-            for i in "123":
-                if f"{i}N{place}" not in rules:
-                    axes &= MASKS[f"{member}N{i}"]
-            table[mask] |= axes
-    return bytes(table)
-
-
-def find_axis(lattice: Lattice, rules: tuple[str, ...]) -> bytes | None:
-    """Labels under which a domain obeys one of the rules on each triple, if there are any.
-
-    Each triple allows some orders of its members on the axis, so the axes are the paths of a lattice.
-    """
-    try:
-        axes = build(lattice.n, realised(lattice).translate(_axis_orders(rules)))
-    except LimitError:
-        raise LimitError(
-            f"`rules: [{', '.join(rules)}]` leaves too many labellings to try for n = {lattice.n}."
-            " Use `overlaps: labelled`, or lower n_max"
-        ) from None
-    if not axes.nodes:
-        return None
-    labels, node, depth = bytearray(lattice.n), 0, 0
-    for tail, head, label in axes.step_list():
-        if tail == node:
-            labels[label], node, depth = depth, head, depth + 1
-    return bytes(labels)

@@ -6,7 +6,8 @@ from functools import lru_cache
 from .._kernels.lists.layout import Layout
 from .._kernels.lists.packing import StepPacking
 from ..engine.lists import packings
-from ..model.rules import MAX_N, NAMES, PEAK_PIT
+from ..model import rule_lists
+from ..model.rules import MAX_N, PEAK_PIT
 
 SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least this many alternatives
 
@@ -19,6 +20,7 @@ class Method:
     labelled: bool = False
     pairs: str | tuple[tuple[int, int], ...] = "all"
     abundant: tuple[int, int] | None = None
+    maximum_width: bool = False
     pivot: bool = False  # else the backtracker
     up_to_duality: bool = False  # lists are closed under duality, and hold one row for each dual pair
     copious: bool = False  # are all its domains? They are if its start domains are
@@ -26,15 +28,12 @@ class Method:
     @property
     def options(self) -> tuple[str, ...]:
         """The conditions that a new triple may get, in the labels that the merge uses."""
-        if self.labelled:
-            return self.rules
-        places = {rule[2] for rule in self.rules}
-        return tuple(rule for rule in NAMES if rule[2] in places)
+        return self.rules if self.labelled else rule_lists.closure(self.rules)
 
     @property
     def needs_axis(self) -> bool:
         """Whether the canonical labels may show a rule that is not allowed, so others must be found."""
-        return not self.labelled and any(r not in self.rules for r in self.options if r[0] != r[2])
+        return not self.labelled and rule_lists.needs_axis(self.rules)
 
     @property
     def keeps_labels(self) -> bool:

@@ -31,6 +31,7 @@ def identity(config: Config) -> dict[str, Any]:
         "command": "extend",
         "start": seeds.digest(config),
         **{key: getattr(config, key) for key in fixed},
+        "maximum_width": config.maximum_width or None,  # as in the releases that lacked it
     }
 
 

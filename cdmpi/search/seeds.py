@@ -117,6 +117,8 @@ def _judge(method: Method, config: Config, entry: Entry) -> Verdict:
         larger = enlarge(domain, peak_pit if meets(domain._realised, peak_pit) else allowed)
         note = "not copious, and so enlarged until maximal" if larger.size > domain.size else ""
         domain = larger
+    if method.maximum_width and not domain._lattice.has_maximum_width():
+        return Verdict("left out, since not of maximum width")
     judge = judge_for(method, domain.n, merging=False)
     if judge and judge(domain._form.code, 0, 0) is None:
         return Verdict("left out, since `rules` or `abundant` is not met")
@@ -167,7 +169,9 @@ def _level(team: Team, method: Method, n: int, rows: list[bytes]) -> Level:
 
 def prepare(config: Config, team: Team, say: Callable[[str], None]) -> Seeds:
     """Read the start domains, and choose the method for them."""
-    method = Method(config.rules, config.overlaps == "labelled", config.pairs, config.abundant)
+    method = Method(
+        config.rules, config.overlaps == "labelled", config.pairs, config.abundant, config.maximum_width
+    )
     if method.labelled and config.rules in (PEAK_PIT, NAMES):  # Algorithm 1 keeps 12...n in the domain
         method = replace(method, rules=tuple(rule for rule in config.rules if rule[0] != rule[2]))
     intake = Intake()

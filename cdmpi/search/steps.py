@@ -39,7 +39,9 @@ def unscanned(parents: Level) -> NDArray[np.bool_]:
 
 def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -> PivotMerger | GeneralMerger:
     judge = judge_for(method, n, merging=n > parents.n)
-    collector = Collector(step.candidates[n].outbox, step.tick, found_in, judge, method.labelled)
+    collector = Collector(
+        step.candidates[n].outbox, step.tick, found_in, judge, method.labelled, method.maximum_width
+    )
     if method.pivot:
         return PivotMerger(parents.layout, collector)
     return GeneralMerger(

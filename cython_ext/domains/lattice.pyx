@@ -52,6 +52,28 @@ cdef class Lattice:
             first[self.steps[e].tail] = e
         return 0
 
+    cpdef bint has_maximum_width(self) except -1:
+        """Whether some path is another one reversed. The nodes must be distinct sets."""
+        # A set's mirror is its complement, once both are reached. The steps into each node form a chain.
+        cdef vector[int32_t] scratch = vector[int32_t](2 * self.nodes + self.steps.size() + 1, -1)
+        cdef int32_t* mirror = scratch.data()
+        cdef int32_t* last_into = mirror + self.nodes
+        cdef int32_t* earlier = last_into + self.nodes
+        cdef const Step* steps = self.steps.data()
+        cdef int count = self.steps.size(), e, back
+        if not self.nodes:
+            return False
+        for e in range(count):
+            earlier[e], last_into[steps[e].head] = last_into[steps[e].head], e
+        mirror[self.bottom] = self.top
+        for e in range(count):
+            back = last_into[mirror[steps[e].tail]] if mirror[steps[e].tail] >= 0 else -1
+            while back >= 0 and steps[back].label != steps[e].label:
+                back = earlier[back]
+            if back >= 0:
+                mirror[steps[e].head] = steps[back].tail
+        return mirror[self.top] >= 0
+
     cpdef double estimate(self) except -1:
         """The number of paths in floating point: exact below 2^53, else within 1e-11 of it."""
         cdef Step step

@@ -15,13 +15,17 @@ cdef class Collector:
 
     `judge(code, i, j)`, if given, answers None to reject a child, and else with labels to show it
     in, if any. i and j are the canonical labels of a merge's new alternatives. With
-    `keeps_given_labels`, a child is shown in the labels that it came with.
+    `keeps_given_labels`, a child is shown in the labels that it came with. With `needs_width`, only
+    those of maximum width pass.
     """
 
-    def __init__(self, Pool pool not None, tick, found_in=0, judge=None, bint keeps_given_labels=False):
+    def __init__(
+        self, Pool pool not None, tick, found_in=0, judge=None, bint keeps_given_labels=False,
+        bint needs_width=False,
+    ):
         self.pool, self.layout, self.floor = pool, pool.layout, pool.floor
         self.tick, self.judge, self.keeps_given_labels = tick, judge, keeps_given_labels
-        self.canoniser = Canoniser()
+        self.needs_width, self.canoniser = needs_width, Canoniser()
         self.line.resize(self.layout.width)
         if self.layout.has_history:
             memset(&self.line[self.layout.row_at], 255, 8)
@@ -58,6 +62,8 @@ cdef class Collector:
         cdef Origin* origins = <Origin*>(line + layout.origins_at)
         cdef int row, side, p, x
         cdef bytes labels = b""
+        if self.needs_width and not child.has_maximum_width():
+            return False
         form.run(child, layout.up_to_duality)
         if self.judge is not None:
             labels = self.judge(form.code(), form.best[form.side].label[i], form.best[form.side].label[j])

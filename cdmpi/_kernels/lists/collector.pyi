@@ -13,5 +13,6 @@ class Collector:
         found_in: int = 0,
         judge: Callable[[bytes, int, int], bytes | None] | None = None,
         keeps_given_labels: bool = False,
+        needs_width: bool = False,
     ) -> None: ...
     def packed(self, child: Lattice) -> bytes | None: ...

@@ -1,0 +1,9 @@
+from .lattice import Lattice
+
+MAX_AXES: int
+
+def rankings(axis: bytes) -> bytes: ...
+
+class AxisFinder:
+    def __init__(self, allowing: bytes, addable: bytes) -> None: ...
+    def survey(self, domain: Lattice) -> tuple[list[bytes], int]: ...
