@@ -2,10 +2,11 @@ import argparse
 import tempfile
 from pathlib import Path
 
-from . import complete, general, growth, memory, questions, scale, search, versus_cdl
+from . import complete, general, growth, memory, partial, questions, scale, search, versus_cdl
 
 PARTS = {
     "cdl": versus_cdl.run,
+    "partial": partial.run,
     "search": search.run,
     "wide": search.run_wide,
     "complete": complete.run,

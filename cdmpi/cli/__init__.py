@@ -15,6 +15,7 @@ from ..errors import CdmpiError, InputError, complain
 COMMANDS = {
     "extend": "run the inductive search that a config describes",
     "enumerate": "list all domains of a class, by a complete search",
+    "complete": "find the largest domains that obey some rules, or hold some orders",
     "inspect": "summarise a run or a result file",
     "verify": "recount domains with independent code",
     "analyse": "work out the properties of domains",
