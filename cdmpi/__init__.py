@@ -15,7 +15,7 @@ from .errors import CdmpiError, InputError, LimitError
 
 if TYPE_CHECKING:
     from . import construct
-    from ._searches import run_enumeration, run_search
+    from ._searches import completions, run_enumeration, run_search
     from .analysis import analyse
     from .formats.domains.loading import load
     from .formats.domains.runs import open_run
@@ -29,6 +29,7 @@ __all__ = [
     "OrderList",
     "__version__",
     "analyse",
+    "completions",
     "construct",
     "load",
     "open_run",
@@ -43,6 +44,7 @@ _HOMES = {
     "load": "formats.domains.loading",
     "analyse": "analysis",
     "open_run": "formats.domains.runs",
+    "completions": "_searches",
     "run_search": "_searches",
     "run_enumeration": "_searches",
 }

@@ -1,4 +1,4 @@
-"""The two searches, called from Python."""
+"""The searches, called from Python."""
 
 import os
 import shutil
@@ -8,12 +8,14 @@ from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from hashlib import sha256
+from numbers import Integral
 from operator import index
 from pathlib import Path
 from tempfile import mkdtemp
 from typing import Any
 
-from .complete.request import Request
+from .complete.partial import Completions, largest
+from .complete.request import Request, narrowed
 from .complete.run import enumerate_class, settled
 from .display.quantities import DURATION_HELP, parse_duration
 from .engine.ranks import environment
@@ -26,6 +28,7 @@ from .formats.domains import export
 from .formats.domains.runs import Run
 from .model import deletion_bounds
 from .model.domain import Domain, OrderList
+from .model.rules import NAMES, parse_conditions
 from .search import config as configs
 from .search.run import extend
 from .storage.folder import check_writable
@@ -56,7 +59,9 @@ def _run(output: Folder, search: Callable[[Path, Team], None]) -> Run:
 def _stored(domain: Domain | OrderList, folder: Path) -> Path:
     """A start domain as a file in the output folder, so that the run's stored config can repeat it."""
     is_ruled = isinstance(domain, Domain)
-    name = sha256(domain.row if is_ruled else repr(list(domain.orders())).encode()).hexdigest()[:16]
+    name = sha256(
+        b"".join(domain._rows) if isinstance(domain, Domain) else repr(list(domain.orders())).encode()
+    ).hexdigest()[:16]
     check_writable(folder)
     folder.mkdir(parents=True, exist_ok=True)
     export.write([domain], path := folder / f"start-{name}.txt", "rules" if is_ruled else "orders")
@@ -91,6 +96,11 @@ def _seconds(name: str, text: str | None) -> float | None:
     return seconds
 
 
+def _conditions(rules: str | Iterable[str] | None) -> tuple[str, ...] | None:
+    is_list = isinstance(rules, Iterable) and not isinstance(rules, str)
+    return None if rules is None else parse_conditions(",".join(map(str, rules)) if is_list else str(rules))
+
+
 def run_enumeration(
     n: int,
     kind: str = "maximal",
@@ -98,6 +108,7 @@ def run_enumeration(
     min_size: int = 1,
     abundant: tuple[int, int] | None = None,
     maximum_width: bool = False,
+    rules: str | Iterable[str] | None = None,
     bound: str | None = None,
     output: Folder = None,
     wall_time: str | None = None,
@@ -112,7 +123,8 @@ def run_enumeration(
             abundant = k, s
     except (TypeError, ValueError):
         raise InputError("`n` and `min_size` are whole numbers, and `abundant` is two") from None
-    asked = Request(n, kind, min_size, abundant, bool(maximum_width))
+    kind, listed = narrowed(kind, _conditions(rules))
+    asked = Request(n, kind, min_size, abundant, bool(maximum_width), listed=listed)
     if bound not in (None, "best", *deletion_bounds.NAMES):
         raise InputError(f"`bound` is one of best, {', '.join(deletion_bounds.NAMES)}, not {bound!r}")
     times = (
@@ -125,3 +137,16 @@ def run_enumeration(
         enumerate_class(request, Settings(folder, *times), team, LoggingConsole(team), False, force)
 
     return _run(output, search)
+
+
+def completions(
+    given: Domain | OrderList,
+    *,
+    rules: str | Iterable[str] | None = None,
+    keep: int = 1,
+    time_limit: str | None = None,
+) -> Completions:
+    """The largest Condorcet domains that obey a Domain's rules, or that hold an OrderList."""
+    if not isinstance(given, Domain | OrderList) or not isinstance(keep, Integral):
+        raise InputError("expected a Domain or an OrderList, and a whole number to keep")
+    return largest(given, _conditions(rules) or NAMES, keep, _seconds("time_limit", time_limit))

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
 
-from ..complete.request import CLASSES, Request, is_valid_abundance
+from ..complete.request import CLASSES, Request, is_valid_abundance, narrowed
 from ..complete.run import enumerate_class, settled
 from ..engine.ranks import signals
 from ..engine.ranks.console import Console
@@ -13,7 +13,7 @@ from ..engine.ranks.launch import launch
 from ..engine.ranks.team import Team
 from ..engine.runs.run import CHECKPOINT_EVERY, Settings
 from ..model import deletion_bounds
-from ..model.rules import MAX_ABUNDANCE_K
+from ..model.rules import MAX_ABUNDANCE_K, parse_conditions
 from . import flags
 
 
@@ -28,6 +28,12 @@ def configure(parser: ArgumentParser) -> None:
     """Add the arguments of `cdmpi enumerate`."""
     parser.add_argument("--n", type=flags.positive, required=True, help="the number of alternatives")
     parser.add_argument("--class", dest="kind", choices=CLASSES, required=True)
+    parser.add_argument(
+        "--rules",
+        type=flags.parsed(parse_conditions),
+        metavar="LIST",
+        help="only these conditions, such as 1N3,3N1",
+    )
     parser.add_argument("--min-size", type=flags.count, default=1, metavar="S")
     parser.add_argument("--abundant", type=_abundance, metavar="K,S", help="only (K,S)-abundant domains")
     parser.add_argument(
@@ -36,15 +42,16 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument(
         "--bound",
         choices=("best", *deletion_bounds.NAMES),
-        help="on the size of the bases (default: best, which is window, or what the folder began with)",
+        help="on the size of the bases (default: the best that is proved, or what the folder began with)",
     )
     parser.add_argument("--output", type=Path, required=True, metavar="DIR")
     flags.add_running(parser)
 
 
 def _request(arguments: Namespace) -> Request:
+    kind, listed = narrowed(arguments.kind, arguments.rules)
     asked = Request(
-        arguments.n, arguments.kind, arguments.min_size, arguments.abundant, arguments.maximum_width
+        arguments.n, kind, arguments.min_size, arguments.abundant, arguments.maximum_width, listed=listed
     )
     return settled(asked, arguments.bound, arguments.output)
 

@@ -18,43 +18,56 @@ from ..engine.jobs.step import Step, no_tick
 from ..engine.lists import packings
 from ..engine.lists.level import Level, Packed
 from ..engine.ranks.team import Indices
+from ..model import rule_lists
 from ..model.abundance import is_abundant
-from ..model.rules import addable, masks_of
+from ..model.rules import NAMES, duals_of, masks_of
 from .request import Request
 
 TILING_BASE_N = 7  # its 24698 tilings are the tasks
 
 
-def layout(n: int) -> Layout:
-    """The packed form of a complete search's domains on n alternatives."""
-    return Layout(packings.by_rules(n), up_to_duality=True, has_history=False)
+def layout(n: int, rules: tuple[str, ...] = NAMES) -> Layout:
+    """The packed form of a complete search's domains on n alternatives, given its conditions."""
+    packing = packings.by_orders(n) if rule_lists.needs_axis(rules) else packings.by_rules(n, rules)
+    return Layout(packing, up_to_duality=duals_of(rules) == rules, has_history=False)
 
 
 def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector:
-    """The collector that puts a level's children into a pool, if they are abundant enough."""
+    """The collector that puts a level's children into a pool, if they are of its class.
+
+    A child is maximal on the axis that it was found with. In the last level it must be so on all its axes.
+    """
+    finder = rule_lists.finder(level.rules) if level.needs_axis and not level.is_base else None
 
     @lru_cache(maxsize=1024)
     def verdict(code: bytes) -> bytes | None:
-        return b"" if is_abundant(Lattice.from_code(level.n, code), *level.abundant or (1, 1)) else None
+        child = Lattice.from_code(level.n, code)
+        is_maximal = finder is None or not finder.survey(child)[1]
+        return b"" if is_maximal and (not level.abundant or is_abundant(child, *level.abundant)) else None
 
-    return Collector(pool, tick, judge=(lambda code, _i, _j: verdict(code)) if level.abundant else None)
+    return Collector(
+        pool, tick, judge=(lambda code, _i, _j: verdict(code)) if level.abundant or finder else None
+    )
 
 
 def inserter(level: Request, pool: Pool, tick: Callable[[], None]) -> Inserter:
     """The kernel that finds the children of one base, for a level of a complete search."""
-    rules, children = level.rules, collector(level, pool, tick)
+    conditions = list(map(masks_of, rule_lists.by_ranking(level.rules)))
+    addable, children = rule_lists.addable_by_ranking(level.rules), collector(level, pool, tick)
     least, kept = min(level.min_size, 1 << 30), min(level.least_base, 1 << 30)
     return Inserter(
-        level.n,
-        least,
-        kept,
-        masks_of(rules),
-        addable(rules),
-        level.abundant,
-        level.maximum_width,
-        children,
-        tick,
+        level.n, least, kept, conditions, addable, level.abundant, level.maximum_width, children, tick
     )
+
+
+def extender(level: Request, search: Inserter) -> Callable[..., None]:
+    """`search.extend`, which first finds the base's axes if the level's conditions depend on labels."""
+
+    def extend(base: Lattice, *budget: int) -> None:
+        search.use_axes(rule_lists.finder(level.rules).survey(base)[0])
+        search.extend(base, *budget)
+
+    return extend if level.needs_axis else search.extend
 
 
 def tiler(level: Request, pool: Pool, tick: Callable[[], None]) -> Tiler:
@@ -77,6 +90,7 @@ def _scattered(positions: Indices, count: int) -> Indices:
 
 def _insertions(step: Step, level: Request, below: Level | None) -> Job:
     search = inserter(level, step.candidates[level.n].outbox, step.tick)
+    extend = extender(level, search)
 
     def fetch(units: Indices) -> Packed | None:
         if below is None or level.bound_name == "shearer":  # its released checkpoints count rows from the top
@@ -86,7 +100,7 @@ def _insertions(step: Step, level: Request, below: Level | None) -> Job:
     def work(packed: Packed | None) -> None:
         before = search.nodes
         for base in map(below.layout.lattice_of, packed) if below and packed is not None else [build(2, b"")]:
-            search.extend(base)
+            extend(base)
             step.tick()
         step.tally[0] += search.nodes - before
 

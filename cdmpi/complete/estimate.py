@@ -41,17 +41,21 @@ TOO_LONG = 24 * 3600  # seconds on the ranks at hand
 class Cost:
     """What one level of a complete search is expected to take."""
 
-    n: int
+    level: Request
     tasks: float
     seconds: float
     nodes: float
-    rows: float  # one for each dual pair
+    rows: float  # up to duality, one for each pair
+
+    @property
+    def layout(self) -> Layout:
+        return bases.layout(self.level.n, self.level.rules)
 
     @property
     def list_bytes(self) -> float:
         """The memory of the level and of its bases, on all ranks together."""
-        made = self.rows * memory.candidate_bytes(bases.layout(self.n))
-        return made + self.tasks * bases.layout(max(3, self.n - 1)).width
+        made = self.rows * memory.candidate_bytes(self.layout)
+        return made + self.tasks * self.layout.width * (1 - 3 / self.layout.n)
 
 
 def _deep_tilings(level: Request, draw: random.Random) -> tuple[bytes, float]:
@@ -75,7 +79,7 @@ def _tilings(level: Request, seconds: float) -> Cost:
         large += weight * tiler.reached
         spent, samples = spent + weight * (time.process_time() - before), samples + 1
     tasks, seconds = len(bases.smaller_tilings(level)), spent / samples
-    return Cost(level.n, tasks, seconds, seconds * NODES_A_SECOND, large / samples / 4)
+    return Cost(level, tasks, seconds, seconds * NODES_A_SECOND, large / samples / 4)
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ def _chances(sample: Sample, layout: Layout) -> NDArray[np.float64]:
 
 def _level(level: Request, below: Sample, budget: float) -> tuple[Cost, Sample]:
     """Search above bases drawn by priority sampling, until the budget of nodes is spent."""
-    layout, old = bases.layout(level.n), bases.layout(max(3, level.n - 1))
+    layout, old = bases.layout(level.n, level.rules), bases.layout(max(3, level.n - 1), level.rules)
     pool, chances = Pool(layout, 0, 0), _chances(below, old)
     priorities = chances / (1 - np.random.default_rng(0).random(len(chances)))
     order, search = np.argsort(-priorities), bases.inserter(level, pool, no_tick)
@@ -104,7 +108,9 @@ def _level(level: Request, below: Sample, budget: float) -> tuple[Cost, Sample]:
         if search.nodes >= budget and len(efforts) >= LEAST_BASES:
             break
         started, before = time.process_time(), search.nodes
-        search.extend(old.lattice_of(below.rows[row]) if level.n > 3 else build(2, b""), NODE_BUDGET)
+        bases.extender(level, search)(
+            old.lattice_of(below.rows[row]) if level.n > 3 else build(2, b""), NODE_BUDGET
+        )
         efforts.append((time.process_time() - started, search.nodes - before, search.share))
         children.append(pool.take())
     drawn, (seconds, nodes, shares) = order[: len(efforts)], np.array(efforts).reshape(-1, 3).T
@@ -114,8 +120,8 @@ def _level(level: Request, below: Sample, budget: float) -> tuple[Cost, Sample]:
     _, firsts, same = np.unique(layout.fields(found)["id"], return_index=True, return_inverse=True)
     # A child of a base that stands only for itself is one row, however often it is found.
     others = np.bincount(same, np.repeat(weights - 1, list(map(len, children[1:]))), len(firsts))
-    more = others.astype(np.float64) / TIMES_FOUND[level.kind]
-    cost = Cost(level.n, below.weights.sum(), weights @ seconds, weights @ nodes, (1 + more).sum())
+    more = others.astype(np.float64) / TIMES_FOUND["peak-pit" if level.is_peak_pit else "maximal"]
+    cost = Cost(level, below.weights.sum(), weights @ seconds, weights @ nodes, (1 + more).sum())
     return cost, Sample(found[firsts], 1 + more)
 
 
@@ -131,7 +137,7 @@ def _sampled(levels: list[Request], below: Sample, budget: float) -> Iterator[Co
 
 def costs(levels: list[Request], below: Sample | None = None) -> list[Cost]:
     """The cost of each level. A long search gets a second, larger sample."""
-    below = below or Sample(np.zeros((1, bases.layout(3).width), np.uint8), np.ones(1))
+    below = below or Sample(np.zeros((1, bases.layout(3, levels[0].rules).width), np.uint8), np.ones(1))
     first = list(_sampled(levels, below, FIRST_NODES))
     budget = min(MOST_NODES, SAMPLED_SHARE * sum(cost.nodes for cost in first))
     is_worth_it = budget > 2 * FIRST_NODES and sum(cost.nodes for cost in first) < HOPELESS_NODES
@@ -154,8 +160,8 @@ class Needs:
 
     @classmethod
     def of(cls, found: list[Cost]) -> "Needs":
-        files = [disk.file_bytes(bases.layout(cost.n), cost.rows) for cost in found]
-        stored = (sum(files[:at]) + disk.level_bytes(bases.layout(c.n), c.rows) for at, c in enumerate(found))
+        files = [disk.file_bytes(cost.layout, cost.rows) for cost in found]
+        stored = (sum(files[:at]) + disk.level_bytes(c.layout, c.rows) for at, c in enumerate(found))
         return cls(sum(cost.seconds for cost in found), max(cost.list_bytes for cost in found), max(stored))
 
     def describe(self, ranks: int) -> str:
@@ -180,8 +186,9 @@ def forecast(
     team = console.team
     found = team.on_first(partial(costs, levels, _sample_of(below) if below else None))
     for cost in found if dry_run else ():
+        classes = cost.rows * (1 + cost.layout.up_to_duality)
         effort = f"{cost.tasks:.2g} tasks, {show_duration(cost.seconds)} on one core"
-        console.say(f"n={cost.n}: about {effort}, {2 * cost.rows:.2g} domains")
+        console.say(f"n={cost.layout.n}: about {effort}, {classes:.2g} domains")
     summary = (needs := Needs.of(found)).describe(team.size)
     console.say(f"rough estimate, from a sample: {summary}")
     excess = needs.excess(team.size, memory.available(team), team.on_first(partial(disk.available, output)))

@@ -6,7 +6,7 @@ from typing import Any
 
 from .._kernels.complete import tilings
 from ..errors import InputError, LimitError
-from ..model import deletion_bounds
+from ..model import deletion_bounds, rule_lists
 from ..model.rules import MAX_ABUNDANCE_K, NAMES, PEAK_PIT
 
 CLASSES = {
@@ -23,6 +23,18 @@ def is_valid_abundance(k: int, s: int) -> bool:
     return 2 <= k <= MAX_ABUNDANCE_K and 1 <= s <= factorial(k)
 
 
+def narrowed(kind: str, rules: tuple[str, ...] | None) -> tuple[str, tuple[str, ...] | None]:
+    """The `kind` and `listed` of a class with only some conditions. One class gets one name."""
+    if rules is None or kind not in CLASSES:
+        return kind, None
+    if kind == "max-width":
+        raise InputError("the class max-width takes no --rules; use --class maximal --maximum-width")
+    if kind == "peak-pit" and (foreign := set(rules) - set(PEAK_PIT)):
+        raise InputError(f"{min(foreign)} is not a peak-pit condition; use --class maximal")
+    rules = rules if rule_lists.needs_axis(rules) else rule_lists.closure(rules)
+    return {NAMES: ("maximal", None), PEAK_PIT: ("peak-pit", None)}.get(rules, ("maximal", rules))
+
+
 @dataclass(frozen=True)
 class Request:
     """One complete search: all classes of a kind on n alternatives with at least `min_size` orders."""
@@ -32,31 +44,48 @@ class Request:
     min_size: int = 1
     abundant: tuple[int, int] | None = None
     maximum_width: bool = False
-    bound_name: str = deletion_bounds.BEST
+    bound_name: str = "best"  # which is replaced by the name of that bound
+    listed: tuple[str, ...] | None = None  # the conditions allowed, if not all those of the kind
+    is_base: bool = False  # is it a level below the one that was asked for?
 
     def __post_init__(self) -> None:
         if self.kind not in CLASSES:
             raise InputError(f"the class is one of {', '.join(CLASSES)}, not {self.kind!r}")
         if self.abundant and not is_valid_abundance(*self.abundant):
             raise InputError(f"(k, s)-abundance needs k from 2 to {MAX_ABUNDANCE_K}, and s from 1 to k!")
-        if not 3 <= self.n <= (limit := (MAX_N_WITH_WIDTH if self.maximum_width else MAX_N)[self.kind]):
-            kind = self.kind + " with --maximum-width" * self.maximum_width
-            raise LimitError(f"for the class {kind}, --n must be from 3 to the limit of {limit}")
-        if self.bound_name not in (proved := deletion_bounds.PROVED.get(self.kind, deletion_bounds.NAMES)):
+        limit = (MAX_N_WITH_WIDTH if self.maximum_width else MAX_N)[self.kind]
+        limit = deletion_bounds.MAX_N if self.listed and self.is_peak_pit else limit
+        what = "these rules" if self.listed else f"the class {self.kind}"
+        if not 3 <= self.n <= limit:
+            what += " with --maximum-width" * self.maximum_width
+            raise LimitError(f"for {what}, --n must be from 3 to the limit of {limit}")
+        proved = (
+            deletion_bounds.NAMES if self.kind == "max-width" else list(deletion_bounds.for_rules(self.rules))
+        )
+        if self.bound_name == "best":
+            object.__setattr__(self, "bound_name", proved[0])
+        if self.bound_name not in proved:
             raise InputError(
-                f"the {self.bound_name} bound is not proved for the class {self.kind};"
-                f" those that are: {', '.join(proved)}"
+                f"the {self.bound_name} bound is not proved for {what}; those that are: {', '.join(proved)}"
             )
 
     @property
     def rules(self) -> tuple[str, ...]:
         """The conditions that a triple may obey."""
-        return NAMES if self.kind == "maximal" else PEAK_PIT
+        return self.listed or (NAMES if self.kind == "maximal" else PEAK_PIT)
+
+    @property
+    def is_peak_pit(self) -> bool:
+        return set(self.rules) <= set(PEAK_PIT)
+
+    @property
+    def needs_axis(self) -> bool:
+        return rule_lists.needs_axis(self.rules)
 
     @property
     def bound(self) -> deletion_bounds.Bound | None:
         """The bound on the size of the bases. Tilings need none."""
-        return None if self.kind == "max-width" else deletion_bounds.PROVED[self.kind][self.bound_name]
+        return None if self.kind == "max-width" else deletion_bounds.for_rules(self.rules)[self.bound_name]
 
     @property
     def least_base(self) -> int:
@@ -64,20 +93,29 @@ class Request:
 
     @property
     def scope(self) -> str:
-        text = f"all {CLASSES[self.kind]}{' of maximum width' * self.maximum_width} on {self.n} alternatives"
+        what = "domains" if self.listed else CLASSES[self.kind]
+        text = f"all {what}{' of maximum width' * self.maximum_width} on {self.n} alternatives"
         text += f" with at least {self.min_size} orders" if self.min_size > 1 else ""
         text += " that are ({}, {})-abundant".format(*self.abundant) if self.abundant else ""
+        text += self._listed_scope() if self.listed else ""
         return text + (f", by {self.bound.theorem}" if self.bound else "")
+
+    def _listed_scope(self) -> str:
+        obey = f"obey one of {', '.join(self.rules)} on every triple"
+        if self.needs_axis and self.is_base:
+            return f", up to isomorphism, that under some labelling are maximal among those which {obey}"
+        return f", up to isomorphism, that are maximal among those which under some labelling {obey}"
 
     @property
     def identity(self) -> dict[str, Any]:
         """What may never change in one folder. A key that release 0.1 lacked is None for what that did."""
         own = {"n": self.n, "kind": self.kind, "min_size": self.min_size, "abundant": self.abundant}
         bound = self.bound_name if self.bound and self.bound_name != "shearer" else None
-        return {"command": "enumerate", **own, "maximum_width": self.maximum_width or None, "bound": bound}
+        later = {"maximum_width": self.maximum_width or None, "bound": bound, "rules": self.listed}
+        return {"command": "enumerate", **own, **later}
 
     def levels(self) -> list["Request"]:
         """The searches to run in turn, each on the results of the one before."""
         if self.n == 3 or self.kind == "max-width":
             return [self]
-        return [*replace(self, n=self.n - 1, min_size=self.least_base).levels(), self]
+        return [*replace(self, n=self.n - 1, min_size=self.least_base, is_base=True).levels(), self]

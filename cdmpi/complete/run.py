@@ -19,7 +19,7 @@ from ..engine.runs import level_files
 from ..engine.runs.migration import describe_enumerate
 from ..engine.runs.resumable import ResumableStep
 from ..engine.runs.run import Run, Settings, look, resume
-from ..model.deletion_bounds import BEST
+from ..model.rule_lists import along_axis
 from ..storage.folder import Survey, damaged_path, survey
 from ..storage.results import level_path
 from . import bases, estimate
@@ -40,7 +40,11 @@ def _remaining(request: Request, found: Survey, output: Path) -> list[Request]:
 
 def _bases(level: Request, read: Callable[[Collector], Level]) -> Level | None:
     """The level below, from its file, if this one needs any."""
-    return read(Collector(Pool(bases.layout(level.n - 1), 0, 0), no_tick)) if level.levels()[1:] else None
+    return (
+        read(Collector(Pool(bases.layout(level.n - 1, level.rules), 0, 0), no_tick))
+        if level.levels()[1:]
+        else None
+    )
 
 
 def settled(asked: Request, bound: str | None, output: Path) -> Request:
@@ -50,10 +54,14 @@ def settled(asked: Request, bound: str | None, output: Path) -> Request:
     """
     if bound in (None, "best"):
         identity = (survey(output).state or {}).get("identity", {})
-        began_with = (identity.get("bound") or "shearer") if identity.get("kind") == asked.kind else None
-        bound = began_with if began_with and (bound is None or began_with != "shearer") else BEST
+        is_same_class = (identity.get("kind"), tuple(identity.get("rules") or ())) == (
+            asked.kind,
+            asked.listed or (),
+        )
+        began_with = (identity.get("bound") or "shearer") if is_same_class else None
+        bound = began_with if began_with and (bound is None or began_with != "shearer") else "best"
     is_narrowed = asked.maximum_width and asked.kind != "max-width"
-    return replace(asked, maximum_width=is_narrowed, bound_name=bound or BEST)
+    return replace(asked, maximum_width=is_narrowed, bound_name=bound or "best")
 
 
 def enumerate_class(
@@ -98,7 +106,7 @@ def _search(request: Request, identity: dict[str, Any], run: Run, found: Survey)
 
 
 def _find(level: Request, below: Level | None, run: Run) -> ResumableStep:
-    candidates = Candidates(run.team, bases.layout(level.n), Quota(least=level.min_size))
+    candidates = Candidates(run.team, bases.layout(level.n, level.rules), Quota(least=level.min_size))
     facts = level.n, level.kind, level.min_size, level.abundant, below and below.checksum()
     earlier = describe_enumerate(level.n, level.kind, level.min_size, level.abundant, below)
     step = ResumableStep(run, f"n={level.n}", facts, earlier, {level.n: candidates})
@@ -112,10 +120,12 @@ def _keep(level: Request, step: ResumableStep, run: Run, state: dict[str, Any]) 
     found, seconds = step.candidates[level.n].finish(), step.seconds()
     config = {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
     config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
+    config["rules"] = level.listed
     notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}
     notes["core_seconds"] = step.core_seconds()
     notes["theorem"] = level.bound.theorem if level.bound else ""
-    run.write(found, level.rules, {**notes, "merges": 0, "seconds": seconds, **counts}, state)
+    relabel = partial(along_axis, level.rules, level.n) if level.needs_axis else None
+    run.write(found, level.rules, {**notes, "merges": 0, "seconds": seconds, **counts}, state, relabel)
     run.console.say(
         f"n={level.n}  size>={level.min_size}  domains={found.classes}"
         + (f"  maximum={found.best}  ties={found.ties}" if found.count else "")

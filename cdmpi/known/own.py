@@ -14,7 +14,7 @@ RECORD = "record"
 class Known(NamedTuple):
     """One of cdmpi's records or exact values: a line of own.csv."""
 
-    function: str  # f, g, g_w or h for an exact value, or else RECORD
+    function: str  # c, f, g, g_w or h for an exact value, or else RECORD
     n: int
     size: int
     bound: str  # on which an exact value rests

@@ -8,6 +8,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from math import ceil
 
+from . import rules
+
 _DRAFT = "Moros and Riis, unrefereed draft, doi:10.5281/zenodo.23871004"
 
 # a(n): no Condorcet domain on n alternatives has a swap graph of greater mean degree.
@@ -60,10 +62,16 @@ DENSITY = Bound("density", f"the density bound ({_DRAFT})", lambda _n, size: -(-
 WINDOW_FOR_PEAK_PIT = Bound("window", "the window bound", _window_for_peak_pit)
 WINDOW_FOR_MAXIMAL = Bound("window", "the window bound", _window_for_maximal)
 
-BEST = "window"
 NAMES = ("window", "gap", "density", "shearer")
-# The bounds that are proved for each class, by name.
+# The bounds that are proved for each class, by name, the best first.
 PROVED = {
     "maximal": {bound.name: bound for bound in (WINDOW_FOR_MAXIMAL, GAP, SHEARER)},
     "peak-pit": {bound.name: bound for bound in (WINDOW_FOR_PEAK_PIT, DENSITY, SHEARER)},
 }
+
+
+def for_rules(allowed: tuple[str, ...]) -> dict[str, Bound]:
+    """The bounds that are proved for the domains that are maximal under a list of conditions."""
+    if set(allowed) <= set(rules.PEAK_PIT):
+        return PROVED["peak-pit"]
+    return PROVED["maximal"] if allowed == rules.NAMES else {SHEARER.name: SHEARER}

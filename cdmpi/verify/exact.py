@@ -11,17 +11,19 @@ from . import indexes
 
 FOLDER, INDEX = "exact", "index.csv"
 FIRST_PROGRAM, SECOND_PROGRAM = "cdmpi", "recheck"
+COHERENT = ("1N3", "3N1")
 
 
 class Class(NamedTuple):
-    """A class of domains, whose largest size is one of the paper's functions."""
+    """A class of domains, whose largest size is one of the paper's functions, or c."""
 
     peak_pit: bool
     maximum_width: bool
+    coherent: bool = False  # under some labelling, does each triple obey 1N3 or 3N1?
 
     @property
     def kind(self) -> str:
-        """The name that `cdmpi enumerate --class` gives to those that are maximal in it."""
+        """The name under which `cdmpi enumerate --class` and the bounds know it, or a class that holds it."""
         return "peak-pit" if self.peak_pit else "maximal"
 
 
@@ -30,6 +32,7 @@ FUNCTIONS = {
     "g_w": Class(False, True),
     "h": Class(True, False),
     "g": Class(True, True),
+    "c": Class(True, False, True),
 }
 
 
@@ -84,9 +87,8 @@ def file_name(function: str, n: int) -> str:
 def command_for(function: str, n: int, least: int, bound: str) -> str:
     """The search that settles a value. The bound `none` stands for the tilings, which need none."""
     among, is_tilings = FUNCTIONS[function], bound == "none"
-    command = (
-        f"cdmpi enumerate --n {n} --class {'max-width' if is_tilings else among.kind} --min-size {least}"
-    )
+    kind = f"maximal --rules {','.join(COHERENT)}" if among.coherent else among.kind
+    command = f"cdmpi enumerate --n {n} --class {'max-width' if is_tilings else kind} --min-size {least}"
     return command + (" --maximum-width" * among.maximum_width + f" --bound {bound}") * (not is_tilings)
 
 

@@ -49,15 +49,22 @@ def row_faults(value: Value) -> Iterator[str]:
 
 def is_in(among: Class, domain: SmallDomain) -> bool:
     """Whether a domain belongs to a class."""
-    return (domain.is_peak_pit or not among.peak_pit) and (
-        domain.has_maximum_width or not among.maximum_width
+    return (
+        (domain.is_peak_pit or not among.peak_pit)
+        and (not among.maximum_width or domain.has_maximum_width)
+        and (not among.coherent or bool(domain.coherent_axes))
     )
+
+
+def is_maximal_in(among: Class, domain: SmallDomain) -> bool:
+    """Whether a domain of a class lies in no larger one of it."""
+    return domain.is_maximal_coherent() if among.coherent else domain.is_maximal(among.peak_pit)
 
 
 def small(entry: Entry) -> SmallDomain | None:
     """The domain of a sound entry, if it is rules on few enough alternatives."""
     is_small = entry.orders is None and 3 <= entry.n <= small_domains.MAX_N
-    return SmallDomain(entry.n, entry.row) if is_small else None
+    return SmallDomain(entry.n, *entry.rows) if is_small else None
 
 
 def file_faults(value: Value, entries: Iterable[Entry], sound: list[Placed]) -> Iterator[str]:
@@ -75,8 +82,8 @@ def file_faults(value: Value, entries: Iterable[Entry], sound: list[Placed]) -> 
         if among.peak_pit and not domain.is_peak_pit:
             yield f"{entry.place}: needs a never-middle condition"
         elif not is_in(among, domain):
-            yield f"{entry.place}: is not of maximum width"
-        elif not domain.is_maximal(among.peak_pit):
+            yield f"{entry.place}: is not {'coherent' if among.coherent else 'of maximum width'}"
+        elif not is_maximal_in(among, domain):
             yield f"{entry.place}: is not maximal in its class"
         elif domain.form in found:
             yield f"{entry.place}: is isomorphic to the domain at {found[domain.form][0]}"
@@ -100,7 +107,7 @@ def rival_faults(value: Value, own: Sequence[Placed], others: Iterable[Placed]) 
             continue
         if domain.size > value.size:
             yield f"{value.name} = {value.size} is false: the domain at {place} has {domain.size} orders"
-        elif domain.form not in listed and domain.is_maximal(among.peak_pit):
+        elif domain.form not in listed and is_maximal_in(among, domain):
             yield f"{value.name}: the list lacks the domain at {place}, which has {domain.size} orders"
 
 
@@ -118,7 +125,10 @@ def count_faults(values: Iterable[Value]) -> Iterator[str]:
     for pair in combinations(values, 2):
         for wide, narrow in (pair, pair[::-1]):
             one, other = FUNCTIONS[wide.function], FUNCTIONS[narrow.function]
-            if one.peak_pit != other.peak_pit or one.maximum_width > other.maximum_width:
+            if (
+                one._replace(maximum_width=other.maximum_width) != other
+                or one.maximum_width > other.maximum_width
+            ):
                 continue
             ns = (
                 n

@@ -22,11 +22,13 @@ def _core_seconds(level: results.Summary) -> float:
     return float(notes.get("core_seconds", notes["seconds"] * notes["ranks"]))
 
 
-def function_and_bound(config: dict[str, Any]) -> tuple[str, str]:
-    """The function that a complete search with this config is about, and the name of its bound."""
+def function_and_bound(config: dict[str, Any]) -> tuple[str | None, str]:
+    """The function, if any, that a complete search with this config is about, and the name of its bound."""
     is_tilings = config["class"] == "max-width"
-    among = exact.Class(config["class"] != "maximal", bool(config.get("maximum_width")) or is_tilings)
-    function = next(name for name, own in exact.FUNCTIONS.items() if own == among)
+    rules, has_width = tuple(config.get("rules") or ()), bool(config.get("maximum_width")) or is_tilings
+    among = exact.Class(config["class"] != "maximal" or bool(rules), has_width, bool(rules))
+    names = (name for name, own in exact.FUNCTIONS.items() if own == among and rules in ((), exact.COHERENT))
+    function = next(names, None)
     return function, "none" if is_tilings else config.get("bound") or "shearer"
 
 
@@ -41,6 +43,8 @@ def _value_of(run: Path) -> tuple[Value, Path]:
     if config["abundant"] or not 0 < last.count <= MOST_DOMAINS:
         raise InputError(f"{run}: a value needs from 1 to {MOST_DOMAINS} domains, and no --abundant")
     function, bound = function_and_bound(config)
+    if function is None:
+        raise InputError(f"{run}: of the lists of --rules, only 1N3,3N1 has a value in the table")
     counts = (
         LevelCount(level.n, own["min_size"], level.count) for level, own in zip(levels, configs, strict=True)
     )
@@ -69,7 +73,7 @@ def fold(run: Path, records: Path) -> Value:
     if found:
         raise CdmpiError(f"{found[0]}. Nothing was changed.")
     (records / exact.FOLDER).mkdir(parents=True, exist_ok=True)
-    domains = [(entry.n, entry.row, entry.size or 0) for entry in entries]
+    domains = [(entry.n, entry.rows, entry.size or 0) for entry in entries]
     text = "".join(rules_text.write_all(domains, numbered=len(domains) > 1))
     write_bytes(records / exact.FOLDER / value.file, [text.encode()])
     if known.counts[-1:] == value.counts[-1:]:

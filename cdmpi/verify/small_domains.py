@@ -59,15 +59,15 @@ def _form(n: int, steps: Steps) -> Form:
 
 
 class SmallDomain:
-    """The orders that obey a row of rules, with a rule for each triple. There must be some."""
+    """The orders that obey some rows of rules, with a rule for each triple. There must be some."""
 
-    def __init__(self, n: int, row: Sequence[int]) -> None:
+    def __init__(self, n: int, *rows: Sequence[int]) -> None:
         self.n = n
         allowed = {
             ranking
-            for triple, rule in zip(combinations(range(n), 3), row, strict=True)
+            for triple, *rules in zip(combinations(range(n), 3), *rows, strict=True)
             for ranking in permutations(triple)
-            if ranking[rule % 10 - 1] != triple[rule // 10 - 1]
+            if all(ranking[rule % 10 - 1] != triple[rule // 10 - 1] for rule in rules if rule)
         }
         self.steps = _steps(n, allowed)
         self.size = _ways_onward(n, self.steps)[0]
@@ -96,7 +96,33 @@ class SmallDomain:
         fitting = {
             one for triple in triples for four in self._conditions(triple, among_peak_pit) for one in four
         }
-        return fitting == self.shown or _ways_onward(self.n, _steps(self.n, fitting))[0] == self.size
+        return self._has_all_of(fitting)
+
+    def _has_all_of(self, allowed: set[Ranking]) -> bool:
+        return allowed == self.shown or _ways_onward(self.n, _steps(self.n, allowed))[0] == self.size
+
+    def _coherent_conditions(self, axis: Ranking) -> list[set[Ranking]]:
+        """The rankings that 1N3 and 3N1 allow a triple in this order, if it obeys them."""
+        breaking = ({(axis[1], axis[2], axis[0]), axis[::-1]}, {(axis[2], axis[0], axis[1]), axis[::-1]})
+        return [set(permutations(axis)) - two for two in breaking if self.shown.isdisjoint(two)]
+
+    @cached_property
+    def coherent_axes(self) -> list[tuple[int, ...]]:
+        """The orders of the alternatives along which each triple obeys 1N3 or 3N1."""
+        steps = _steps(self.n, set(filter(self._coherent_conditions, permutations(range(self.n), 3))))
+        walks: list[tuple[int, tuple[int, ...]]] = [(0, ())]
+        for _ in range(self.n):
+            walks = [
+                (placed | 1 << x, (*axis, x)) for at, axis in walks for placed, x in steps if placed == at
+            ]
+        return [axis for _, axis in walks]
+
+    def is_maximal_coherent(self) -> bool:
+        """Whether along none of those axes an order could be added."""
+        conditions = (map(self._coherent_conditions, combinations(axis, 3)) for axis in self.coherent_axes)
+        return all(
+            self._has_all_of({one for met in own for four in met for one in four}) for own in conditions
+        )
 
     @cached_property
     def _reversed_steps(self) -> Steps:

@@ -65,6 +65,7 @@ struct Fall {
 struct Triple {
     Lanes allowed;     // given: a mask of orders. The census narrows it
     Lanes tried;       // given: the conditions whose domains another branch finds
+    Lanes conditions;  // given, if they vary: those that it may obey
     Lanes showing[6];  // the candidates with each order
     Lanes possible;    // the conditions that a wanted domain may obey
 };
@@ -73,13 +74,13 @@ struct Census {
     // Given. `conditions` is a mask of kinds. The last set is followed by one that ends its steps.
     int alternatives, conditions;
     uint16_t least, least_orders;
-    bool needs_width;
+    bool needs_width, conditions_vary;
     std::vector<BaseSet> sets;
     std::vector<BaseStep> steps;
     std::vector<Fall> falls;  // those of each alternative in turn
     int fall_ends[MOST_ALTERNATIVES];
-    std::vector<int>
-        placing;  // for each (a, b) in turn: the steps that place a before b, or all a's if a = b
+    // For each (a, b) in turn: the steps that place a before b, or all a's if a = b.
+    std::vector<int> placing;
     int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES];
     Triple triples[MOST_TRIPLES];  // in lexicographic order
 

@@ -38,13 +38,13 @@ cdef extern from "census.h":
         int first, second, instead
 
     cdef cppclass Triple:
-        Lanes allowed, tried, possible
+        Lanes allowed, tried, conditions, possible
         Lanes showing[6]
 
     cdef cppclass Census:
         int alternatives, conditions
         uint16_t least, least_orders
-        bool needs_width
+        bool needs_width, conditions_vary
         vector[BaseSet] sets
         vector[BaseStep] steps
         vector[Fall] falls

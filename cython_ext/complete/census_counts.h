@@ -164,6 +164,7 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
     Lanes scale{}, is_dead{}, dropped{}, least_room = ~Lanes{}, tightest = CD_EACH(MOST_TRIPLES);
     for (int lane = 0; lane < LANES; lane++) scale[lane] = (int)(65535.0f / (spare[lane] + 1));
     const int conditions = census.conditions;
+    const bool conditions_vary = census.conditions_vary;
     Triple* triple = census.triples;
     for (int a = 0; a < census.alternatives; a++)
 #pragma GCC unroll 1
@@ -179,8 +180,9 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
                 if (!(conditions >> kind & 1)) continue;
                 const Lanes lost = showing[BANNED[kind][0]] + showing[BANNED[kind][1]];
                 const Lanes marked_lost = marked[BANNED[kind][0]] + marked[BANNED[kind][1]];
-                const Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders) &
-                                          CD_IF(marked_lost + orders_lost[kind] <= spare_marked);
+                Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders) &
+                                    CD_IF(marked_lost + orders_lost[kind] <= spare_marked);
+                if (conditions_vary) is_possible &= ~CD_IF((triple->conditions & (uint16_t)(1 << kind)) == 0);
                 const Lanes share_left = (spare - lost) * scale >> 8 & is_possible;  // in 256ths
                 possible |= is_possible & (uint16_t)(1 << kind);
                 allowed |= is_possible & (uint16_t)(ANY_ORDER ^ banned_by(kind));
@@ -192,6 +194,7 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
                 shown |= ~CD_IF(showing[order] == 0) & (uint16_t)(1 << order);
                 triple->showing[order] = showing[order];
             }
+            if (conditions_vary) obeyed &= triple->conditions;
             triple->allowed = shown & allowed, triple->possible = possible;
             dropped |= shown & ~allowed;
             is_dead |= CD_IF(possible == 0) | (obeyed & triple->tried);

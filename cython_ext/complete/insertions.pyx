@@ -12,7 +12,9 @@ from libcpp.vector cimport vector
 from itertools import combinations
 
 from ...errors import LimitError
+from ..domains.axes import rankings
 
+from ..domains.axes cimport gainable
 from ..domains.bits cimport least as lowest
 from ..domains.lattice cimport Lattice
 from ..domains.triples cimport build, realised, triple_index
@@ -27,6 +29,7 @@ from .guards cimport AbundanceGuard
 cdef struct Branch:
     uint8_t allowed[MOST_TRIPLES]
     uint16_t tried[MOST_TRIPLES]
+    int axis         # of the child, by its number
     int last_triple  # the one that was given a condition last, or -1
     double share     # of the base's search, if all branches of a triple were equal
 
@@ -39,7 +42,7 @@ cdef enum Task:
 
 cdef struct Lane:
     Task task
-    int last_triple, size
+    int axis, last_triple, size
     double share
 
 
@@ -47,18 +50,21 @@ cdef struct Lane:
 cdef class Inserter:
     """Finds the children with n alternatives and at least `least` orders that keep `least_kept` of a base's.
 
-    `conditions` are the masks of those that a triple may obey, and `addable` maps a triple's orders to those
-    that it could gain. `abundant` only prunes: the collector must still test it. `most_bits` lets a test run the
-    code of older processors.
+    For each ranking of a triple by an axis (axes.pyx), `conditions` has the masks of those that it may obey, and
+    `addable` 64 bytes that map its orders to those that it could gain. `abundant` only prunes: the collector
+    must still test it. `most_bits` lets a test run the code of older processors.
     """
 
     cdef int n, triples, base_orders, base_limit
     cdef bytes addable
+    cdef int kinds[6]              # by ranking, the conditions as a mask
     cdef vector[int] base_columns  # of the base's triples, in a child's table
+    cdef vector[int] new_columns   # and of the others
+    cdef list axes                 # of the child; for each, the ranking of every triple
     cdef Collector collector
     cdef object tick
     cdef Lattice base, child
-    cdef bytes base_table          # of the orders that the base's triples could gain; None until needed
+    cdef bytes base_table          # of the orders that the base's triples show; None until needed
     cdef vector[int] scratch
     cdef AbundanceGuard abundance  # or None
 
@@ -77,15 +83,17 @@ cdef class Inserter:
         del self.census
 
     def __init__(
-        self, int n, int least, int least_kept, bytes conditions, bytes addable, abundant, bint maximum_width,
+        self, int n, int least, int least_kept, list conditions, bytes addable, abundant, bint maximum_width,
         Collector collector not None, tick, int most_bits=512,
     ):
-        cdef int kind
+        cdef int kind, ranking
         if not 2 <= n - 1 <= MOST_ALTERNATIVES:
             raise ValueError(f"a base has from 2 to {MOST_ALTERNATIVES} alternatives")
         self.n, self.triples = n, (n - 1) * (n - 2) // 2
         self.collector, self.tick, self.addable, self.child = collector, tick, addable, Lattice()
         self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
+        self.new_columns = [triple_index(n, a, b, n - 1) for a, b in combinations(range(n - 1), 2)]
+        self.axes = [rankings(bytes(range(n)))]
         self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
         self.count = choose_counter(most_bits)
         self.census.alternatives, self.census.needs_width = n - 1, maximum_width
@@ -93,8 +101,18 @@ cdef class Inserter:
         self.census.least_orders = min(least_kept, MOST_CANDIDATES)
         # A lane holds the candidates, and also what they and the base's orders have to spare.
         self.base_limit = min(MOST_CANDIDATES // n, (MOST_CANDIDATES + self.census.least) // (n + 1))
-        for kind in range(9):
-            self.census.conditions |= ((ANY_ORDER ^ banned_by(kind)) in conditions) << kind
+        for ranking in range(6):
+            for kind in range(9):
+                self.kinds[ranking] |= ((ANY_ORDER ^ banned_by(kind)) in conditions[ranking]) << kind
+            self.census.conditions |= self.kinds[ranking]
+            self.census.conditions_vary |= self.kinds[ranking] != self.kinds[0]
+
+    def use_axes(self, list axes):
+        """Where the conditions depend on labels: take the axes on which the next base is maximal."""
+        self.axes = [
+            rankings(bytes([*[label + (label >= new) for label in axis], new]))
+            for axis in axes for new in range(self.n)
+        ]
 
     def extend(self, Lattice base not None, long long budget=1LL << 62):
         """Search above a domain with n - 1 alternatives that is maximal in the class.
@@ -112,8 +130,11 @@ cdef class Inserter:
             self.abundance.use_base(realised(base))
         memset(root.allowed, ANY_ORDER, sizeof(root.allowed))
         memset(root.tried, 0, sizeof(root.tried))
-        root.last_triple, root.share = -1, 1
-        self.waiting.assign(1, root)
+        root.last_triple, root.share = -1, 1.0 / len(self.axes)
+        self.waiting.clear()
+        for axis in range(len(self.axes)):
+            root.axis = axis
+            self.waiting.push_back(root)
         for lane in range(LANES):
             self.lanes[lane].task = IDLE
         budget += self.nodes
@@ -137,11 +158,22 @@ cdef class Inserter:
                 branch = &self.waiting.back()
                 for t in range(self.triples):
                     triples[t].allowed[lane], triples[t].tried[lane] = branch.allowed[t], branch.tried[t]
-                self.lanes[lane] = Lane(SEARCHING, branch.last_triple, 0, branch.share)
+                self.lanes[lane] = Lane(SEARCHING, branch.axis, branch.last_triple, 0, branch.share)
+                if self.census.conditions_vary:
+                    self.set_conditions(lane)
                 self.waiting.pop_back()
                 self.nodes += 1
             any_busy |= self.lanes[lane].task != IDLE
         return any_busy
+
+    cdef inline const uint8_t* ranked(self, int lane) noexcept:
+        return <bytes>self.axes[self.lanes[lane].axis]
+
+    cdef void set_conditions(self, int lane) noexcept:
+        cdef const uint8_t* ranked = self.ranked(lane)
+        cdef int t
+        for t in range(self.triples):
+            self.census.triples[t].conditions[lane] = self.kinds[ranked[self.new_columns[t]]]
 
     cdef int advance(self, int lane) except -1:
         """Act on the census of a lane."""
@@ -179,6 +211,7 @@ cdef class Inserter:
             if not self.abundance.allows(branch.allowed, own.last_triple):
                 self.end(lane)
                 return 0
+        branch.axis = own.axis
         branch.last_triple = own.last_triple = t
         branch.share = own.share = own.share / count
         branch.tried[t] = triples[t].possible[lane]
@@ -194,10 +227,12 @@ cdef class Inserter:
         """Allow each order of a triple that a lane's domain could gain. False if there is none."""
         cdef const uint8_t* addable = self.addable
         cdef Triple* triples = self.census.triples
-        cdef int t, gained = 0
+        cdef const uint8_t* ranked = self.ranked(lane)
+        cdef int t, more, gained = 0
         for t in range(self.triples):
-            gained |= addable[triples[t].allowed[lane]] ^ triples[t].allowed[lane]
-            triples[t].allowed[lane] = addable[triples[t].allowed[lane]]
+            more = addable[64 * ranked[self.new_columns[t]] + triples[t].allowed[lane]]
+            gained |= more ^ triples[t].allowed[lane]
+            triples[t].allowed[lane] = more
         self.lanes[lane].task, self.lanes[lane].size = ENLARGING, self.census.size[lane]
         return gained
 
@@ -205,20 +240,23 @@ cdef class Inserter:
         """Pass on a lane's domain, to which no candidate can be added, unless another order can."""
         cdef int size = self.census.size[lane]
         lattice_of(self.census, lane, self.scratch, self.child)
-        if self.census.orders[lane] == self.base_orders or not self.gains_outside_base(size):
+        if self.census.orders[lane] == self.base_orders or not self.gains_outside_base(lane, size):
             self.collector.take(self.child, size)
         return 0
 
-    cdef bint gains_outside_base(self, int size) except -1:
+    cdef bint gains_outside_base(self, int lane, int size) except -1:
         """Whether the child can gain an order that is no candidate."""
-        cdef bytes table = realised(self.child).translate(self.addable)
-        cdef const uint8_t* gainable = table
-        cdef int t
+        cdef bytes ranked = self.axes[self.lanes[lane].axis]
+        cdef bytes table = gainable(self.addable, realised(self.child), ranked)
         if self.base_table is None:
-            self.base_table = realised(self.base).translate(self.addable)
+            self.base_table = realised(self.base)
+        cdef const uint8_t* addable = self.addable
+        cdef const uint8_t* in_child = table
         cdef const uint8_t* in_base = self.base_table
+        cdef int t, column
         for t in range(<int>self.base_columns.size()):  # the base is maximal, so some triple must allow more
-            if gainable[self.base_columns[t]] != in_base[t]:
+            column = self.base_columns[t]
+            if in_child[column] != addable[64 * (<const uint8_t*>ranked)[column] + in_base[t]]:
                 return build(self.n, table).estimate() != size
         return False
 

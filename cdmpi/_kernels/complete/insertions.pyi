@@ -11,7 +11,7 @@ class Inserter:
         n: int,
         least: int,
         least_kept: int,
-        conditions: bytes,
+        conditions: list[bytes],
         addable: bytes,
         abundant: tuple[int, int] | None,
         maximum_width: bool,
@@ -20,3 +20,4 @@ class Inserter:
         most_bits: int = ...,
     ) -> None: ...
     def extend(self, base: Lattice, budget: int = ...) -> None: ...
+    def use_axes(self, axes: list[bytes]) -> None: ...

@@ -1,6 +1,6 @@
 """Between levels and result files. The workers convert and compress."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import lru_cache, partial
 from math import ceil, comb
 from pathlib import Path
@@ -21,6 +21,7 @@ from ..lists.level import Level, Packed, no_domains
 from ..lists.shards import Shards
 from ..ranks.team import Array, Indices, Team
 
+Relabel = Callable[[bytes], bytes] | None  # from a domain's table to the one that its file is to show
 _ORIGIN_FIELDS = ("how", "parents", "deleted")
 
 
@@ -30,8 +31,11 @@ def _backwards(n: int) -> NDArray[np.intp]:
     return np.lexsort(triple_array(n).T)[::-1].copy()
 
 
-def _rules(layout: Layout, packed: Packed, rows: Indices, sides: Indices, allowed: tuple[str, ...]) -> Array:
-    tables = b"".join(layout.tables(packed[rows[0] : rows[-1] + 1]))
+def _rules(
+    layout: Layout, packed: Packed, rows: Indices, sides: Indices, allowed: tuple[str, ...], relabel: Relabel
+) -> Array:
+    own = layout.tables(packed[rows[0] : rows[-1] + 1])
+    tables = b"".join(map(relabel, own) if relabel else own)
     if not meets(tables, allowed) or (sides.any() and not meets(tables, duals_of(allowed))):
         raise CdmpiError(
             f"a domain with n = {layout.n} breaks the rules [{', '.join(allowed)}] that its file would"
@@ -58,7 +62,9 @@ def _columns(layout: Layout, packed: Packed, rows: Indices, sides: Indices) -> d
     )
 
 
-def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[chunks.Piece]]:
+def encode(
+    level: Level, allowed: tuple[str, ...], relabel: Relabel = None
+) -> tuple[chunks.Shape, list[chunks.Piece]]:
     """This rank's pieces of a level's file. Every triple must obey one of the `allowed` conditions."""
     team, layout, workers = level.team, level.layout, len(level.team.workers)
     most = min(ceil(level.classes / workers), team.buffer // layout.width)
@@ -72,7 +78,7 @@ def encode(level: Level, allowed: tuple[str, ...]) -> tuple[chunks.Shape, list[c
             if lines:
                 rows, step = rows - rows[0], shape.chunk_lines
                 rules = (
-                    _rules(layout, packed, rows[at : at + step], sides[at : at + step], allowed)
+                    _rules(layout, packed, rows[at : at + step], sides[at : at + step], allowed, relabel)
                     for at in range(0, len(rows), step)
                 )
                 pieces.append(shape.compress(index, rules, _columns(layout, packed, rows, sides)))

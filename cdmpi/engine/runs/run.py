@@ -136,10 +136,15 @@ class Run:
         return level_files.read(self.team, path, collector, self.sharing.all_read(path))
 
     def write(
-        self, level: Level, rules: tuple[str, ...], notes: Mapping[str, Any], state: dict[str, Any]
+        self,
+        level: Level,
+        rules: tuple[str, ...],
+        notes: Mapping[str, Any],
+        state: dict[str, Any],
+        relabel: level_files.Relabel = None,
     ) -> None:
         """Start to write a level's file. Once that is in place, the run has reached this state."""
-        shape, pieces = level_files.encode(level, rules)
+        shape, pieces = level_files.encode(level, rules, relabel)
         self.writer.settle()
         meters = np.array([self.team.busy_seconds(), self.team.bytes_moved])
         (busy, moved), self._meters = self.team.gather(meters - self._meters).T, meters
