@@ -17,7 +17,7 @@ from cdmpi.display.tables import Table
 from .measure import seconds_per_call
 
 RULES = ("1N3", "3N1", "2N3", "2N1")
-CASES = {6: 0.3, 7: 0.45, 8: 0.5, 9: 0.5}  # for each n, the share of a record's rules that is given
+CASES = {6: 0.5, 7: 0.7, 8: 0.8, 9: 0.87}  # for each n, the share of a record's rules that is given
 
 
 def _largest(library: Any, trs: Any, best: int) -> int:

@@ -9,9 +9,10 @@ from ..formats import Entry, Hints, read
 from . import exact, exact_checks, indexes, records, windows
 from .exact_checks import Placed
 from .files import Finding, check_any_file, check_file
-from .recount import needs_never_middle
+from .recount import has_maximum_width, needs_never_middle
 
 NEVER_MIDDLE = "never-middle.txt.gz"
+MAXIMUM_WIDTH = "maximum-width"  # how the names of such files begin
 _RECORD = re.compile(r"n\d+\.txt(\.gz)?")
 _NO_DATA = re.compile(r"\..*|(readme|licen[cs]e).*|.*\.(md|html|svg|png|pdf)", re.IGNORECASE)
 
@@ -136,10 +137,15 @@ class Audit:
     def _other_file(self, path: Path) -> Iterator[Finding]:
         def further(entry: Entry, size: int) -> str | None:
             self._note(entry, size)
-            is_false = path.name == NEVER_MIDDLE and not (
+            if path.name == NEVER_MIDDLE and not (
                 entry.row and not entry.more and needs_never_middle(entry.n, entry.row)
-            )
-            return "is not given by rules that need a never-middle condition" if is_false else None
+            ):
+                return "is not given by rules that need a never-middle condition"
+            if path.name.startswith(MAXIMUM_WIDTH) and not (
+                entry.row and has_maximum_width(entry.n, *entry.rows)
+            ):
+                return "is not given by rules that allow an order and its reverse"
+            return None
 
         try:
             yield from check_any_file(path, self.hints, self.top, further)

@@ -71,6 +71,12 @@ def needs_never_middle(n: int, row: Sequence[int]) -> bool:
     )
 
 
+def has_maximum_width(n: int, *rows: Sequence[int]) -> bool:
+    """Whether some order obeys these rows of rules, and its reverse does too."""
+    reversed_rows = ([rule and rule + 4 - 2 * (rule % 10) for rule in row] for row in rows)
+    return count_orders(n, *rows, *reversed_rows) > 0
+
+
 def cyclic_triple(n: int, orders: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:
     """A triple of 1..n on which the orders obey no never condition, if there is one."""
     places = [{x: place for place, x in enumerate(order)} for order in orders]

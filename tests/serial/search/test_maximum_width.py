@@ -4,7 +4,7 @@ import random
 
 import brute
 import pytest
-from helpers import sizes, write_config
+from helpers import ROOT, sizes, write_config
 
 import cdmpi
 
@@ -46,3 +46,16 @@ def test_a_folder_keeps_the_setting_and_a_start_must_meet_it(command, search, pa
         "true or false"
         in command("extend", write_config(tmp_path / "other", "n_max: 5\nmaximum_width: 2")).err
     )
+
+
+def test_the_shipped_domains_of_maximum_width_pass_fishburns(command, tmp_path):
+    domains, page = cdmpi.load(ROOT / "records/maximum-width.txt.gz"), (ROOT / "docs/rules.md").read_text()
+    assert [domain.n for domain in domains] == list(range(30, 35))
+    for domain in domains:
+        fishburn = cdmpi.construct.fishburn(domain.n).size
+        assert domain._lattice.has_maximum_width() and domain._has_full_ideal and domain.size > fishburn
+        assert f"| {domain.n} | {fishburn} | {domain.size} |" in page
+    (tmp_path / "index.csv").write_text("n,size,file,found_by\n")
+    for kind, status in (("fishburn", 0), ("set-alternating", 1)):
+        command("construct", kind, "--n", 7, "-o", tmp_path / "maximum-width.txt")
+        assert command("verify", tmp_path).status == status
