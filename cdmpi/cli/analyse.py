@@ -104,12 +104,12 @@ class _Printer:
     def lines(self, item: Item) -> Iterator[str]:
         facts = item.facts
         if self.style == "text":
-            yield from analyse_text.describe(item.place, facts, self.keys, self.sources)
+            yield from analyse_text.describe(item.place, facts, self.keys, self.sources, item.names)
         elif self.style == "json":
             values = {key: of(item) for key, of in _PLACE.items()} | facts.as_dict(self.keys)
             for line in values.get("subdomains") or ():
                 line["source"] = self.sources[line["k"]]
-            yield json.dumps(values)
+            yield json.dumps(values | ({"names": item.names} if item.names else {}))
         else:
             yield tables.line([_cell(item, key, self.style) for key in self.columns], self.style)
 

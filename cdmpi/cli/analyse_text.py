@@ -1,6 +1,6 @@
 """A domain's properties as lines for a reader. Each is computed only when its turn comes."""
 
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
 from ..analysis.facts import Facts
 
@@ -40,12 +40,19 @@ def _plain(facts: Facts, key: str) -> tuple[str, str]:
     return title, ("no", "yes")[value] if isinstance(value, bool) else str(value)
 
 
-def _lines(facts: Facts, key: str, sources: Mapping[int, str]) -> Iterator[tuple[str, str]]:
+def _in_order(names: Iterable[str]) -> str:
+    listed = list(names)
+    return (" > " if any(" " in name for name in listed) else " ").join(listed)
+
+
+def _lines(
+    facts: Facts, key: str, sources: Mapping[int, str], name: Callable[[int], str]
+) -> Iterator[tuple[str, str]]:
     if key == "cycle":
         if cycle := facts[key]:
-            a, b, c = cycle["alternatives"]
+            a, b, c = map(name, cycle["alternatives"])
             yield "cycle", f"{a} beats {b} beats {c} beats {a}, with the voters"
-            yield from (("", " ".join(map(str, order))) for order in cycle["orders"])
+            yield from (("", _in_order(map(name, order))) for order in cycle["orders"])
     elif key == "abundance":
         yield from (_plain(facts, f"abundance_{k}") for k in facts.abundance_ks)
     elif key == "deletions":
@@ -53,23 +60,26 @@ def _lines(facts: Facts, key: str, sources: Mapping[int, str]) -> Iterator[tuple
         if facts["largest_deletion"] and facts.why_not("isomorphic_pair"):
             yield _plain(facts, "isomorphic_pair")
         elif facts["largest_deletion"] and (pair := facts["isomorphic_pair"]):
-            yield "", "deleting {} or {} gives isomorphic domains of that size".format(*pair)
+            yield "", "deleting {} or {} gives isomorphic domains of that size".format(*map(name, pair))
     elif key == "subdomains" and facts[key] is not None:
         for line in facts[key]:
             larger = f", and {line['larger']} larger" if line["larger"] else ""
             record = f"the record size {line['record']} ({sources[line['k']]})"
             yield f"subdomains, k={line['k']}", f"{line['count']} of {record}{larger}"
     elif key == "poset" and (poset := facts[key]):
-        names = [",".join(map(str, subset)) for subset in poset["subsets"]]
+        names = [",".join(map(name, subset)) for subset in poset["subsets"]]
         yield "poset", f"{len(names)} subsets, {len(poset['covers'])} covers"
         yield from (("", f"{names[upper]} > {names[lower]}") for upper, lower in poset["covers"])
     elif key not in ("n", "size"):
         yield _plain(facts, key)
 
 
-def describe(place: str, facts: Facts, keys: Iterable[str], sources: Mapping[int, str]) -> Iterator[str]:
-    """The lines that show some properties of one domain."""
+def describe(
+    place: str, facts: Facts, keys: Iterable[str], sources: Mapping[int, str], names: Sequence[str] = ()
+) -> Iterator[str]:
+    """The lines that show some properties of one domain, in the names of its alternatives if it has any."""
     yield f"{place}: n={facts['n']} size={facts['size']}"
     for key in keys:
-        yield from (f"  {title:18}{text}" for title, text in _lines(facts, key, sources))
+        lines = _lines(facts, key, sources, lambda x: names[x - 1] if names else str(x))
+        yield from (f"  {title:18}{text}" for title, text in lines)
     yield ""

@@ -68,7 +68,11 @@ def run(arguments: Namespace) -> int:
         raise InputError(f"{arguments.path}: expected one domain; choose it with `cdmpi convert --row`")
     [entry], progress = entries, _Progress(arguments.progress)
     with located(entry.place):
-        given = OrderList(entry.orders) if entry.orders else Domain._of_table(entry.n, table_of(entry.rows))
+        given = (
+            Domain._of_table(entry.n, table_of(entry.rows))
+            if entry.orders is None
+            else OrderList(entry.orders)
+        )
         if entry.size is not None and entry.size != given.size:
             raise InputError(f"the file gives the size as {entry.size}, but it counts {given.size}")
         try:

@@ -1,6 +1,6 @@
 """Flags that several commands share."""
 
-from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import TypeVar
@@ -8,6 +8,7 @@ from typing import TypeVar
 from ..display.quantities import DURATION_HELP, parse_duration, parse_whole
 from ..errors import InputError
 from ..formats import FORMATS, READ_FORMATS, TRIPLE_ORDERS, Hints
+from ..formats.entry import CHOICES
 
 T = TypeVar("T")
 
@@ -91,11 +92,25 @@ def add_reading(parser: ArgumentParser) -> None:
     group.add_argument(
         "--n", type=positive, help="its number of alternatives; or those to cut from a periodic file"
     )
+    group.add_argument(
+        "--header", action=BooleanOptionalAction, help="whether its first row names the columns"
+    )
+    group.add_argument(
+        "--columns", metavar="LIST", help="those with the data, by name or from 1, such as a,b,c or 2-5 or 2-"
+    )
+    group.add_argument("--domain-column", metavar="COLUMN", help="the one that says which domain a row is in")
+    group.add_argument("--orders", choices=CHOICES["orders"], help="whether each is a row or a column")
+    group.add_argument(
+        "--cells", choices=CHOICES["cells"], help="the best has the least rank, or the most score"
+    )
+    group.add_argument("--split", choices=CHOICES["split"], help="what separates its domains")
 
 
 def hints(arguments: Namespace) -> Hints:
     """What the flags of `add_reading` say."""
-    return Hints(arguments.source_format, arguments.triple_order, arguments.n)
+    columns = None if arguments.columns is None else tuple(arguments.columns.split(","))
+    table = arguments.header, columns, arguments.domain_column, arguments.orders, arguments.cells
+    return Hints(arguments.source_format, arguments.triple_order, arguments.n, *table, arguments.split)
 
 
 def add_running(parser: ArgumentParser) -> None:

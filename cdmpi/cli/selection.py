@@ -36,6 +36,7 @@ class Item:
     place: str
     domain: Domain | OrderList
     facts_of: Callable[[Domain | OrderList], Facts]
+    names: tuple[str, ...] = ()  # of its alternatives in the file, unless those are 1..n
 
     @cached_property
     def facts(self) -> Facts:
@@ -141,7 +142,9 @@ class Selection:
             # A result file's sizes are trusted, and any other's are recounted first.
             if not (isinstance(block.rows, list) or self.where.may_admit("size", entry.size)):
                 continue
-            if self._admits(item := Item(block.path, row, entry.place, domain_of(entry), self._facts_of)):
+            if self._admits(
+                item := Item(block.path, row, entry.place, domain_of(entry), self._facts_of, entry.names)
+            ):
                 if entry.orders is None and 0 in entry.row:
                     missing = f"{entry.row.count(0)} of {len(entry.row)} triples have no rule"
                     print(f"cdmpi: note: {entry.place}: {missing}", file=sys.stderr)

@@ -3,22 +3,31 @@
 from dataclasses import dataclass, replace
 
 from ..errors import InputError
+from ..model.order_arrays import Orders
 from .source import Source
 
 FORMATS = ("rules", "orders", "umea", "soc", "cdl")
 READ_FORMATS = (*FORMATS, "columns")
 TRIPLE_ORDERS = ("cdl", "lex", "colex")
+DIRECTIONS = {"across": "orders", "down": "columns"}
+CHOICES = {
+    "format": READ_FORMATS,
+    "triple_order": TRIPLE_ORDERS,
+    "orders": tuple(DIRECTIONS),
+    "cells": ("alternatives", "ranks", "scores"),
+    "split": ("titles", "blanks", "lines", "columns", "none"),
+}
 Claims = dict[str, tuple[int, int]]  # what a file says of a domain's "n" and "size", each with its line
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Entry:
     """One domain of a file: a row of rules, or else a list of orders of 1..n."""
 
     place: str  # the file and line, for messages
     n: int
     row: bytes = b""
-    orders: list[tuple[int, ...]] | None = None
+    orders: Orders | None = None  # as they stand in the file
     size: int | None = None  # as the file states it
     names: tuple[str, ...] = ()  # of the alternatives 1..n in the file, unless they are 1..n there too
     more: tuple[bytes, ...] = ()  # further rows, if some triple has several conditions
@@ -27,19 +36,46 @@ class Entry:
     def rows(self) -> tuple[bytes, ...]:
         return self.row, *self.more
 
+    def name_of(self, x: int) -> str:
+        return self.names[x - 1] if self.names else str(x)
+
 
 @dataclass(frozen=True)
 class Hints:
-    """What the user says about a file that cannot speak for itself."""
+    """What the user says about a file that cannot speak for itself. None leaves it to the reader."""
 
     format: str | None = None
     triple_order: str | None = None
     n: int | None = None
+    header: bool | None = None
+    columns: tuple[str, ...] | None = None  # each a name, a number from 1, or a range such as 2-5 or 2-
+    domain_column: str | None = None
+    orders: str | None = None
+    cells: str | None = None
+    split: str | None = None
 
     def __post_init__(self) -> None:
-        for value, known in ((self.format, READ_FORMATS), (self.triple_order, TRIPLE_ORDERS)):
-            if value not in (None, *known):
+        for key, known in CHOICES.items():
+            if (value := getattr(self, key)) not in (None, *known):
                 raise InputError(f"{value!r} is none of {', '.join(known)}")
+        if self.orders and self.format not in (None, DIRECTIONS[self.orders]):
+            raise InputError(f"the format {self.format} does not have its orders {self.orders}")
+
+    @property
+    def form(self) -> str | None:
+        """The format, which the direction of the orders gives too."""
+        return self.format or DIRECTIONS.get(self.orders or "")
+
+    @property
+    def is_for_a_table(self) -> bool:
+        return bool(self.header or self.columns or self.domain_column or self.cells in ("ranks", "scores"))
+
+    def for_its_rows(self) -> "Hints":
+        """What is left to say once a table's own settings have been applied."""
+        own = replace(self, format="orders", orders=None) if self.cells in ("ranks", "scores") else self
+        return replace(
+            own, header=False, columns=None, domain_column=None, cells=self.cells and "alternatives"
+        )
 
 
 def stated_n(claims: Claims, hints: Hints) -> int | None:

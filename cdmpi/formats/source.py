@@ -1,12 +1,13 @@
 """A file that is being read: where in it things are, and the account of how it was read."""
 
 import logging
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
 from ..errors import InputError
-from .text import excerpt
+from .text import SPACE_IN_NAME, excerpt
 
 log = logging.getLogger("cdmpi")
 _SKIPS_SHOWN = 3
@@ -27,12 +28,16 @@ class Account:
     skipped: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)
 
-    def tell(self, path: Path, domains: int) -> None:
+    def tell(self, path: Path, domains: int, names: Sequence[str] = ()) -> None:
+        """Log it. `names` are those of the first domain's alternatives."""
         more = [f"{len(self.skipped) - _SKIPS_SHOWN} more"] * (len(self.skipped) > _SKIPS_SHOWN)
         skipped = f"; skipped {', '.join(self.skipped[:_SKIPS_SHOWN] + more)}" if self.skipped else ""
         count = f"{domains} domain{'s' * (domains != 1)}"
-        log.info("%s: read as %s: %s%s", path, " and ".join(self.formats), count, skipped)
-        for doubt in self.doubts:
+        numbered = [f"{x}={name}" for x, name in enumerate(names, 1)]
+        numbered[3:-1] = ["..."] if len(names) > 5 and names[0] == "0" else numbered[3:-1]
+        legend = f"; numbered {', '.join(numbered)}" if names else ""
+        log.info("%s: read as %s: %s%s%s", path, " and ".join(self.formats), count, skipped, legend)
+        for doubt in dict.fromkeys(self.doubts):
             log.warning("warning: %s", doubt)
 
 
@@ -43,6 +48,19 @@ class Source:
     path: Path
     account: Account
     unit: str = "line"  # what the numbers of its rows count
+    spellings: dict[str, str] = field(default_factory=dict)  # of some words, by their lower case
+
+    def on_trial(self) -> "Source":
+        """The same file, for a reading whose account may be thrown away."""
+        return replace(self, account=Account())
+
+    def note_spellings(self, words: Iterable[str]) -> None:
+        for word in words:
+            self.spellings.setdefault(word.lower(), word)
+
+    def spelled(self, word: str) -> str:
+        """A word as the user wrote it."""
+        return self.spellings.get(word, word).replace(SPACE_IN_NAME, " ")
 
     def place(self, number: int) -> str:
         return f"{self.path}, {self.unit} {number}" if number else str(self.path)
@@ -54,10 +72,10 @@ class Source:
         self.account.formats[format] = None
 
     def skip(self, number: int, text: str) -> None:
-        self.account.skipped.append(f"{self.unit} {number} ({excerpt(text)})")
+        self.leave_out(f"{self.unit} {number} ({excerpt(text)})")
 
     def leave_out(self, what: str) -> None:
-        if what not in self.account.skipped:
+        if what not in self.account.skipped[:100]:
             self.account.skipped.append(what)
 
     def doubt(self, number: int, text: str) -> None:

@@ -15,6 +15,9 @@ from ..errors import InputError, LimitError
 from ..storage import atomic
 
 MAX_BYTES = 256 << 20
+MAX_PLAIN_BYTES = 4 << 30  # of orders that are only numbers, which are read in bulk
+SPACE_IN_NAME = "\ue000"  # so that a name such as Grey Owl stays one word
+_PLAIN = re.compile(rb"[\d\s,;]*")
 _PACKERS = {"gzip": (rb"\x1f\x8b", gzip), "xz": (rb"\xfd7zXZ", lzma), "bzip2": (rb"BZh[1-9]", bz2)}
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -34,6 +37,11 @@ def write_bytes(path: Path, pieces: Iterable[bytes]) -> None:
         sink.writelines(pieces)
 
 
+def too_long(path: Path, limit: int) -> LimitError:
+    """The error for a file that is past its limit."""
+    return LimitError(f"{path}: holds more than {limit >> 20} MiB of text, which is the limit for its form")
+
+
 def read_bytes(path: Path, most: int = MAX_BYTES + 1) -> bytes:
     """The file's contents or their beginning, unpacked if they are gzip, xz or bzip2."""
     try:
@@ -42,15 +50,18 @@ def read_bytes(path: Path, most: int = MAX_BYTES + 1) -> bytes:
                 (name for name, (mark, _) in _PACKERS.items() if re.match(mark, stream.peek(6))), None
             )
             try:
-                data: bytes = (_PACKERS[packer][1].open(stream) if packer else stream).read(most)
+                unpacked = _PACKERS[packer][1].open(stream) if packer else stream
+                data: bytes = unpacked.read(most)
+                is_plain = len(data) > MAX_BYTES and bool(_PLAIN.fullmatch(data[-4096:]))
+                data += unpacked.read(MAX_PLAIN_BYTES + 1 - len(data)) if is_plain else b""
             except (EOFError, OSError, zlib.error, lzma.LZMAError) as error:
                 if getattr(error, "errno", None):
                     raise
                 raise InputError(f"{path}: a damaged or cut-off {packer} file ({error})") from None
     except OSError as error:
         raise InputError(f"{path}: cannot read: {error.strerror}") from None
-    if len(data) > MAX_BYTES:
-        raise LimitError(f"{path}: holds more than {MAX_BYTES >> 20} MiB of text, which is the limit")
+    if len(data) > (limit := MAX_PLAIN_BYTES if is_plain else MAX_BYTES):
+        raise too_long(path, limit)
     return data
 
 
@@ -89,4 +100,5 @@ def whole_number(word: str) -> int | None:
 
 def excerpt(text: str) -> str:
     """The beginning of a text, in quotes, for a message."""
+    text = text.replace(SPACE_IN_NAME, " ")
     return repr(text if len(text) <= 40 else text[:37] + "...")

@@ -12,8 +12,9 @@ from .._kernels.domains.canonical import Form
 from .._kernels.domains.lattice import Lattice
 from .._kernels.domains.triples import build
 from ..errors import InputError, LimitError
+from . import order_arrays
 from .order_set import OrderSet, axis_of
-from .rules import ORDERS, Order, check_n, triples
+from .rules import Order, check_n
 
 MAX_RELABELLED = 50_000_000  # orders, for a canonical form
 
@@ -21,29 +22,40 @@ MAX_RELABELLED = 50_000_000  # orders, for a canonical form
 class ByOrders(OrderSet):
     """A non-empty set of orders of 1..n."""
 
-    def __init__(self, orders: Iterable[Sequence[int]]) -> None:
-        self._orders = sorted({tuple(order) for order in orders})
-        if not self._orders:
+    def __init__(self, orders: Iterable[Sequence[int]] | NDArray[np.uint8]) -> None:
+        if isinstance(orders, np.ndarray) and orders.dtype == np.uint8 and orders.ndim == 2 and orders.size:
+            check_n(orders.shape[1])
+            if order_arrays.places(orders).max() < orders.shape[1]:
+                self._array = order_arrays.distinct(orders).copy()
+                return
+        listed = sorted({tuple(order) for order in orders})
+        if not listed:
             raise InputError("a list of orders needs at least one order")
-        check_n(self.n)
-        alternatives = list(range(1, self.n + 1))
-        for order in self._orders:
+        check_n(n := len(listed[0]))
+        alternatives = list(range(1, n + 1))
+        for order in listed:
             if sorted(order) != alternatives:
-                raise InputError(f"{order} is not an order of 1..{self.n}")
+                raise InputError(f"{order} is not an order of 1..{n}")
+        self._array = np.array(listed, np.uint8)
+
+    @cached_property
+    def _orders(self) -> list[Order]:
+        return list(map(tuple, self._array.tolist()))
 
     @property
     def n(self) -> int:
         """The number of alternatives."""
-        return len(self._orders[0])
+        return int(self._array.shape[1])
 
     @property
     def size(self) -> int:
         """The number of distinct orders."""
-        return len(self._orders)
+        return len(self._array)
 
     def orders(self) -> Iterator[Order]:
         """The orders, in lexicographic order."""
-        return iter(self._orders)
+        batches = (self._array[at : at + 4096].tolist() for at in range(0, self.size, 4096))
+        return (tuple(order) for batch in batches for order in batch)
 
     def _holds(self, order: Order) -> bool:
         at = bisect_left(self._orders, order)
@@ -61,11 +73,13 @@ class ByOrders(OrderSet):
 
     def dual(self) -> Self:
         """The list of the reversed orders."""
-        return type(self)(order[::-1] for order in self._orders)
+        return type(self)(self._array[:, ::-1])
 
     def _select(self, alternatives: Sequence[int]) -> Self:
-        name = {x: place for place, x in enumerate(alternatives, 1)}
-        return type(self)([name[x] for x in order if x in name] for order in self._orders)
+        name = np.zeros(self.n + 1, np.uint8)
+        name[list(alternatives)] = np.arange(1, len(alternatives) + 1)
+        renamed = name[self._array]
+        return type(self)(renamed[renamed > 0].reshape(self.size, len(alternatives)))
 
     @cached_property
     def _is_defined_by_triples(self) -> bool:
@@ -91,12 +105,14 @@ class ByOrders(OrderSet):
     def _least_axes(self) -> list[Order]:
         """The orders that give the least copy of the list, when they are made 1, 2, ..., n."""
         # How often an alternative takes each place does not depend on labels, and rules out most orders.
-        colour = [np.bincount(places, minlength=self.n).tolist() for places in self._places]
+        colour = [
+            np.bincount(places, minlength=self.n).tolist() for places in order_arrays.places(self._array)
+        ]
         least = min([colour[x - 1] for x in order] for order in self._orders)
         axes = [order for order in self._orders if [colour[x - 1] for x in order] == least]
         if len(axes) * self.size > MAX_RELABELLED:
             raise LimitError(f"a canonical form takes more than {MAX_RELABELLED} relabelled orders")
-        orders = np.array(self._orders, np.uint8)
+        orders = self._array
 
         def relabelled(axis: Order) -> bytes:
             return np.sort(np.argsort([0, *axis]).astype(np.uint8)[orders].view(f"S{self.n}"), None).tobytes()
@@ -104,11 +120,6 @@ class ByOrders(OrderSet):
         copies = list(map(relabelled, axes))
         best = min(copies)
         return [axis for axis, copy in zip(axes, copies, strict=True) if copy == best]
-
-    @cached_property
-    def _places(self) -> NDArray[np.uint8]:
-        """A line for each alternative: its place in each order."""
-        return np.ascontiguousarray(np.argsort(np.array(self._orders, np.uint8), axis=1).T, np.uint8)
 
     @cached_property
     def _lattice(self) -> Lattice:
@@ -125,12 +136,4 @@ class ByOrders(OrderSet):
 
     @cached_property
     def _realised(self) -> bytes:
-        # The orders in which a comes before b, as one long integer for each pair.
-        before = [[int.from_bytes(np.packbits(a < b).tobytes()) for b in self._places] for a in self._places]
-        return bytes(
-            sum(
-                bool(before[t[x] - 1][t[y] - 1] & before[t[y] - 1][t[z] - 1]) << bit
-                for bit, (x, y, z) in enumerate(ORDERS)
-            )
-            for t in triples(self.n)
-        )
+        return order_arrays.shown(self._array)

@@ -74,7 +74,7 @@ def _batches(entries: Iterator[Entry]) -> Iterator[list[tuple[int, Entry]]]:
     batch, length = [], 0
     for number, entry in enumerate(entries):
         batch.append((number, entry))
-        length += 100 + len(entry.row) + 3 * entry.n * len(entry.orders or ())
+        length += 100 + len(entry.row) + (0 if entry.orders is None else entry.orders.size)
         if length > BATCH_BYTES:
             yield batch
             batch, length = [], 0

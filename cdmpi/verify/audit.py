@@ -6,10 +6,10 @@ from pathlib import Path
 
 from ..errors import InputError
 from ..formats import Entry, Hints, read
+from ..model.recount import has_maximum_width, needs_never_middle
 from . import exact, exact_checks, indexes, records, windows
 from .exact_checks import Placed
 from .files import Finding, check_any_file, check_file
-from .recount import has_maximum_width, needs_never_middle
 
 NEVER_MIDDLE = "never-middle.txt.gz"
 MAXIMUM_WIDTH = "maximum-width"  # how the names of such files begin

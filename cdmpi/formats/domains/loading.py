@@ -1,6 +1,7 @@
 """From any file to domains."""
 
 import os
+from collections.abc import Iterable
 from pathlib import Path
 
 from ...errors import InputError, LimitError, located
@@ -52,9 +53,22 @@ def load(
     format: str | None = None,
     triple_order: str | None = None,
     n: int | None = None,
+    header: bool | None = None,
+    columns: str | Iterable[str | int] | None = None,
+    domain_column: str | int | None = None,
+    orders: str | None = None,
+    cells: str | None = None,
+    split: str | None = None,
 ) -> list[Domain | OrderList]:
     """The domains in a file of any known format, or only the first `top` of them.
 
-    `format`, `triple_order` and `n` are needed only where the file is ambiguous; the error says so.
+    The other arguments are the commands' flags for ambiguous input. An error or a warning names those needed.
     """
-    return [domain_of(entry) for entry in read(Path(path), Hints(format, triple_order, n), top)]
+    listed = (
+        None
+        if columns is None
+        else tuple(map(str, columns.split(",") if isinstance(columns, str) else columns))
+    )
+    column = None if domain_column is None else str(domain_column)
+    hints = Hints(format, triple_order, n, header, listed, column, orders, cells, split)
+    return [domain_of(entry) for entry in read(Path(path), hints, top)]

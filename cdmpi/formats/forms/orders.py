@@ -1,13 +1,19 @@
 """Orders as rows of words: in separate words, or written like 1234 or abcd."""
 
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
 
 from ...errors import LimitError
 from ...model.rules import MAX_N
 from ..entry import Claims, Entry, Hints, claimed, stated_n
 from ..source import Row, Source
-from ..text import excerpt, whole_number
+from ..text import SPACE_IN_NAME, excerpt, whole_number
+
+FRACTION = re.compile(r"-?\d*\.\d+(e-?\d+)?")
+_NAME = re.compile(rf"\w+|[^\W\d][\w.&\u2019{SPACE_IN_NAME}-]*")
 
 
 def are_compact(words: list[str]) -> bool:
@@ -56,7 +62,8 @@ def unpadded(rows: list[Row], claims: Claims, hints: Hints) -> list[Row]:
     return rows
 
 
-def _fault(order: list[str], names: frozenset[str]) -> str:
+def _fault(source: Source, words: list[str], known: frozenset[str]) -> str:
+    order, names = list(map(source.spelled, words)), set(map(source.spelled, known))
     if foreign := set(order) - names:
         return f"this order has {excerpt(min(foreign))}, which the others do not"
     if repeated := [name for name, count in Counter(order).items() if count > 1]:
@@ -82,14 +89,16 @@ def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> 
     first = rows[0].number
     if len(names) > MAX_N:
         raise source.error(first, f"{len(names)} alternatives are past the limit of {MAX_N}", LimitError)
-    if len(rows) == 1 and hints.format != "orders":  # no other order confirms its alternatives
+    if len(rows) == 1 and hints.form != "orders":  # no other order confirms its alternatives
         _check_lone_order(source, rows[0])
+    if any(map(FRACTION.fullmatch, names)):
+        raise source.error(first, "these numbers are no alternatives; for scores, give --cells scores")
     numbers = sum(name.isdigit() for name in names)
     are_words = not numbers and any(len(name) > 1 for name in names)
     if (
         0 < numbers < len(names)
         or len(names) < 2
-        or not "".join(names).replace("_", "").isalnum()
+        or not all(map(_NAME.fullmatch, names))
         or (are_words and len(rows) < 2)
     ):
         raise source.error(first, f"neither an order nor a rule: {excerpt(' '.join(rows[0][1]))}")
@@ -99,12 +108,18 @@ def entry(source: Source, rows: Sequence[Row], claims: Claims, hints: Hints) -> 
     orders = []
     for number, order in rows:
         if len(order) != len(names) or names != set(order):
-            raise source.error(number, f"{_fault(order, names)}: {excerpt(' '.join(order))}")
-        orders.append(tuple(number_of[name] for name in order))
+            raise source.error(
+                number, f"{_fault(source, order, names)}: {excerpt(' '.join(map(source.spelled, order)))}"
+            )
+        orders.append([number_of[name] for name in order])
     if hints.n not in (None, len(names)):
         raise source.error(first, f"the orders have {len(names)} alternatives, not {hints.n}")
-    own = () if all(name == str(x) for name, x in number_of.items()) else tuple(number_of)
-    return claimed(source, Entry(source.place(first), len(names), orders=orders, names=own), claims)
+    own = (
+        () if all(name == str(x) for name, x in number_of.items()) else tuple(map(source.spelled, number_of))
+    )
+    return claimed(
+        source, Entry(source.place(first), len(names), orders=np.array(orders, np.uint8), names=own), claims
+    )
 
 
 def write(orders: Iterable[Sequence[int]], names: Sequence[str] = ()) -> Iterator[str]:

@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from datetime import date
 
 from ..entry import Entry, Hints
 from ..source import Row
-from ..syntax import columns
 from ..syntax.document import Line, Part
+from ..syntax.numbering import counts_up
 from ..text import excerpt, whole_number
 from . import orders
 
@@ -21,7 +22,7 @@ def _old_header_length(lines: list[Line]) -> int:
     if not n or len(lines) < n + 3 or not all(len(line.words) > 1 for line in lines[1 : n + 1]):
         return 0
     totals = lines[n + 1].words
-    is_old = columns.counts_up([line.words[0] for line in lines[1 : n + 1]]) and len(totals) == 3
+    is_old = counts_up([line.words[0] for line in lines[1 : n + 1]]) and len(totals) == 3
     return n + 2 if is_old and all(map(str.isdigit, totals)) else 0
 
 
@@ -65,16 +66,14 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     votes = _votes(part, part.lines[length:], has_colons=not _old_header_length(part.lines))
     if not votes:
         return
-    is_soc = bool(stated) or hints.format == "soc" or ".soc" in source.path.suffixes
-    is_numbered = (
-        not stated and hints.format != "soc" and columns.counts_up([str(count) for count, _ in votes])
-    )
+    is_soc = bool(stated) or hints.form == "soc" or ".soc" in source.path.suffixes
+    is_numbered = not stated and hints.form != "soc" and counts_up([str(count) for count, _ in votes])
     source.reads_as("a numbered list of orders" if is_numbered else "PrefLib orders")
+    is_mostly_numbered = 2 * sum(count - at in (0, 1) for at, (count, _) in enumerate(votes)) > len(votes)
     for count, row in () if is_numbered else votes:
-        if not count and not is_soc:
-            raise source.error(
-                row.number, "a count of 0, or a row number? Give --from soc, or remove the numbers"
-            )
+        if not count and not is_soc and is_mostly_numbered and row is votes[0][1]:
+            cause = "a count of 0, or a row number? Give --from soc, or remove the numbers"
+            raise source.error(row.number, cause)
         if not count:
             source.skip(row.number, "an order with no voters")
     rows = [row for count, row in votes if count or is_numbered]
@@ -87,7 +86,9 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
             raise source.error(
                 rows[-1].number, f"the header has {key}: {stated[key]}, but there are {min(values)}"
             )
-    yield entry
+    named = (part.header(f"ALTERNATIVE NAME {entry.name_of(x)}") for x in range(1, entry.n + 1))
+    names = tuple(name or entry.name_of(x) for x, name in enumerate(named, 1))
+    yield entry if names == tuple(map(str, range(1, entry.n + 1))) else replace(entry, names=names)
 
 
 def write(

@@ -11,8 +11,8 @@ from ...errors import InputError, LimitError
 from ...model.rules import CODES, MAX_N, NAME_OF, triple_index
 from ..entry import Claims, Entry, Hints, claimed, stated_n
 from ..source import Source
-from ..syntax import columns
 from ..syntax.document import Line, Part
+from ..syntax.numbering import counts_up
 from ..text import excerpt, whole_number
 
 _ALTERNATIVE = r"(?:\d[\d.e+]*|[a-z])"
@@ -94,19 +94,14 @@ def blocks(part: Part) -> Iterator[tuple[list[Line], Claims]]:
     if name := re.match(r"[^\W\d][^=]{0,30}=", lines[0].text):
         part.source.skip(lines[0].number, name[0])
         lines[0] = lines[0].retyped(lines[0].text[name.end() :])
-    if parts := columns.by_header(part, titles, lines):
-        yield from ((own.lines, own.claims) for own in parts)
-        return
-    lines = columns.drop_numbered_header(part, lines)
     has_five = all(len(line.words) == 5 and ":" not in line.words for line in lines)
-    if has_five and columns.counts_up([line.words[0].rstrip(":") for line in lines]):
-        lines = columns.without_first_column(part, lines)
+    if has_five and counts_up([line.words[0].rstrip(":") for line in lines]) and lines[0].words[3].isdigit():
+        part.source.leave_out("the index column")
+        lines = [line.retyped(" ".join(line.words[1:])) for line in lines]
     # CDL ends each domain with a blank line, and begins the next with the same triple.
     is_printed = re.fullmatch(r"\d+ :.*", lines[0].text)
     starts = [
-        at
-        for at, line in enumerate(lines)
-        if is_printed and line.after_blank and line.words[0] == lines[0].words[0]
+        at for at, line in enumerate(lines) if is_printed and line.gap and line.words[0] == lines[0].words[0]
     ]
     for start, stop in zip([0, *starts], [*starts, len(lines)], strict=True):
         if start < stop:
@@ -198,12 +193,9 @@ def conflict(source: Source, number: int, earlier: Rule) -> InputError:
 def _doubt_repeat(source: Source, number: int, earlier: Rule) -> None:
     """Several conditions on a triple stand together. Apart, they may be two domains, or a slip."""
     if not any("has a second rule" in doubt for doubt in source.account.doubts):
-        source.doubt(
-            number,
-            f"the triple {earlier.a} {earlier.b} {earlier.c} has a second rule, after"
-            f" {NAME_OF[earlier.code]} on {source.unit} {earlier.number}, and must obey both."
-            " If a new domain begins, write `# domain 2`",
-        )
+        first = f"after {NAME_OF[earlier.code]} on {source.unit} {earlier.number}"
+        advice = "All its rules hold together; if a new domain begins, write `# domain 2` there"
+        source.doubt(number, f"this triple has a second rule, {first}. {advice}")
 
 
 def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> Entry:
@@ -224,11 +216,9 @@ def entry(source: Source, lines: list[Line], claims: Claims, hints: Hints) -> En
         index = triple_index(n, a + shift, b + shift, c + shift)
         if not row[index]:
             row[index] = code
-        elif code and all(own[index] != code for own in rows):
-            if index != previous:
-                _doubt_repeat(
-                    source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index]))
-                )
+        elif code and index != previous:
+            _doubt_repeat(source, number, next(rule for rule in rules if rule[1:] == (a, b, c, row[index])))
+        if code and all(own[index] != code for own in rows):
             if rows[-1][index]:
                 rows.append(bytearray(len(row)))
             next(own for own in rows if not own[index])[index] = code

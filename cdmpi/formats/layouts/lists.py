@@ -10,17 +10,26 @@ from typing import Any
 from ..entry import Entry, Hints
 from ..forms import orders
 from ..source import Row
-from ..syntax import columns, literals
-from ..syntax.document import BRACKET, Line, Part, is_mostly
+from ..syntax import literals
+from ..syntax.document import BRACKET, Gap, Line, Part, is_mostly
+from ..syntax.numbering import counts_up
 from ..text import excerpt, whole_number
-from . import shapes
+from . import headers, shapes
+from .headers import Table
 
 END = ["-1"]  # of a domain in the archive
+_SET = re.compile(
+    r"(?:[^\W\d][^=:{}]{0,30}(?::?=|:)\s*)?\{([^{}]*)\}[,;.]?"
+    r"|(?:the )?(?:alternatives|candidates|options|items|axis|X)\s*[:=]\s*[\[(]?([^\[\]()]*)[\])]?",
+    re.IGNORECASE,
+)
+# As pandas writes a header. With spaces alone, it is how the archive begins a list.
+_FROM_ZERO = re.compile(r'[| ]*"?0"?( *[,;\t|] *"?\d+"?)+[| ]*')
 _LABEL = re.compile(r"[^\W\d][^:=]{0,30}(?::?=|:)\s*")
 
 
 def _is_number(word: str) -> bool:
-    return whole_number(word.rstrip(".")) is not None
+    return whole_number(word.rstrip(".")) is not None or bool(orders.FRACTION.fullmatch(word))
 
 
 def _alternatives(lines: list[Line]) -> tuple[set[str], Callable[[str], bool]]:
@@ -45,10 +54,11 @@ def _holds_an_order(known: set[str], words: list[str]) -> bool:
     words = [piece for word in words for piece in re.split(r"[:=]", word.lower().rstrip(".")) if piece]
     enough = max(2, len(known) - 1)
     runs = (len(list(run)) for is_known, run in groupby(words, known.__contains__) if is_known)
-    numbers = ("".join(run) for is_number, run in groupby(words, lambda word: word[0].isdigit()) if is_number)
+    numbers = ["".join(run) for is_number, run in groupby(words, lambda word: word[0].isdigit()) if is_number]
     return (
         max(runs, default=0) >= enough
         or any(len(known & set(digits)) >= max(enough, min(3, len(known))) for digits in numbers)
+        or any(len(digits) == len(known) == 3 and len(known & set(digits)) > 1 for digits in numbers)
         or any(len(word) == len(known) > 1 and set(word) <= known for word in words)
     )
 
@@ -68,6 +78,43 @@ def _drop_labels(part: Part) -> None:
                 raise part.source.error(line.number, "is each row a domain? Then put braces round each")
 
 
+def _is_set_of_alternatives(line: Line, last: Line) -> bool:
+    def members(own: Line) -> list[str]:
+        found = None if own.text[:1].isdigit() else _SET.fullmatch(own.text)
+        words = own.retyped(found[1] or found[2]).words if found else []
+        return [] if orders.are_compact(words) else words
+
+    return len(members(line)) > 1 and not members(last)
+
+
+def drop_sets_of_alternatives(part: Part) -> None:
+    """Take out each line such as `X = {a, b, c}`, unless it is inside a list or the orders look like it."""
+    are_sets = [_is_set_of_alternatives(line, part.lines[-1]) for line in part.lines]
+    if not 0 < 2 * sum(are_sets) <= len(are_sets):
+        return
+    kept, depth, gap = [], 0, None
+    for line, is_set in zip(part.lines, are_sets, strict=True):
+        if is_set and not depth:
+            part.source.skip(line.number, line.text)
+            gap = Gap("titles", line.number, "a set of alternatives")
+            continue
+        if BRACKET.search(line.text):
+            depth += sum(map(line.text.count, "[({")) - sum(map(line.text.count, "])}"))
+        kept.append(line._replace(gap=gap) if gap else line)
+        gap = None
+    part.lines = kept
+
+
+def may_be_data(title: Line, row: Line) -> bool:
+    """Whether a title holds what could be an order like that of a row."""
+    return _holds_an_order(set(orders.normalised(orders.spelled_out(row.row)[-1]).words), title.words)
+
+
+def is_literal(table: Table) -> bool:
+    """Whether the rows of what looks like a table are in brackets, which are no part of a cell."""
+    return any(BRACKET.match(line.text) for line, _ in table.rows[:3]) and not headers.data_columns(table)
+
+
 def read(part: Part, hints: Hints) -> Iterator[Entry]:
     """The domains in a text that lists orders or states."""
     _drop_labels(part)
@@ -85,19 +132,19 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
 
     count = next((index for index, line in enumerate(part.lines) if begins_data(line)), len(part.lines))
     titles, lines = part.lines[:count], part.lines[count:]
-    if titles and holds_data(titles[-1].words) and (label := _LABEL.match(titles[-1].text)):
+    label = _LABEL.match(titles[-1].text) if titles else None
+    if label and (
+        holds_data(titles[-1].words) or re.fullmatch(r"\d[^\s,]*,", titles[-1].text[label.end() :])
+    ):
         part.source.skip(titles[-1].number, label[0].strip())
         titles, lines = titles[:-1], [titles[-1].retyped(titles[-1].text[label.end() :]), *lines]
     part.skip_titles(titles, holds_data)
     if not lines:
         return
-    if parts := columns.by_header(part, titles, lines):
-        for own in parts:
-            yield from _read_table(own, own.lines, hints)
-    elif any(BRACKET.search(line.text) for line in lines) and not any(line.words == END for line in lines):
+    if any(BRACKET.search(line.text) for line in lines) and not any(line.words == END for line in lines):
         yield from _read_literal(part, lines, hints, holds_data, is_data)
     else:
-        yield from _read_table(part, columns.drop_numbered_header(part, lines), hints)
+        yield from _read_lines(part, lines, hints)
 
 
 def _read_literal(
@@ -127,49 +174,38 @@ def _read_literal(
     groups = [group for group in groups if group]
     if len(groups) > 1 and all(len(group) == 1 and isinstance(group[0], Row) for group in groups):
         groups = [[group[0] for group in groups]]  # each order or state has a title of its own
-    if len(groups) == 1 and len(groups[0]) > 1 and all(isinstance(item, Row) for item in groups[0]):
-        _doubt_blank_lines(part, lines, orders.are_orders([orders.normalised(row) for row in groups[0]]))
     for group in groups:
         yield from shapes.read(
             shapes.Context(part.source, hints, part.claims), group[0] if len(group) == 1 else group
         )
 
 
-def _doubt_blank_lines(part: Part, lines: list[Line], is_one_list: bool) -> None:
-    blanks = [line for line in lines[1:] if line.after_blank]
-    if is_one_list and 0 < len(blanks) < len(lines) - 1:
-        part.source.doubt(
-            blanks[0].number - 1,
-            "a blank line does not end a domain, so all are read as one."
-            " To separate two, write `# domain 2` there",
-        )
-
-
-def _read_table(part: Part, lines: list[Line], hints: Hints) -> Iterator[Entry]:
+def _read_lines(part: Part, lines: list[Line], hints: Hints) -> Iterator[Entry]:
     source = part.source
     if (
-        hints.format == "umea"
+        hints.form == "umea"
         or source.path.name.startswith("mucds")
         or any(line.words == END for line in lines)
     ):
         yield from _read_archive(part, lines, hints)
         return
     is_numbered = len(lines) > 1 and all(len(line.words) > 1 for line in lines)
-    if is_numbered and hints.format != "columns" and columns.counts_up([line.words[0] for line in lines]):
+    if is_numbered and hints.form != "columns" and counts_up([line.words[0] for line in lines]):
         rows, rest = _rows(lines), _rows([line._replace(words=line.words[1:]) for line in lines])
         in_columns = len({len(row.words) for row in rows}) == 1 and orders.are_orders(
             orders.transposed(source, rows)
         )
         if not orders.are_orders(rows) and not in_columns and (orders.are_orders(rest) or len(lines) > 8):
-            lines = columns.without_first_column(part, lines)
+            source.leave_out("the index column")
+            lines = [line.retyped(" ".join(line.words[1:])) for line in lines]
     rows = _rows(lines)
-    if re.fullmatch(r"0(,\d+)+", lines[0].text) and columns.counts_up(lines[0].words) and len(lines) > 1:
-        source.doubt(
-            lines[0].number, f"{excerpt(lines[0].text)} is read as an order; if it is a header, delete it"
-        )
-    entries = list(shapes.read_rows(shapes.Context(source, hints, part.claims, is_bracketed=False), rows))
-    _doubt_blank_lines(part, lines, entries[0].orders is not None)
-    yield from entries
+    may_be_header = (
+        _FROM_ZERO.fullmatch(lines[0].text) and counts_up(lines[0].words) and orders.are_orders(rows)
+    )
+    if may_be_header and hints.header is None and len(lines) > 1:
+        doubt = "is read as an order; if it is a header, give --header, and else --no-header"
+        source.doubt(lines[0].number, f"{excerpt(lines[0].text)} {doubt}")
+    yield from shapes.read_rows(shapes.Context(source, hints, part.claims, is_bracketed=False), rows)
 
 
 def _rows(lines: list[Line]) -> list[Row]:

@@ -10,11 +10,25 @@ from ...model.rules import CODES
 from ..entry import Claims, Entry, Hints
 from ..forms import cdl, orders, rules_text
 from ..source import Row, Source
-from ..syntax.document import Line, words_of
+from ..syntax import names
+from ..syntax.document import Line, Part, words_of
 from ..syntax.literals import MAX_DEPTH, Pairs, too_deep
 from ..text import excerpt, whole_number
+from . import tables
+from .headers import Table
 
 _DATA_KEYS = {"rules", "orders", "domain", "domains", "state", "states", "trs", "conditions", "rankings"}
+_LABEL_KEYS = {
+    "alternatives",
+    "candidates",
+    "names",
+    "labels",
+    "axis",
+    "index",
+    "columns",
+    "counts",
+    "weights",
+}
 _RULE_KEYS = [{"triple", "rule"}, {"triplet", "rule"}, {"a", "b", "c", "rule"}, {"i", "j", "k", "rule"}]
 NO_RULE = ":"  # as CDL prints a triple that has none
 
@@ -50,9 +64,16 @@ class Tidier:
             items = value.items() if isinstance(value, dict) else value
             return Pairs((self.tidy(key, depth + 1), self.tidy(item, depth + 1)) for key, item in items)
         if isinstance(value, list | tuple | set | frozenset):
+            if all(isinstance(item, str) for item in value) and names.are_spaced(list(value)):
+                value = type(value)(map(names.joined, value))
             inner = [self.tidy(item, depth + 1) for item in value]
             is_flat = all(isinstance(item, str) for item in inner)
-            if isinstance(value, set | frozenset) and is_flat and not orders.are_compact(inner):
+            if (
+                isinstance(value, set | frozenset)
+                and is_flat
+                and len(inner) > 1
+                and not orders.are_compact(inner)
+            ):
                 raise self.source.error(0, "a set of alternatives has no order; save lists or tuples")
             return self._row(inner) if is_flat else inner
         if isinstance(value, int) and value.bit_length() > 999:
@@ -65,6 +86,7 @@ class Tidier:
             else str(value)
         )
         words = words_of(text) or [NO_RULE]
+        self.source.note_spellings(words * (isinstance(value, str) and len(self.source.spellings) < 1000))
         return words[0] if len(words) == 1 else self._row(words)
 
 
@@ -100,8 +122,40 @@ def _is_one_rule(node: Any) -> bool:
     return 1 < len(words) <= 5 + max(0, further) and (words[-1] == NO_RULE or rules_text.names_a_rule(words))
 
 
+def _without_singletons(source: Source, node: Any, is_inner: bool) -> Any:
+    """preflibtools and VoteKit give each place of an order a set of its own, to allow for ties.
+
+    At the top, such a list may as well be CDL's states for three alternatives.
+    """
+    if isinstance(node, str | Row):
+        return node
+    if isinstance(node, Pairs):
+        return Pairs(
+            (_without_singletons(source, k, True), _without_singletons(source, v, True)) for k, v in node
+        )
+    if len(node) > 1 and all(isinstance(item, Row) for item in node):
+        words, lengths = [word for item in node for word in item.words], {len(item.words) for item in node}
+        are_places = 1 in lengths and len(set(words)) == len(words) and not rules_text.names_a_rule(words)
+        if (
+            are_places
+            and (is_inner or not all(map(cdl.may_be_state, node)))
+            and not orders.are_compact(words)
+        ):
+            if lengths != {1}:
+                raise source.error(node[0].number, "this order has a tie; a domain needs strict orders")
+            return Row(node[0].number, words)
+    return [_without_singletons(source, item, True) for item in node]
+
+
 def read(context: Context, node: Any) -> Iterator[Entry]:
-    """The domains in a value. This is the one place that decides what a shape means."""
+    """The domains in a value."""
+    return _read(
+        context, node if context.hints.form == "cdl" else _without_singletons(context.source, node, False)
+    )
+
+
+def _read(context: Context, node: Any) -> Iterator[Entry]:
+    """The one place that decides what a shape means."""
     source = context.source
     if isinstance(node, str):
         node = Row(0, [node])
@@ -131,33 +185,75 @@ def read(context: Context, node: Any) -> Iterator[Entry]:
         for item in items:
             if isinstance(item, Row) and not orders.are_compact(item.words):
                 raise source.error(item.number, "this list stands among lists of lists; check the brackets")
-            yield from read(context, item)
+            yield from _read(context, item)
 
 
 def _is_scored(node: Any) -> bool:
-    is_pair = isinstance(node, list | tuple) and not isinstance(node, Row | Pairs) and len(node) == 2
-    return (
-        is_pair
-        and isinstance(node[0], Row)
-        and isinstance(node[1], str)
-        and bool(re.fullmatch(r"-?[\d.e+-]+", node[1]))
-    )
+    """Whether a value is a row with numbers: (state, score), (state, score, size) or (order, count)."""
+    if not isinstance(node, list | tuple) or isinstance(node, Row | Pairs) or len(node) not in (2, 3):
+        return False
+    numbers = [
+        item for item in node if isinstance(item, str) and re.fullmatch(r"-?([\d.e+-]+|inf|nan)", item)
+    ]
+    return len(numbers) == len(node) - 1 and any(isinstance(item, Row) for item in (node[0], node[-1]))
 
 
-def _read_scored(context: Context, pairs: list[Any]) -> Iterator[Entry]:
+def _read_scored(context: Context, items: list[Any]) -> Iterator[Entry]:
     """CDL's searches save each state with a score, and a profile has each order with its voters."""
-    context.source.leave_out("the number after each list")
-    return read_rows(context, [row for row, _ in pairs])
+    source, rows = context.source, [next(one for one in item if isinstance(one, Row)) for item in items]
+    numbers = [[one for one in item if isinstance(one, str)] for item in items]
+    source.leave_out("the number beside each list")
+    spelled = [orders.normalised(orders.spelled_out(row)[0]) for row in rows]
+    if (context.hints.form or _guess(replace(context, source=source.on_trial()), spelled)) != "cdl":
+        with_voters = [
+            row for row, own in zip(rows, numbers, strict=True) if not re.fullmatch(r"0+\.?0*", own[0])
+        ]
+        if len(with_voters) < len(rows):
+            source.leave_out("the orders with no voters")
+        if with_voters:
+            yield from read_rows(context, [order for row in with_voters for order in orders.spelled_out(row)])
+        return
+    for entry, own in zip(read_rows(context, rows), numbers, strict=True):
+        yield replace(entry, size=whole_number(own[1])) if len(own) == 2 else entry
+
+
+def _is_flat(node: Any) -> bool:
+    return isinstance(node, Row) and not orders.are_compact(node.words)
+
+
+def _with_counts(node: Any, counts: Row) -> Any:
+    """A list of orders as (order, count) pairs, if there is a count for each."""
+    fits = type(node) is list and len(node) == len(counts.words) and all(isinstance(row, Row) for row in node)
+    return [list(pair) for pair in zip(node, counts.words, strict=True)] if fits else node
 
 
 def _read_dictionary(context: Context, pairs: Pairs) -> Iterator[Entry]:
     source = context.source
-    if all(map(_is_scored, pairs)):
+    keys = [key for key, _ in pairs]
+    if (
+        all(isinstance(key, str) for key in keys)
+        and len(keys) > 1
+        and orders.are_compact(keys)
+        and all(isinstance(value, str) for _, value in pairs)
+    ):
+        pairs = Pairs(
+            (Row(at, [key]), value) for at, (key, value) in enumerate(pairs, 1)
+        )  # such as "1234": 3
+    if all(_is_scored(pair) and isinstance(pair[0], Row) for pair in pairs):
         yield from _read_scored(context, pairs)
         return
     named = [(" ".join(_words(key)).lower().replace("_", " "), value) for key, value in pairs]
     has_data_key = any(key in _DATA_KEYS for key, _ in named)
+    has_lists = any(
+        not isinstance(value, str) and not _is_flat(value) for key, value in named if key not in _LABEL_KEYS
+    )
     claims, hints, values = dict(context.claims), context.hints, []
+    if counts := next(
+        (value for key, value in named if key in ("counts", "weights") and isinstance(value, Row)), None
+    ):
+        named = [
+            (key, _with_counts(value, counts) if key not in _LABEL_KEYS else value) for key, value in named
+        ]
     for key, value in named:
         if key in ("n", "size"):
             number = whole_number(value) if isinstance(value, str) else None
@@ -167,22 +263,27 @@ def _read_dictionary(context: Context, pairs: Pairs) -> Iterator[Entry]:
             hints = cdl.with_order(source, hints, value)
         elif re.fullmatch(r"\d+( \d+)+", key) or (isinstance(value, str) and value.upper() in CODES):
             raise source.error(_number(value), f"the key {excerpt(key)} belongs to no rule and to no score")
-        elif key not in _DATA_KEYS and (isinstance(value, str) or (has_data_key and isinstance(value, Row))):
+        elif key in _LABEL_KEYS or (key not in _DATA_KEYS and isinstance(value, str)):
             source.leave_out(f"the key {excerpt(key)}")
+        elif key not in _DATA_KEYS and _is_flat(value) and (has_data_key or has_lists):
+            source.leave_out(f"the key {excerpt(key)}")
+            if len(set(value.words)) == len(value.words) > 2 and not has_data_key:
+                source.doubt(value.number, f"the key {excerpt(key)} is left out, though it could be an order")
         else:
             values.append(value)
-    if len(values) > 1 and all(
-        isinstance(value, Row) and not orders.are_compact(value.words) for value in values
-    ):
+    if len(values) > 1 and all(map(_is_flat, values)):
         values = [values]  # an order for each voter, or a state for each name
     for value in values:
-        yield from read(replace(context, claims=claims, hints=hints), value)
+        yield from _read(replace(context, claims=claims, hints=hints), value)
 
 
 def read_rows(context: Context, rows: list[Row]) -> Iterator[Entry]:
     """The domains in a table of words: orders in rows, orders in columns, or CDL states."""
+    if context.hints.is_for_a_table:
+        yield from _read_as_table(context, rows)
+        return
     source, rows = context.source, list(map(orders.normalised, rows))
-    format = context.hints.format or _guess(context, rows)
+    format = context.hints.form or _guess(context, rows)
     if format == "cdl":
         yield from cdl.entries(source, rows, context.claims, context.hints)
     elif format == "columns":
@@ -193,6 +294,15 @@ def read_rows(context: Context, rows: list[Row]) -> Iterator[Entry]:
         yield orders.entry(
             source, orders.unpadded(rows, context.claims, context.hints), context.claims, context.hints
         )
+
+
+def _read_as_table(context: Context, rows: list[Row]) -> Iterator[Entry]:
+    cells = [(Line(row.number, " ".join(row.words), row.words), row.words) for row in rows]
+    has_header = context.hints.header and len(cells) > 1
+    table = Table(cells[1:], cells[0][1], cells[0][0]) if has_header else Table(cells)
+    for part in tables.parts(Part(context.source, claims=context.claims), table, context.hints):
+        own = replace(context, hints=context.hints.for_its_rows(), claims=part.claims)
+        yield from read_rows(own, [line.row for line in part.lines])
 
 
 def _guess(context: Context, rows: list[Row]) -> str:
@@ -213,7 +323,7 @@ def _guess(context: Context, rows: list[Row]) -> str:
         if as_states and len(rows) == 1 and is_plain:
             raise source.error(first, "a CDL state or an order? Give --from cdl or orders")
         if in_columns and {tuple(row.words) for row in rows} != {tuple(column.words) for column in columns}:
-            source.doubt(first, "the rows are read as the orders; if the columns are, give --from columns")
+            source.doubt(first, "the rows are read as the orders; if the columns are, give --orders down")
         return "cdl" if as_states and not is_plain else "orders"
     if in_columns and as_states and width <= 4:
         raise source.error(first, "CDL states, or orders in columns? Give --from cdl or columns")

@@ -2,7 +2,8 @@
 
 import io
 import pickle
-from typing import Any, NoReturn
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 
@@ -13,10 +14,41 @@ from ..text import excerpt
 _NPY = b"\x93NUMPY"
 
 
+class _NumberType:
+    """Stands in for a numpy dtype, of which only the name counts."""
+
+    def __init__(self, name: object, *_: object) -> None:
+        self.name = name if name in ("f4", "f8", "i1", "i2", "i4", "i8", "u1", "u2", "u4", "u8") else None
+
+    def __setstate__(self, state: tuple[object, ...]) -> None:
+        self.name = self.name and f"{'>' if state[1] == '>' else '<'}{self.name}"
+
+
+def _number(kind: _NumberType, data: bytes) -> Any:
+    if not kind.name:
+        raise InputError("it holds a numpy value that is no number")
+    return np.frombuffer(data, str(kind.name), 1).item()
+
+
+# What a pickle asks for by these names is built as plain data, by these functions and not by its own.
+_STAND_INS: dict[str, Callable[..., Any]] = {
+    "collections.defaultdict": lambda *_: {},
+    "collections.OrderedDict": dict,
+    "collections.Counter": dict,
+    "builtins.set": frozenset,
+    "builtins.frozenset": frozenset,
+    **dict.fromkeys(("builtins.list", "builtins.int", "builtins.dict", "builtins.float"), tuple),
+    **dict.fromkeys(("numpy.core.multiarray.scalar", "numpy._core.multiarray.scalar"), _number),
+    "numpy.dtype": _NumberType,
+}
+
+
 class _DataOnly(pickle.Unpickler):
     """An unpickler that imports nothing, and so can run no code."""
 
-    def find_class(self, module: str, name: str) -> NoReturn:
+    def find_class(self, module: str, name: str) -> Callable[..., Any]:
+        if stand_in := _STAND_INS.get(f"{module.replace('__builtin__', 'builtins')}.{name}"):
+            return lambda *given: stand_in(*given)  # a new one, which the pickle cannot alter for others
         raise InputError(
             f"it asks for {excerpt(f'{module}.{name}')}, and cdmpi never runs a pickle's code."
             " Save plain lists, as trs_to_state and tolist return them"

@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -16,11 +17,25 @@ BRACKET = re.compile(r"[\[\](){}]")
 _CELL_ERROR = re.compile(r"#(N/A\b|DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)")
 _LOOK_ALIKES = {0x2212: "-", 0x2013: "-", 0x2018: "'", 0x2019: "'", 0x201C: '"', 0x201D: '"'}
 _LOOK_ALIKES |= {0x27E8: "(", 0x27E9: ")"}
-_RULED_LINE = re.compile(r"[-=+|:\s]*[-=]{3}[-=+|:\s]*")
-_NEXT_DOMAIN = re.compile(r"domain[\s,;]+(\d+):?", re.IGNORECASE)
-_CLAIM = re.compile(r"\b(n|size)[\s,;\"]*([:=])[\s,;\"]*", re.IGNORECASE)
+_RULED_LINE = re.compile(r"(?=.*[-=*_~\u2500\u2014]{3})[-=*_~\u2500\u2014+|:,;\s]*")
+_NEXT_DOMAIN = re.compile(r"domain[\s,;]+(\d+)\b:?", re.IGNORECASE)
+_OTHER_SIZE = re.compile(r"\b(sample|population|batch|beam|font|file|step|window|core|subset)[ _-]$", re.I)
+_CLAIM = re.compile(r"(?<![\w/-])(n|size)[\s,;\"]*([:=])[\s,;\"]*", re.IGNORECASE)
 # A number, perhaps in thousands, and then the end or more words.
-_CLAIMED = re.compile(r"(\d{1,3}(?:[, '_]\d{3})+|\d[\d.eE+]*?)(?=[\s,;.\"]*$|[\s,;\"]+[^\W\d]|\s+\()")
+_CLAIMED = re.compile(
+    r"(\d{1,3}(?:[, '_]\d{3})+|\d[\d.eE+]*?)(?=[\s,;.\"]*$|[\s,;:.\"]*[\s,;\"][^\W\d]|\s+[(#-]|\s*[)\]])"
+)
+
+_DATA_WORD = re.compile(r"-?\d.*|[^\W\d](N_?\w?)?")  # a number, a letter, or a rule
+_TITLE_WORD = re.compile(r"[^\W\d]{3,}.*|[^\W\d]_?\d{1,2}[:.]?")
+
+
+class Gap(NamedTuple):
+    """What stands between two lines of data, and may separate two domains."""
+
+    kind: str  # `titles`, which has comments and ruled lines too, or `blanks`
+    number: int
+    what: str
 
 
 class Line(NamedTuple):
@@ -29,7 +44,7 @@ class Line(NamedTuple):
     number: int
     text: str  # without its comment
     words: list[str]
-    after_blank: bool = False
+    gap: Gap | None = None  # what stands between it and the line before
 
     def retyped(self, text: str) -> "Line":
         return self._replace(text=text.strip(), words=words_of(text))
@@ -65,12 +80,43 @@ class Part:
             (index for index, line in enumerate(self.lines) if is_mostly(line, is_data)), len(self.lines)
         )
 
+    def holds_both(self, line: Line) -> Exception:
+        """The error for a title that has an order or a rule in it."""
+        cause = f"{excerpt(line.text)} holds both data and other words; make those a # comment"
+        return self.source.error(line.number, cause)
+
     def skip_titles(self, titles: list[Line], holds_data: Callable[[list[str]], bool]) -> None:
         for line in titles:
             if holds_data(line.words):
-                cause = f"{excerpt(line.text)} holds both data and other words; make those a # comment"
-                raise self.source.error(line.number, cause)
+                raise self.holds_both(line)
             self.source.skip(line.number, line.text)
+
+
+def _letters(word: str) -> str:
+    return "".join(sorted(word.lower()))
+
+
+def title_test(lines: list[Line]) -> Callable[[Line], bool]:
+    """A test for the titles among some lines, whatever the form of the data. A line with a slip is none."""
+    sample = lines[-200:]
+    kinds = Counter(
+        frozenset(_letters(w) for w in line.words if not _DATA_WORD.fullmatch(w)) for line in sample
+    )
+    usual = max(kinds, key=lambda kind: (kinds[kind], -len(kind)), default=frozenset[str]())
+    usual = usual if kinds[usual] > 1 else frozenset()
+
+    def is_data(word: str) -> bool:
+        own = _letters(word)
+        is_near = len(usual) == 1 and any(len(set(own) ^ set(one)) <= 2 < len(one) - 1 for one in usual)
+        return bool(_DATA_WORD.fullmatch(word)) or own in usual or is_near
+
+    def is_title(line: Line) -> bool:
+        if line.text[:1].isdigit() and line.words[-1][0].isdigit():  # a record has a third of a million such
+            return False
+        others = [word for word in line.words if not is_data(word)]
+        return 2 * len(others) >= len(line.words) and any(map(_TITLE_WORD.fullmatch, others))
+
+    return is_title
 
 
 def is_mostly(line: Line, is_data: Callable[[str], bool]) -> bool:
@@ -79,17 +125,26 @@ def is_mostly(line: Line, is_data: Callable[[str], bool]) -> bool:
 
 
 def _claims(source: Source, number: int, remark: str, is_comment: bool) -> Claims:
-    """The claims of a remark, as in `n: 4` or `n = 4, size = 9`."""
+    """The claims of a remark, as in `n: 4` or `n = 4, size = 9`. One with no number is none.
+
+    They may stand anywhere in a comment. Any other line must begin with one, and have no other number.
+    """
     claims: Claims = {}
-    for key in _CLAIM.finditer(remark) if _CLAIM.match(remark) else ():
+    for key in _CLAIM.finditer(remark) if is_comment or _CLAIM.match(remark) else ():
+        if _OTHER_SIZE.search(remark, 0, key.start()):
+            continue
         stated = _CLAIMED.match(remark, key.end())
-        value = whole_number(re.sub(r"[, '_]", "", stated[1])) if stated else None
-        if value is not None:
-            claims[key[1].lower()] = value, number
-        elif is_comment and (key[2] == ":" or re.search(r"\d", remark[key.end() :])):
-            raise source.error(number, f"cannot check {excerpt(remark)}: `{key[1]}` must be one whole number")
+        if (value := whole_number(re.sub(r"[, '_]", "", stated[1])) if stated else None) is not None:
+            if claims.setdefault(key[1].lower(), (value, number))[0] != value:
+                source.doubt(number, f"{excerpt(remark)} gives `{key[1]}` twice, so nothing in it is checked")
+                return {}
+        elif is_comment and re.match(r"[^,;=:]*\d", remark[key.end() :]):
+            cause = f"cannot check {excerpt(remark)}: `{key[1]}` must be one whole number"
+            if _CLAIM.match(remark) and remark[key.end()].isdigit():
+                raise source.error(number, cause)
+            source.doubt(number, cause)
     if not is_comment and re.search(r"\d", re.sub(_CLAIM.pattern + _CLAIMED.pattern, "", remark, flags=re.I)):
-        return {}  # it has other numbers too, so it is a title or data
+        return {}
     return claims
 
 
@@ -99,6 +154,8 @@ def _note(parts: list[Part], number: int, remark: str, is_comment: bool) -> bool
     if _NEXT_DOMAIN.fullmatch(remark):
         parts.append(Part(part.source, number))
         return True
+    if is_comment and part.lines and _NEXT_DOMAIN.match(remark):  # with more words
+        parts.append(part := Part(part.source, number))
     claims = _claims(part.source, number, remark, is_comment)
     for key, claim in claims.items():
         if key in part.claims and part.lines and part.claims[key][1] < part.lines[0].number:
@@ -120,22 +177,28 @@ def _text(source: Source, data: bytes) -> str:
 
 def parts_of(source: Source, data: bytes) -> list[Part]:
     """The parts of a text file, from its bytes."""
-    parts, after_blank = [Part(source)], False
+    parts, gap = [Part(source)], None
     for number, whole in enumerate(_text(source, data).split("\n"), 1):
         text, is_commented, comment = whole.partition("#")
         if is_commented and (failed := _CELL_ERROR.search(whole)):  # it would pass for a comment
             raise source.error(number, f"holds the spreadsheet error {failed[0]}")
         for row in text.split(latex.ROW_END):
             row, words = row.strip(), words_of(row)
-            is_remark = not row[:1].isdigit() and (
-                _RULED_LINE.fullmatch(row) or _note(parts, number, row, False)
-            )
-            if (words or BRACKET.search(row)) and not is_remark:
-                parts[-1].lines.append(Line(number, row, words, after_blank))
-                after_blank = False
-            elif not words and not is_commented and latex.ROW_END not in text:
-                after_blank = True
-        if is_commented and not _note(parts, number, comment := comment.strip(" \t,;\"'#"), True):
+            if not row[:1].isdigit() and _RULED_LINE.fullmatch(row):
+                gap = Gap("titles", number, "a ruled line")
+            elif not row[:1].isdigit() and _note(parts, number, row, False):
+                gap = Gap("titles", number, "a remark")
+            elif words or BRACKET.search(row):
+                parts[-1].lines.append(Line(number, row, words, gap))
+                gap = None
+            elif latex.ROW_END not in text:
+                gap = (
+                    Gap("titles", number, "a comment")
+                    if is_commented
+                    else gap or Gap("blanks", number, "a blank line")
+                )
+        if is_commented:
+            _note(parts, number, comment := comment.strip(" \t,;\"'#"), True)
             parts[-1].comments.append((number, comment))
     return _share_preamble(parts)
 

@@ -3,24 +3,31 @@
 import re
 
 ROW_END = "\x1e"
-_SIGN = re.compile(r"\\(\\|[{}]|[a-z]{3})|&.*&|\$.*\$")
+_SIGN = re.compile(r"\\(\\|[{}]|[a-z]{3})|(?<!,)&.*&|\$.*\$")
+_RULE = f"{ROW_END}---{ROW_END}"
+_BRACKET_OF_ARRAY = re.compile(
+    r"\\left\s*(?:\\?[^\s\\\w])(?=\s*\\begin)|(?<=\\end\{array\})(\s*)\\right\s*\\?[^\s\\\w]"
+)
 _GROUP = r"\{(?:[^{}]|\{[^{}]*\})*\}"
 _REPLACEMENTS = [
     (r"(?<!\\)%", "#"),
     (r"\\\\(\[[^\]]*\])?|\\(cr|tabularnewline)\b", ROW_END),
-    (rf"\\begin\{{(array|tabular|longtable|supertabular)\}}(\[\w*\])?{_GROUP}", ROW_END),
-    (r"\\(begin|end)\{[\w*]+\}(\[[\w!]*\])?", ROW_END),
+    (rf"\\begin\{{(array|tabular|longtable|supertabular)\}}(\[\w*\])?{_GROUP}", _RULE),
+    (r"\\(begin|end)\{[\w*]+\}(\[[\w!]*\])?", _RULE),
     (rf"\\(label|cline|cmidrule){_GROUP}|\\[\[\]()]|\$|\\(left|right|[bB]ig+[lr]?)(?![a-z])\.?", ""),
-    (r"\\(hline|toprule|midrule|bottomrule|centering|small|footnotesize|displaystyle)\b", ""),
+    (r"\\(hline|toprule|midrule|bottomrule)\b", _RULE),
+    (r"\\(centering|small|footnotesize|scriptsize|tiny|displaystyle)\b", ""),
     (
         r"\\(?:math(?:rm|bf|it|cal|tt|sf)|text(?:rm|bf|it|tt)?|operatorname|mbox|emph|bm)\s*\{([^{}]*)\}",
         r"\1",
     ),
+    (r"\\caption\*?(?:\[[^\]]*\])?\{(.*)\}\s*$", r"# \1"),
     (r"\\caption\b", "caption "),
     (r"\\succ(?![a-z])(_\w)?", ">"),
     (r"\\[,;:! ]|~|\\q?quad\b", " "),
     (r"N\s*_\s*\{\s*\\\{([^{}]*)\\\}\s*\}", r"N{\1}"),
-    (r"_\{(\w+)\}(?=\s*=)", r"_\1"),
+    (r"(?:[_^](?:\{[^{}]*\}|[\w*]))+(?=\s*(?:\([\w, ]*\))?\s*:?=)", ""),  # of a domain's name
+    (r"(?<![A-Z])_(?:\{(\d+)\}|(\d+))", r"_\1\2 "),  # of an alternative's
     (r"\\([{}])", r"\1"),
     (r"&", "\t"),
 ]
@@ -36,6 +43,7 @@ def plain(text: str) -> str:
 
     Lines keep their numbers; ROW_END separates the rows on one line, and tabs their cells.
     """
+    text = _BRACKET_OF_ARRAY.sub(r"\1", text)
     for pattern, replacement in _REPLACEMENTS:
         text = "\n".join(re.sub(pattern, replacement, line) for line in text.split("\n"))
     return text

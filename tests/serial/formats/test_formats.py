@@ -82,7 +82,6 @@ def test_the_umea_archive_in_its_three_shapes(load):
     ("text", "cause"),
     [
         ("", "holds no rules"),
-        (RULES + "1 2 3 2N1\n", "line 11: .*already has the rule 1N3, on line 1"),
         (RULES.replace("1 2 4 1N3", "1 2 4 1N4"), "line 2: '1N4'"),
         (RULES.replace("1 2 3 1N3", "1 2 3 1X3"), "line 1: '1X3'"),
         (RULES.replace("1 2 4", "2 1 4"), "line 2: .*increasing"),

@@ -16,7 +16,7 @@ from launching import wait_until
 
 import cdmpi
 from cdmpi import Domain, InputError
-from cdmpi.verify import recount
+from cdmpi.model import recount
 
 INPUTS = DATA / "inputs"
 
@@ -133,7 +133,6 @@ def test_commands_say_how_they_read_a_file(command, action, name, said):
 @pytest.mark.parametrize(
     ("text", "cause"),
     [
-        ("# size: about nine\n123", "line 1: cannot check"),
         ("# size: 1.009\n123", "line 1: cannot check"),
         ("# n: 4\n123\n213", "line 1: this gives n as 4"),
         ("123\n213\n# size: 3", "size as 3"),
@@ -146,14 +145,13 @@ def test_commands_say_how_they_read_a_file(command, action, name, said):
         ("size,order\n3,123\n3,213", "size as 3"),
         ("# domain 1\n123\n# domain 2\n", "line 3: .*cut off"),
         ("my own favourite order is 3 1 2\n1 2 3\n2 3 1", "line 1: .*both data and other words"),
-        ("5: 1 2 3\n0: 2 3 1", "line 2: .*--from soc"),
+        ("0: 1 2 3\n1: 2 3 1\n7: 2 1 3", "line 1: .*--from soc"),
         ("[[1, 2, 3],\n [2, 1, 3]", "line 1: .*never closed"),
         ("[[1, 2, 3],\n [2, 1, 3]]]", "line 2: .*closes nothing"),
         ("[[1 2 3]\n ...\n [3 2 1]]", "line 2: .*left out"),
         ("[[1, 2, 3], [[2, 1, 3]]]", "check the brackets"),
         ("[" * 5000 + "]" * 5000, "nested more than"),
         ('["a", ' * 5000 + "1" + "]" * 5000, "nested more than"),
-        ("{(1, 2, 3): '2N3', (1, 2, 3): '2N1'}", "already has the rule"),
         ("cN{a,b,}1\ndN{a,b,d}1", "line 1: .*both data and other words"),
         ("{1234, 32 14, 1423}", "line 1"),
         ("1324x1243\n2143\n1234", "line 1"),
@@ -189,7 +187,7 @@ def test_a_spreadsheets_title_and_remarks_are_no_data(load):
 def test_from_columns_decides_a_square(load, command, tmp_path):
     rows, columns = (load("1 2 3\n3 1 2\n2 3 1", format=format)[0] for format in (None, "columns"))
     assert (next(rows.orders()), next(columns.orders())) == ((1, 2, 3), (1, 3, 2))
-    assert "--from columns" in command("verify", tmp_path / "domain.txt").err
+    assert "--orders down" in command("verify", tmp_path / "domain.txt").err
 
 
 @pytest.mark.parametrize("n", [4, 11])

@@ -16,7 +16,7 @@ import cdmpi
 from cdmpi import Domain, InputError, LimitError, OrderList
 from cdmpi.constructions import products, schemes
 from cdmpi.model.defining_rules import defining_rules
-from cdmpi.verify.recount import count_orders
+from cdmpi.model.recount import count_orders
 
 
 def random_domains(seed, count, sizes=(3, 4, 5, 6)):

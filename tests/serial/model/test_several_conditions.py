@@ -62,7 +62,7 @@ def test_each_form_of_rules_may_have_several(load, form, caplog):
 
 def test_a_second_rule_far_from_the_first_is_doubted(load, caplog):
     [domain] = load("".join(f"{a} {b} {c} {rule}\n" for rule in ("1N3", "3N1") for a, b, c in BOTH))
-    assert domain.size == 5 and caplog.text.count("line 5: the triple 1 2 3 has a second rule") == 1
+    assert domain.size == 5 and caplog.text.count("line 5: this triple has a second rule") == 1
 
 
 def test_verify_checks_each(command, tmp_path):

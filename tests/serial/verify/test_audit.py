@@ -12,7 +12,7 @@ from helpers import ROOT
 
 import cdmpi
 from cdmpi.formats.forms import rules_text
-from cdmpi.verify.recount import needs_never_middle
+from cdmpi.model.recount import needs_never_middle
 from cdmpi.verify.small_domains import SmallDomain
 
 SEARCHES = {

@@ -7,6 +7,7 @@ know in how many ways each S can be reached.
 
 from collections.abc import Sequence
 from itertools import combinations
+from operator import lt
 
 from ..errors import LimitError
 
@@ -79,9 +80,11 @@ def has_maximum_width(n: int, *rows: Sequence[int]) -> bool:
 
 def cyclic_triple(n: int, orders: Sequence[Sequence[int]]) -> tuple[int, int, int] | None:
     """A triple of 1..n on which the orders obey no never condition, if there is one."""
-    places = [{x: place for place, x in enumerate(order)} for order in orders]
-    for a, b, c in combinations(range(1, n + 1), 3):
-        rankings = {tuple(sorted((a, b, c), key=place.__getitem__)) for place in places}
-        if len({pair for ranking in rankings for pair in enumerate(ranking)}) == 9:
-            return a, b, c
+    places = [bytes(order.index(x) for order in orders) for x in range(1, n + 1)]
+    # For each pair, the orders that have it this way round: an integer with a byte for each.
+    before = [[int.from_bytes(bytes(map(lt, a, b))) for b in places] for a in places]
+    for a, b, c in combinations(range(n), 3):
+        for cycle in (((a, b, c), (b, c, a), (c, a, b)), ((c, b, a), (b, a, c), (a, c, b))):
+            if all(before[x][y] & before[y][z] for x, y, z in cycle):
+                return a + 1, b + 1, c + 1
     return None

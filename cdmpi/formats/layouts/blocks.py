@@ -1,0 +1,147 @@
+"""Whether titles, ruled lines, blank lines, lines or columns separate domains.
+
+They do if `--split` says so, or if the text leaves no choice: it cannot be read as one, or the blocks list
+the same order or triple again. Otherwise they are named in a warning. No cycle is ever taken as evidence.
+"""
+
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import replace
+from itertools import pairwise, zip_longest
+
+from ...errors import InputError, LimitError
+from ...model.rules import triples
+from ..entry import Entry, Hints
+from ..forms.orders import are_compact
+from ..syntax.document import Gap, Line, Part, title_test
+from . import headers
+
+Reader = Callable[[Part, Hints], Iterator[Entry]]
+
+
+class _Text:
+    """The lines of a part: the titles on top, and then the data, with each later title as a gap."""
+
+    def __init__(self, part: Part) -> None:
+        is_title = title_test(part.lines)
+        self.part, self.is_title = part, [is_title(line) for line in part.lines]
+        self.first = self.is_title.index(False) if False in self.is_title else len(part.lines)
+        self.end = (
+            len(part.lines) - self.is_title[::-1].index(False) if False in self.is_title else self.first
+        )
+
+    def gap(self, at: int) -> Gap | None:
+        line = self.part.lines[at]
+        return Gap("titles", line.number, "a title") if self.is_title[at] else line.gap
+
+    def cuts(self, kind: str) -> list[int]:
+        """The lines at which a block begins, after a gap of this kind."""
+        ends = [at + 1 for at in range(self.first, self.end - 1) if not self.is_title[at]]
+        return [at for at in ends if (gap := self.gap(at)) and gap.kind == kind]
+
+    def at_gaps(self, kind: str) -> list[list[Line]]:
+        """A block that has no title of its own gets those on top, one of which may be a header."""
+        lines, edges = self.part.lines, [0, *self.cuts(kind), len(self.part.lines)]
+        return [
+            lines[: self.first * (a > 0 and not self.is_title[a])] + lines[a:b] for a, b in pairwise(edges)
+        ]
+
+    def blocks(self, kind: str) -> list[list[Line]]:
+        titles, data = self.part.lines[: self.first], self.part.lines[self.first :]
+        if kind == "lines":
+            return [titles * (at == 0) + [line] for at, line in enumerate(data)]
+        if kind != "columns":
+            return self.at_gaps(kind)
+        for line in titles:
+            self.part.source.skip(line.number, line.text)
+        delimiter = headers.delimiter_of(data[0]) if data else None
+        rows = [[line.retyped(cell) for cell in headers.cells_of(line, delimiter)] for line in data]
+        return [[cell for cell in column if cell and cell.words] for column in zip_longest(*rows)]
+
+    def kinds(self) -> Iterator[str]:
+        """The structure that might separate domains. What stands between every two lines is only a style."""
+        data = self.is_title.count(False)
+        yield from (kind for kind in ("titles", "blanks") if 0 < len(self.cuts(kind)) < data - 1)
+        if data > 1 and len(words := self.part.lines[self.first].words) > 1 and are_compact(words):
+            yield from ("lines", "columns")
+
+    def without_titles(self, start: int) -> Part:
+        """The part without the titles from some line on."""
+        for at in range(start, len(self.is_title)):
+            if self.is_title[at]:
+                self.part.source.skip(self.part.lines[at].number, self.part.lines[at].text)
+        lines = [line for at, line in enumerate(self.part.lines) if at < start or not self.is_title[at]]
+        return replace(self.part, lines=lines)
+
+
+def _read_blocks(part: Part, blocks: list[list[Line]], hints: Hints, read: Reader) -> list[Entry]:
+    """A claim is about the block that it stands in or above."""
+    entries: list[Entry] = []
+    start = 0
+    for block in filter(None, blocks):
+        end = block[-1].number if block is not blocks[-1] else 1 << 62
+        claims = {key: claim for key, claim in part.claims.items() if start < claim[1] <= end}
+        entries += read(replace(part, claims=claims, lines=list(block)), hints)
+        start = end
+    return entries
+
+
+def _members(entry: Entry) -> list[Hashable]:
+    if entry.orders is not None:
+        return list(map(bytes, entry.orders))
+    return [triple for triple, code in zip(triples(entry.n), entry.row, strict=True) if code]
+
+
+def _lists_again(entries: list[Entry]) -> bool:
+    """Whether some order or triple is in two blocks. A list of voters repeats within one block too."""
+    members = list(map(_members, entries))
+    is_each_a_set = all(len(set(own)) == len(own) for own in members)
+    return is_each_a_set and len(set().union(*members)) < sum(map(len, members))
+
+
+def _attempt(part: Part, reading: Callable[[Part], list[Entry]]) -> list[Entry]:
+    try:
+        return reading(replace(part, source=part.source.on_trial(), lines=list(part.lines)))
+    except LimitError:
+        raise
+    except InputError:
+        return []
+
+
+def _guess(text: _Text, hints: Hints, read: Reader) -> str | None:
+    """The structure that separates the domains of a part, if any must."""
+    whole, part = None, text.part
+    for kind in text.kinds():
+        apart = _attempt(part, lambda own: _read_blocks(own, _Text(own).blocks(kind), hints, read))  # noqa: B023
+        whole = _attempt(part, lambda own: list(read(own, hints))) if whole is None and apart else whole
+        if len(apart) <= len(whole or ()):
+            continue
+        is_gap, least = kind in ("titles", "blanks"), min(len(_members(entry)) for entry in apart)
+        gap = text.gap(text.cuts(kind)[0]) if is_gap else None
+        if (not whole and is_gap and least > 1) or _lists_again(apart):
+            if not is_gap:
+                doubt = (
+                    f"each of the {kind} is read as a domain, since some order is in two; see --split none"
+                )
+                part.source.doubt(part.lines[text.first].number, doubt)
+            return kind
+        are_whole_rules = whole and whole[0].orders is None and 0 not in whole[0].row
+        if whole and gap and not are_whole_rules:
+            advice = f"To separate them, give --split {kind} or write `# domain 2` there; else --split none"
+            part.source.doubt(
+                gap.number, f"{gap.what} does not end a domain, so all is read as one. {advice}"
+            )
+    return None
+
+
+def read_part(part: Part, hints: Hints, read: Reader) -> list[Entry]:
+    """The domains of a part, with each block read in the given way."""
+    text = _Text(part)
+    has_caption = 0 < len(part.lines) - text.end <= text.end - text.first
+    if has_caption and not _attempt(part, lambda own: list(read(own, hints))):
+        text = _Text(part := text.without_titles(text.end))
+    kind = hints.split or _guess(text, hints, read)
+    if kind in (None, "none"):
+        return list(read(text.without_titles(text.first) if kind else part, hints))
+    if not hints.split and kind in ("titles", "blanks"):  # a block may have gaps of the other kind
+        return _read_blocks(part, text.blocks(kind), hints, lambda own, _: iter(read_part(own, hints, read)))
+    return _read_blocks(part, text.blocks(str(kind)), hints, read)

@@ -1,0 +1,55 @@
+"""The ways in which pandas writes a table as JSON, and Python as dictionaries."""
+
+from typing import Any
+
+from ..source import Row
+from ..syntax.document import Line
+from ..syntax.literals import Pairs
+from ..syntax.numbering import counts_up
+from .headers import Table
+
+_OF_WHOLE_DOMAINS = {"rules", "orders", "domains", "states", "trs", "conditions", "rankings"}
+
+
+def _cell(value: Any) -> str | None:
+    """A word, or the words of one order; None for anything larger."""
+    return value if isinstance(value, str) else " ".join(value.words) if isinstance(value, Row) else None
+
+
+def _records(items: Any) -> tuple[list[str], list[list[str]]] | None:
+    """The keys and the cells of dictionaries that all have the same keys."""
+    if len(items) < 2 or not all(isinstance(item, Pairs) for item in items):
+        return None
+    keys = [[_cell(key) for key, _ in item] for item in items]
+    rows = [[_cell(value) for _, value in item] for item in items]
+    if any(own != keys[0] for own in keys) or any(None in row for row in (keys[0], *rows)) or not keys[0]:
+        return None
+    return list(map(str, keys[0])), [list(map(str, row)) for row in rows]
+
+
+def _grid(value: Any) -> tuple[list[str], list[list[str]]] | None:
+    if not isinstance(value, Pairs):
+        return _records(value) if type(value) is list else None
+    own = {_cell(key): item for key, item in value}
+    if own.keys() == {"schema", "data"}:
+        return _records(own["data"])
+    if {"columns", "data"} <= own.keys() <= {"columns", "data", "index"}:
+        names, *rows = (
+            row.words if isinstance(row, Row) else [str(_cell(cell)) for cell in row]
+            for row in (own["columns"], *own["data"])
+        )
+        return names, rows
+    if not (grid := _records(list(own.values()))):
+        return None
+    (inner, rows), outer = grid, list(map(str, own))
+    is_by_column = all(map(str.isdigit, inner)) and not counts_up(outer)
+    return (outer, [list(row) for row in zip(*rows, strict=True)]) if is_by_column else grid
+
+
+def table_of(value: Any) -> Table | None:
+    """The table that a tidied value is, if it is one."""
+    if not (grid := _grid(value)) or not grid[1] or _OF_WHOLE_DOMAINS & {name.lower() for name in grid[0]}:
+        return None
+    names, rows = grid
+    lines = [(Line(number, " ".join(cells), cells), cells) for number, cells in enumerate(rows, 1)]
+    return Table(lines, names, Line(0, " ".join(names), names))

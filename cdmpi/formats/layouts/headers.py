@@ -1,0 +1,161 @@
+"""Finding a table's header, and what its names say of the columns."""
+
+import csv
+import re
+from dataclasses import dataclass, field
+
+from ..entry import Hints
+from ..syntax.document import BRACKET, Line, Part, title_test
+from ..syntax.numbering import counts_up
+from ..text import whole_number
+
+INDEX = {"", "index", "idx", "id", "row", "no", "no.", "nr", "number", "unnamed: 0", "voter"}
+PLACE = {"rank", "place", "position", "pos"}  # an index too, where the orders run down
+COUNT = {"count", "counts", "voters", "weight", "multiplicity", "frequency", "freq", "votes"}
+DOMAIN = {"domain", "name", "id", "label", "group", "profile", "class", "cd", "scheme", "domain id"}
+RULE = {"rule", "rules", "condition", "conditions", "never condition", "never", "law"}
+_ORDER = {"order", "orders", "ranking", "preference", "permutation", "vote", "ballot", "state"}
+_ORDINALS = ["first", "second", "third", "fourth", "fifth", "sixth", "seventh", "eighth", "ninth", "tenth"]
+_NEAREST = 6  # a header is fewer lines than this above its rows
+
+
+@dataclass
+class Table:
+    """Rows of cells. `names` has one for each column, or none if there is no header."""
+
+    rows: list[tuple[Line, list[str]]]
+    names: list[str] = field(default_factory=list)
+    header: Line | None = None
+
+    @property
+    def keys(self) -> list[str]:
+        """The names, in the spelling of this module's lists."""
+        return [name.lower().replace("_", " ") for name in self.names]
+
+    def column(self, at: int) -> list[str]:
+        return [cells[at] for _, cells in self.rows]
+
+
+def cells_of(line: Line, delimiter: str | None) -> list[str]:
+    """The cells of a line; with no delimiter, its words."""
+    if delimiter is None:
+        return line.words
+    text = line.text.strip("|") if delimiter == "|" else line.text
+    try:
+        return [cell.strip() for cell in next(csv.reader([text], delimiter=delimiter, skipinitialspace=True))]
+    except (csv.Error, StopIteration):
+        return []
+
+
+def delimiter_of(line: Line) -> str | None:
+    """What stands between the cells of a line, if not only spaces."""
+    unquoted = re.sub(r'"[^"]*"', "", line.text)
+    return next((mark for mark in "\t;|," if mark in unquoted), None)
+
+
+def _under(header: Line, lines: list[Line]) -> Table | None:
+    """The table, if this line fits the next as its header. It may lack the name of an index."""
+    delimiter = delimiter_of(header)
+    names, first = cells_of(header, delimiter), cells_of(lines[0], delimiter)
+    while len(names) > len(first) and not names[-1]:
+        names.pop()
+    names = [""] * (len(first) == len(names) + 1 and (first[0].isdigit() or delimiter == "\t")) + names
+    unnamed = sum(bool(cell) and not name for name, cell in zip(names, first, strict=False))
+    if len(names) != len(first) or unnamed > 1:  # a spreadsheet gives a title empty cells
+        return None
+    return Table([(line, cells_of(line, delimiter)) for line in lines], names, header)
+
+
+def _place(key: str, has_rule: bool) -> int | None:
+    """Where a column stands among those of the data, if its name says."""
+    if key in RULE:
+        return 1 << 30
+    if key.partition(" ")[0] in _ORDINALS:
+        return _ORDINALS.index(key.partition(" ")[0])
+    if digits := re.fullmatch(r"\D*(\d{1,6})\D*", key):
+        return int(digits[1])
+    if key in _ORDER or (has_rule and key.startswith("tripl")):
+        return 0
+    return ord(key) if has_rule and len(key) == 1 else None
+
+
+def labels(table: Table) -> list[int]:
+    """The columns whose names say that they hold no data."""
+    keys = table.keys
+    claims = {"size"} if "m" in keys else {"size", "n"}  # after m, n is a name
+    known = INDEX | PLACE | COUNT | DOMAIN | claims
+    return [at for at, key in enumerate(keys) if key in known]
+
+
+def data_columns(table: Table) -> list[int] | None:
+    """The columns that the names show to be data, in their order; None if the names do not tell."""
+    keys, others = table.keys, labels(table)
+    has_rule, first = bool(RULE & set(keys)), table.rows[0][1]
+    rest = [at for at in range(len(keys)) if at not in others]
+    places = {at: place for at in rest if (place := _place(keys[at], has_rule)) is not None}
+    if not places or len(set(places.values())) < len(places):
+        return None
+    # Beside a whole order or rule any column is a remark. Beside parts of one, it may be a part too.
+    is_whole = bool(_ORDER & set(keys)) or (has_rule and len(places) in (2, 4))
+    is_numeric = any(re.search(r"\d", first[at]) for at in places)
+    doubtful = [at for at in rest if at not in places and (first[at][:1].isdigit() or not is_numeric)]
+    return sorted(places, key=places.__getitem__) if is_whole or not doubtful else None
+
+
+def _is_numbered_header(header: Line, rows: list[Line]) -> bool:
+    """pandas names its columns 0, 1, 2, ... That is no order if the rows have an index, or no 0."""
+    if not rows or len(header.words) < 2 or not counts_up(header.words):
+        return False
+    if all(len(line.words) == len(header.words) + 1 for line in rows):
+        index = [line.words[0] for line in rows]
+        return (
+            all(map(str.isdigit, index))
+            and len(set(index)) == len(index)
+            and (header.words[0] == "0" or len(rows) > 2)
+        )
+    is_foreign = 0 not in (numbers := list(map(whole_number, rows[0].words))) or None in numbers
+    return (
+        whole_number(header.words[0]) == 0
+        and is_foreign
+        and all(len(row.words) == len(header.words) for row in rows)
+    )
+
+
+def find(part: Part, hints: Hints) -> tuple[list[Line], Table | None]:
+    """The titles of a text, and its table. That is None if it has no header and no hint speaks of one."""
+    lines, is_title = part.lines, title_test(part.lines)
+    count = next((at for at, line in enumerate(lines) if not is_title(line)), len(lines))
+    fitting = [
+        (at, table)
+        for at in (() if hints.header is False else range(min(count + 1, len(lines) - 1))[:-_NEAREST:-1])
+        if (table := _under(lines[at], lines[max(count, at + 1) :] or lines[at + 1 :]))
+        and _is_header(table, at < count, hints, lines[at + 1 :])
+    ]
+    if fitting:  # the nearest to the data, unless a title above it names the columns
+        at, table = next((own for own in fitting if own[0] < count and data_columns(own[1])), fitting[0])
+        return lines[:at] + lines[at + 1 : count], table
+    if hints.header and lines:
+        raise part.source.error(lines[0].number, "--header was given, but no line fits the rows as one")
+    if not hints.is_for_a_table or count == len(lines):
+        return [], None
+    delimiter = delimiter_of(lines[count])
+    return lines[:count], Table([(line, cells_of(line, delimiter)) for line in lines[count:]])
+
+
+def _is_header(table: Table, is_title: bool, hints: Hints, rows: list[Line]) -> bool:
+    assert table.header is not None
+    if len(table.names) < 2 and not hints.header:
+        return False
+    is_delimited = delimiter_of(table.header) is not None
+    if is_title:
+        return is_delimited or bool(hints.header or hints.is_for_a_table) or data_columns(table) is not None
+    if BRACKET.search(table.header.text):
+        return False
+    is_named = not any(word[0].isdigit() for word in table.header.words)
+    over_numbers = is_named and all(word[0].isdigit() or word[0] == "-" for word in rows[0].words[1:])
+    has_rule = is_named and bool(RULE & set(table.keys))
+    return (
+        bool(hints.header)
+        or _is_numbered_header(table.header, rows)
+        or (is_delimited and (over_numbers or has_rule))
+    )

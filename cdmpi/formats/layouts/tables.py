@@ -1,0 +1,147 @@
+"""From a table to plain lines of data: which columns, which rows belong together, and what a cell means.
+
+Each of those is settled by its hint, or else by the names in the header.
+"""
+
+import re
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import pairwise
+from math import isnan
+
+from ..entry import Hints
+from ..source import Source
+from ..syntax import names as spaced
+from ..syntax.document import Line, Part, words_of
+from ..text import excerpt, whole_number
+from . import headers
+from .headers import Table
+
+_TIE = re.compile(r"\{[^{}]*[^\s{},][^{}]*,[^{}]*[^\s{},][^{}]*\}")
+
+
+def _resolve(source: Source, table: Table, wanted: str) -> list[int]:
+    """The columns that a name, a number or a range stands for."""
+    width, span = len(table.rows[0][1]), re.fullmatch(r"(\d{1,6})(-(\d{1,6})?)?", wanted.strip())
+    if span and 1 <= (low := int(span[1])) <= (high := int(span[3] or (width if span[2] else low))) <= width:
+        return list(range(low - 1, high))
+    if not span and (key := wanted.strip().lower().replace("_", " ")) in table.keys:
+        return [table.keys.index(key)]
+    known = f", which are {', '.join(map(excerpt, table.names[:12]))}" if table.names else ""
+    raise source.error(table.rows[0][0].number, f"{excerpt(wanted)} is none of the {width} columns{known}")
+
+
+def _data_columns(source: Source, table: Table, hints: Hints) -> list[int]:
+    if hints.columns:
+        return [at for wanted in hints.columns for at in _resolve(source, table, wanted)]
+    others = headers.labels(table) + (
+        _resolve(source, table, hints.domain_column) if hints.domain_column else []
+    )
+    rest = [at for at in range(len(table.rows[0][1])) if at not in others]
+    if not table.header or hints.cells in ("ranks", "scores"):
+        return rest
+    if named := headers.data_columns(table):
+        return [at for at in named if at not in others]
+    if len(rest) > 2 and not hints.cells and all(table.rows[0][1][at].isdigit() for at in rest):
+        doubt = "the cells are read as alternatives. If they rank these columns, give --cells ranks or scores"
+        source.doubt(table.header.number, doubt)
+    return rest
+
+
+def _domain_column(source: Source, table: Table, hints: Hints, data: list[int]) -> int | None:
+    """A column that changes between runs of rows either separates domains, or is named in a warning."""
+    if hints.domain_column:
+        return _resolve(source, table, hints.domain_column)[0]
+    keys = table.keys
+    changing = [
+        at
+        for at, key in enumerate(keys)
+        if at not in data and key not in headers.COUNT and 1 < len(set(table.column(at))) < len(table.rows)
+    ]
+    if hints.split == "none":
+        return None
+    if "domain" in keys and keys.index("domain") not in data:
+        return keys.index("domain")
+    for at in changing:
+        if keys[at] in headers.DOMAIN and min(Counter(table.column(at)).values()) > 1:
+            return at
+    for at in changing[:1]:
+        name, number = table.names[at] or str(at + 1), table.header.number if table.header else 0
+        advice = f"If it separates domains, give --domain-column {excerpt(name)}; else --split none"
+        source.doubt(number, f"the column {excerpt(name)} changes, but all rows are read as one. {advice}")
+    return None
+
+
+def _has_voters(source: Source, table: Table, line: Line, cells: list[str], data: list[int]) -> bool:
+    for at, key in enumerate(table.keys):
+        if key in headers.COUNT and at not in data and re.fullmatch(r"0+([.,]0*)?", cells[at]):
+            source.skip(line.number, "an order with no voters")
+            return False
+    return True
+
+
+def _by_values(source: Source, line: Line, cells: list[str], names: list[str], best_is_least: bool) -> Line:
+    """The order of some alternatives, by a rank or a score for each."""
+    try:
+        values = [float(cell.replace(",", ".")) for cell in cells]
+    except ValueError:
+        values = [float("nan")]
+    if any(map(isnan, values)):
+        raise source.error(line.number, f"expected a number for each alternative: {excerpt(' '.join(cells))}")
+    ranked = sorted(zip(values, names, strict=True), reverse=not best_is_least)
+    for (value, one), (following, other) in pairwise(ranked):
+        if value == following:
+            raise source.error(
+                line.number, f"{excerpt(one)} and {excerpt(other)} tie; a domain needs strict orders"
+            )
+    return line.retyped(" ".join(name for _, name in ranked))
+
+
+def _lines(source: Source, table: Table, data: list[int], hints: Hints) -> Iterator[Line]:
+    """One for each order, rule or state, or for each row of orders that run down."""
+    rows = [(line, [cells[at] for at in data]) for line, cells in table.rows]
+    if hints.cells not in ("ranks", "scores"):
+        for line, cells in rows:
+            if any(_TIE.search(cell) and (len(cells) > 2 or cell.count("{") > 1) for cell in cells):
+                raise source.error(line.number, "this order has a tie; a domain needs strict orders")
+            yield line._replace(text=" ".join(words := words_of(" ".join(cells))), words=words, gap=None)
+        return
+    names = [table.names[at] for at in data] if table.names else []
+    if hints.form == "columns":
+        names = table.column(0) if 0 not in data and len(set(table.column(0))) == len(rows) else []
+        rows = [(rows[0][0], list(column)) for column in zip(*(cells for _, cells in rows), strict=True)]
+    names = list(map(spaced.joined, names)) or [str(x) for x in range(1, len(rows[0][1]) + 1)]
+    source.note_spellings(names)
+    yield from (_by_values(source, line, cells, names, hints.cells == "ranks") for line, cells in rows)
+
+
+def parts(part: Part, table: Table, hints: Hints) -> list[Part]:
+    """A part for each domain in a table, with its data alone and with what its columns claim."""
+    source, width = part.source, len(table.names or table.rows[0][1])
+    for line, cells in table.rows:
+        if len(cells) != width:
+            where = "the header" if table.header else "the first"
+            raise source.error(line.number, f"this row has {len(cells)} cells, but {where} has {width}")
+    data = _data_columns(source, table, hints)
+    split = _domain_column(source, table, hints, data)
+    claiming = {key: at for at, key in enumerate(table.keys) if key in ("n", "size") and at not in data}
+    for at in sorted(set(range(width)) - {*data, *claiming.values(), split}):
+        name = excerpt(table.names[at]) if table.names else str(at + 1)
+        source.leave_out(f"the column {name}" if name != "''" else "the index column")
+    groups: dict[str, list[tuple[Line, list[str]]]] = {}
+    for line, cells in table.rows:
+        if split is not None and cells[split].lower() in ("", "nan", "n/a", "na"):
+            raise source.error(line.number, "this row does not say which domain it belongs to")
+        if _has_voters(source, table, line, cells, data):
+            groups.setdefault("" if split is None else cells[split], []).append((line, cells))
+    found = []
+    for rows in groups.values():
+        lines = list(_lines(source, replace(table, rows=rows), data, hints))
+        found.append(own := replace(part, claims=dict(part.claims), lines=lines))
+        for key, at in claiming.items():
+            for line, cells in rows:
+                value = whole_number(cells[at])
+                if value is None or own.claims.setdefault(key, (value, line.number))[0] != value:
+                    raise source.error(line.number, f"`{key}` must be one whole number for the whole domain")
+    return found

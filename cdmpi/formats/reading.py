@@ -1,0 +1,184 @@
+"""The stages from a file's bytes to its entries, for every file but a result file.
+
+A text is cut into parts at `# domain` lines (syntax/document.py), and a part into blocks at whatever else
+separates domains (layouts/blocks.py). A block is a literal, a table or plain lines. A table becomes plain
+lines (layouts/tables.py), and those are in one of the forms. Then the mathematics may object (objections.py).
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from itertools import islice
+from pathlib import Path
+from typing import Any
+
+from ..errors import InputError, LimitError
+from ..storage import hdf5
+from . import objections, text
+from .entry import Entry, Hints
+from .forms import cdl, periodic, preflib, rules_text, votekit
+from .layouts import blocks, bulk, frames, headers, lists, shapes, tables
+from .source import Account, Source
+from .syntax import binary, literals, names, numbering
+from .syntax.document import Part, parts_of
+
+UNFOLDING = 64  # how many values each byte of a pickle may stand for, through lists that it repeats
+
+
+def read(path: Path, hints: Hints, top: int | None) -> list[Entry]:
+    """The domains of a file, or the first `top` of them. It logs how they were read."""
+    data, source = text.read_bytes(path), Source(path, Account())
+
+    def advice() -> str | None:
+        def again(other: Hints) -> list[Entry]:
+            return list(islice(_entries(source.on_trial(), data, other), top))
+
+        return objections.advice(hints, again) if len(data) <= objections.MAX_BYTES else None
+
+    try:
+        entries = _in_bulk(source, data, hints) or list(islice(_entries(source, data, hints), top))
+    except InputError as error:
+        is_final = isinstance(error, LimitError | periodic.PeriodicFile) or "--cells" in str(error)
+        if not is_final and (better := advice()):
+            raise InputError(f"{error}. {better}") from None
+        raise
+    if not entries:
+        raise InputError(f"{path}: holds no rules and no orders")
+    for entry in entries[:100] if len(data) <= objections.MAX_BYTES else ():
+        if objections.has_cycle(entry):
+            if better := advice():
+                source.account.doubts.append(
+                    f"{entry.place}: as it is read, this has a majority cycle. {better}"
+                )
+            break
+        if hints.header is None and objections.has_one_too_many(entry):
+            cause = (
+                "without its first order this would be a full domain. If that is only a label, give --header"
+            )
+            source.account.doubts.append(f"{entry.place}: {cause} or --columns 2-; else --no-header")
+    account = source.account
+    is_own = list(account.formats) == ["rules"] and rules_text.size_in_header(data) and not entries[0].names
+    if account.skipped or account.doubts or not is_own:
+        account.tell(path, len(entries), entries[0].names)
+    return entries
+
+
+def _in_bulk(source: Source, data: bytes, hints: Hints) -> list[Entry]:
+    """The one domain of a long and plain list of orders; none if it is anything else.
+
+    The usual reader says what the first lines are, and words the error for a bad line.
+    """
+    if (head := bulk.head(data)) is None or hints.is_for_a_table or hints.split:
+        return []
+    try:
+        [entry] = _entries(trial := source.on_trial(), head, hints)
+    except ValueError:
+        return []
+    first = int(not entry.names)
+    is_plain = entry.names in ((), tuple(map(str, range(entry.n)))) and not trial.account.skipped
+    if entry.orders is None or len(entry.orders) != bulk.HEAD_LINES or not is_plain:
+        return []
+    try:
+        orders = bulk.orders(data, entry.n, first)
+    except bulk.Irregular as found:
+        between = b"\n" * data.count(b"\n", len(head), found.start)
+        rest = data[max(len(head), found.start) : found.stop]
+        list(_entries(source.on_trial(), head + between + rest, replace(hints, split="none")))
+        return []
+    source.account.formats, source.account.doubts = trial.account.formats, trial.account.doubts
+    return [replace(entry, orders=orders)]
+
+
+def _entries(source: Source, data: bytes, hints: Hints) -> Iterator[Entry]:
+    if len(data) > text.MAX_BYTES:
+        raise text.too_long(source.path, text.MAX_BYTES)
+    if data.startswith(hdf5.MAGIC):
+        raise source.error(0, "a result file must be read in place, and not compressed")
+    if binary.is_npy(data) or binary.is_pickle(source, data):
+        values = binary.load(source, data)
+        yield from _from_values(Part(source), values, hints, UNFOLDING * len(data), not binary.is_npy(data))
+        return
+    parts = parts_of(source, data)
+    if any(map(periodic.recognise, parts)):
+        raise _periodic_file(source, parts)
+    for part in parts:
+        if not (entries := _from_part(part, hints)) and len(parts) > 1:
+            line = part.start or min((line for _, line in part.claims.values()), default=1)
+            raise source.error(
+                line, "the domain that begins here has no rules and no orders; is the file cut off?"
+            )
+        yield from entries
+
+
+def _periodic_file(source: Source, parts: list[Part]) -> InputError:
+    if len(parts) > 1:
+        return source.error(parts[1].start, "a periodic file holds one domain, and no `n` or `size`")
+    if table := headers.find(parts[0], Hints())[1]:
+        parts = tables.parts(parts[0], table, Hints())
+    domain = periodic.read(parts[0])
+    if source.account.skipped:
+        source.reads_as("periodic rules")
+        source.account.tell(source.path, 1)
+    return periodic.PeriodicFile(
+        f"{source.path}: is periodic, and so a domain on any number of alternatives. `cdmpi verify`"
+        " proves its growth, and `cdmpi convert FILE OUT --n N` cuts a finite domain from it",
+        domain,
+    )
+
+
+def _from_part(part: Part, hints: Hints) -> list[Entry]:
+    if order := part.header("triple order"):
+        hints = cdl.with_order(part.source, hints, order)
+    if votekit.recognise(part):
+        return list(votekit.read(part, hints))
+    if (values := literals.parse_with_strings(part.lines)) is not None and not any(
+        line.gap for line in part.lines[1:]
+    ):
+        return list(_from_values(part, values, hints))
+    numbering.drop(part)
+    lists.drop_sets_of_alternatives(part)
+    return blocks.read_part(part, hints, _from_block)
+
+
+def _from_block(part: Part, hints: Hints) -> Iterator[Entry]:
+    if (values := literals.parse_with_strings(part.lines)) is not None:
+        return _from_values(part, values, hints)
+    if preflib.recognise(part):
+        return _from_lines(part, hints)
+    names.join_spaced(part)
+    titles, table = headers.find(part, hints)
+    if table is None or lists.is_literal(table):
+        return _from_lines(part, hints)
+    for line in titles:
+        if lists.may_be_data(line, table.rows[-1][0]):
+            raise part.holds_both(line)
+    for line in titles + ([table.header] if table.header else []):
+        part.source.skip(line.number, line.text)
+    return _from_table(part, table, hints)
+
+
+def _from_table(part: Part, table: headers.Table, hints: Hints) -> Iterator[Entry]:
+    for own in tables.parts(part, table, hints):
+        yield from _from_lines(own, hints.for_its_rows())
+
+
+def _from_lines(part: Part, hints: Hints) -> Iterator[Entry]:
+    for line in part.lines[-2:]:
+        words = line.words[line.words.index("=") + 1 :] if "=" in line.words else line.words
+        part.source.note_spellings(words + list(words[-1]) if words else ())
+    if hints.form == "rules" or (not hints.form and rules_text.recognise(part)):
+        return rules_text.read(part, hints)
+    if hints.form == "soc" or (hints.form in (None, "orders") and preflib.recognise(part)):
+        return preflib.read(part, hints)
+    return lists.read(part, hints)
+
+
+def _from_values(
+    part: Part, values: list[Any], hints: Hints, most: int = 1 << 62, is_pickle: bool = False
+) -> Iterator[Entry]:
+    part = replace(part, source=replace(part.source, unit="list"))
+    if not (value := values[0] if len(values) == 1 else values):
+        return iter(())
+    node = shapes.Tidier(part.source, most).tidy(value)
+    if table := frames.table_of(node):
+        return _from_table(replace(part, source=replace(part.source, unit="row")), table, hints)
+    return shapes.read(shapes.Context(part.source, hints, part.claims, is_binary=is_pickle), node)
