@@ -16,7 +16,7 @@ from ..storage import hdf5
 from . import objections, text
 from .entry import Entry, Hints
 from .forms import cdl, periodic, preflib, rules_text, votekit
-from .layouts import blocks, bulk, frames, headers, lists, shapes, tables
+from .layouts import blocks, bulk, frames, headers, lists, own_rules, shapes, tables
 from .source import Account, Source
 from .syntax import binary, literals, names, numbering
 from .syntax.document import Part, parts_of
@@ -27,6 +27,8 @@ UNFOLDING = 64  # how many values each byte of a pickle may stand for, through l
 def read(path: Path, hints: Hints, top: int | None) -> list[Entry]:
     """The domains of a file, or the first `top` of them. It logs how they were read."""
     data, source = text.read_bytes(path), Source(path, Account())
+    if hints == Hints() and (entries := own_rules.entries(source, data)):
+        return entries[:top]
 
     def advice() -> str | None:
         def again(other: Hints) -> list[Entry]:
