@@ -68,7 +68,7 @@ recheck: install
 	$(BIN)/python -m recheck all $(ARGS)
 
 known: install
-	$(BIN)/python tools/known.py records > cdmpi/known/own.csv
+	$(BIN)/python tools/known.py records cdmpi/known
 
 clean:
 	rm -rf .venv .venv-openmpi build dist cdmpi.egg-info cdmpi/_kernels/*.so cdmpi/_kernels/*/*.so

@@ -8,7 +8,7 @@ from ..errors import InputError, LimitError
 from ..model.defining_rules import is_full
 from ..model.domain import Domain, OrderList
 from ..model.rules import MAX_ABUNDANCE_K
-from . import conditions, subdomains, swaps, symmetry
+from . import conditions, kinds, naming, subdomains, swaps, symmetry
 
 
 def check_abundance(up_to: int) -> None:
@@ -97,6 +97,17 @@ def _deletions(facts: Facts) -> dict[str, Any] | None:
     return {"sizes": facts.deletion_sizes, "isomorphic_pair": facts["isomorphic_pair"]}
 
 
+def _has(witness: str, facts: Facts) -> bool:
+    return facts.needed(witness) is not None
+
+
+WITNESSES = {
+    "single_peaked": "peak_axis",
+    "single_dipped": "dip_axis",
+    "group_separable": "separation_tree",
+    "single_crossing": "crossing_sequence",
+}
+KINDS = ("single_peaked", "arrow_single_peaked", "single_dipped", "group_separable", "single_crossing")
 # Within each kind the cheap ones come first, so that a selection can ask those first.
 _Way = Callable[[Facts], Any]
 _TRUTHS: dict[str, _Way] = {
@@ -109,6 +120,8 @@ _TRUTHS: dict[str, _Way] = {
     "maximum_width": lambda f: symmetry.has_maximum_width(f.domain),
     "self_dual": lambda f: symmetry.is_self_dual(f.domain),
     "connected": _is_connected,
+    "arrow_single_peaked": lambda f: kinds.is_arrow_single_peaked(f.domain),
+    **{kind: partial(_has, witness) for kind, witness in WITNESSES.items()},
 }
 _NUMBERS: dict[str, _Way] = {
     "n": lambda f: f.domain.n,
@@ -129,6 +142,11 @@ _STRUCTURES: dict[str, _Way] = {
     "isomorphic_pair": lambda f: symmetry.isomorphic_deletions(f.domain, f.deletion_sizes),
     "deletions": _deletions,
     "subdomains": lambda f: f.record_sized[0],
+    "peak_axis": lambda f: kinds.peak_axis(f.domain),
+    "dip_axis": lambda f: kinds.dip_axis(f.domain),
+    "separation_tree": lambda f: kinds.separation_tree(f.domain),
+    "crossing_sequence": lambda f: kinds.crossing_sequence(f.domain),
+    "known_as": lambda f: naming.names(f.domain, f.__getitem__),
     "poset": lambda f: subdomains.poset(f["n"], f.record_sized[1]),
 }
 _WAYS = _TRUTHS | _NUMBERS | _STRUCTURES
@@ -137,5 +155,5 @@ TRUTH_KEYS, NUMBER_KEYS, KEYS = tuple(_TRUTHS), tuple(_NUMBERS), tuple(_WAYS)
 USUAL_KEYS = (
     *("n", "size", "condorcet", "cycle", "full", "maximal", "peak_pit", "ample", "copious", "abundance"),
     *("maximum_width", "core", "self_dual", "first", "last", "connected", "diameter", "min_2n"),
-    *("deletions", "subdomains"),
+    *("deletions", "subdomains", *KINDS, *WITNESSES.values(), "known_as"),
 )

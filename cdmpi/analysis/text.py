@@ -2,7 +2,8 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 
-from ..analysis.facts import Facts
+from .facts import KINDS, WITNESSES, Facts
+from .kinds import Tree
 
 _TITLES = {
     "condorcet": "Condorcet",
@@ -13,21 +14,14 @@ _TITLES = {
     "last": "can be last",
     "self_dual": "self-dual",
     "min_2n": "least 2N1+2N3",
+    **{kind: kind.replace("_", "-").replace("arrow-", "Arrow ") for kind in KINDS},
 }
 ORDER = (
-    *("condorcet", "cycle", "full", "maximal", "peak_pit", "ample", "copious", "maximum_width", "core"),
-    *(
-        "first",
-        "last",
-        "self_dual",
-        "connected",
-        "diameter",
-        "min_2n",
-        "abundance",
-        "deletions",
-        "subdomains",
-    ),
+    *("known_as", "condorcet", "cycle", "full", "maximal", "peak_pit", "ample", "copious", "maximum_width"),
+    *(*KINDS, "core", "first", "last", "self_dual", "connected", "diameter", "min_2n"),
+    *("abundance", "deletions", "subdomains"),
 )
+_RELATIONS = {"isomorphic": "isomorphic to", "dual": "dual to", "attains": "attains"}
 
 
 def _plain(facts: Facts, key: str) -> tuple[str, str]:
@@ -45,6 +39,19 @@ def _in_order(names: Iterable[str]) -> str:
     return (" > " if any(" " in name for name in listed) else " ").join(listed)
 
 
+def _nested(tree: Tree, name: Callable[[int], str]) -> str:
+    return name(tree) if isinstance(tree, int) else f"({', '.join(_nested(half, name) for half in tree)})"
+
+
+def _witness(facts: Facts, key: str, name: Callable[[int], str]) -> str:
+    witness = facts[key]
+    if key == "separation_tree":
+        return f"by the tree {_nested(witness, name)}"
+    if key == "crossing_sequence":
+        return f"from {_in_order(map(name, witness[0]))} to {_in_order(map(name, witness[-1]))}"
+    return f"on the axis {', '.join(map(name, witness))}"
+
+
 def _lines(
     facts: Facts, key: str, sources: Mapping[int, str], name: Callable[[int], str]
 ) -> Iterator[tuple[str, str]]:
@@ -53,6 +60,15 @@ def _lines(
             a, b, c = map(name, cycle["alternatives"])
             yield "cycle", f"{a} beats {b} beats {c} beats {a}, with the voters"
             yield from (("", _in_order(map(name, order))) for order in cycle["orders"])
+    elif key == "known_as" and facts[key] is not None:
+        said = [f"{_RELATIONS[one['relation']]} {one['name']}" for one in facts[key]]
+        yield from (("" if at else "known as", text) for at, text in enumerate(said or ["nothing"]))
+    elif key in WITNESSES and facts[key]:
+        yield _TITLES[key], f"yes, {_witness(facts, WITNESSES[key], name)}"
+    elif key == "crossing_sequence" and facts[key]:
+        yield from (("" if at else "sequence", _in_order(map(name, o))) for at, o in enumerate(facts[key]))
+    elif key in WITNESSES.values() and facts[key]:
+        yield key.replace("_", " "), _witness(facts, key, name)
     elif key == "abundance":
         yield from (_plain(facts, f"abundance_{k}") for k in facts.abundance_ks)
     elif key == "deletions":
@@ -81,5 +97,5 @@ def describe(
     yield f"{place}: n={facts['n']} size={facts['size']}"
     for key in keys:
         lines = _lines(facts, key, sources, lambda x: names[x - 1] if names else str(x))
-        yield from (f"  {title:18}{text}" for title, text in lines)
+        yield from (f"  {title:17} {text}" for title, text in lines)
     yield ""

@@ -8,7 +8,9 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ..analysis.facts import KEYS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, check_abundance
+from ..analysis import counts
+from ..analysis import text as analyse_text
+from ..analysis.facts import KEYS, KINDS, NUMBER_KEYS, TRUTH_KEYS, USUAL_KEYS, check_abundance
 from ..analysis.where import parse_key
 from ..display import tables
 from ..engine.ranks.launch import launch
@@ -17,7 +19,7 @@ from ..formats import files_in, is_result
 from ..formats.domains.loading import largest_by_n
 from ..known.published import PAPER
 from ..storage import folder
-from . import analyse_text, flags, selection
+from . import flags, selection
 from .selection import Item
 
 _PLACE: dict[str, Callable[[Item], Any]] = {
@@ -37,6 +39,9 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("path", type=Path, help="a domain file, a run or a records folder")
     parser.add_argument(
         "--keys", type=flags.parsed(_keys), action="extend", help="compute only these, such as size,core"
+    )
+    parser.add_argument(
+        "--count", action="store_true", help="count the domains that agree on the keys (default: n,size)"
     )
     style = parser.add_mutually_exclusive_group()
     style.add_argument("--format", choices=(*tables.STYLES, "json"), help="default: text")
@@ -71,7 +76,8 @@ def _wanted(arguments: Namespace, style: str) -> list[str]:
         each_k = [f"abundance_{k}" for k in range(2, max(3, arguments.abundance) + 1)]
         keys = [column for key in keys for column in (each_k if key == "abundance" else [key])]
         if not arguments.keys:
-            keys = [key for key in keys if key in (*TRUTH_KEYS, *NUMBER_KEYS)] + ["largest_deletion"]
+            single = [key for key in keys if key in (*TRUTH_KEYS, *NUMBER_KEYS) and key not in KINDS]
+            keys = [*single, "largest_deletion", *KINDS]
     if style in ("text", "json", "csv"):  # which always say where a domain is
         keys = [key for key in keys if key not in _PLACE]
     return list(dict.fromkeys(keys + ["poset"] * arguments.poset))
@@ -131,27 +137,49 @@ class _Printer:
             print(line)
 
 
+def _group(keys: list[str], item: Item) -> Iterator[counts.Group]:
+    yield tuple(
+        cell
+        for key in keys
+        for cell in ([(key, _PLACE[key](item))] if key in _PLACE else counts.cells(item.facts, key))
+    )
+
+
+def _say_what_was_chosen(arguments: Namespace, chosen: selection.Selection, files: list[Path]) -> None:
+    if not arguments.where:
+        chosen.require_some(arguments.path)
+    elif not chosen.found:
+        print(f"cdmpi: {arguments.path}: no domain has these properties", file=sys.stderr)
+    if arguments.count and chosen.is_default and any(map(is_result, files)):
+        print("cdmpi: note: of each level only the largest are counted; see --all", file=sys.stderr)
+
+
 def run(arguments: Namespace) -> int:
     """Run `cdmpi analyse`, and return its exit status."""
     check_abundance(arguments.abundance)
     style = "json" if arguments.json else arguments.format or "text"
-    keys = _wanted(arguments, style)
+    keys = (
+        list(dict.fromkeys(arguments.keys or ("n", "size"))) if arguments.count else _wanted(arguments, style)
+    )
 
     def main(team: Team) -> None:
         files = team.on_first(partial(files_in, arguments.path))
         needs_records = "subdomains" in keys or "poset" in keys
         records = team.on_first(partial(_records, files, arguments.records)) if needs_records else {}
         sizes = {k: size for k, (size, _) in records.items()}
-        printer = _Printer(style, keys, records)
+        printer, counted = _Printer(style, keys, records), counts.Counts(keys)
         chosen = selection.Selection(arguments, team, sizes, arguments.abundance)
-        chosen.each(chosen.blocks(files), printer.lines, printer.put)
+        if arguments.count:
+            chosen.each(chosen.blocks(files), partial(_group, keys), counted.add)
+        else:
+            chosen.each(chosen.blocks(files), printer.lines, printer.put)
         with team.together():
             if team.rank == 0:
-                if not arguments.where:
-                    chosen.require_some(arguments.path)
-                elif not chosen.found:
-                    print(f"cdmpi: {arguments.path}: no domain has these properties", file=sys.stderr)
-                printer.close()
+                _say_what_was_chosen(arguments, chosen, files)
+                if arguments.count:
+                    print(counted.render(style))
+                else:
+                    printer.close()
 
     # Without these flags, each task of a job may be at work on a file of its own.
-    return launch(main, alone=not (arguments.where or arguments.keys or arguments.format))
+    return launch(main, alone=not (arguments.where or arguments.keys or arguments.format or arguments.count))

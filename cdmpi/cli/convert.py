@@ -8,10 +8,9 @@ from pathlib import Path
 from ..engine.ranks.launch import launch
 from ..engine.ranks.team import Team
 from ..errors import located
-from ..formats import FORMATS, Entry, files_in
+from ..formats import FORMATS, files_in
 from ..formats.domains import export
 from ..formats.domains.spool import Spool, spooling
-from ..formats.forms.periodic import PeriodicFile
 from ..model.domain import Domain, OrderList
 from . import flags, selection
 
@@ -28,16 +27,6 @@ def configure(parser: ArgumentParser) -> None:
         help="let a domain grow to that of one of its conditions on each triple",
     )
     selection.add_flags(parser)
-
-
-def _blocks(arguments: Namespace, chosen: selection.Selection) -> Iterator[selection.Block]:
-    try:
-        yield from chosen.blocks(files_in(arguments.input))
-    except PeriodicFile as found:
-        if not arguments.n:
-            raise
-        cut = Entry(str(arguments.input), arguments.n, found.domain.cut(arguments.n))
-        yield from [] if arguments.row else [selection.Block(arguments.input, 0, [cut], 1)]
 
 
 def _converted(arguments: Namespace, item: selection.Item) -> Iterator[Domain | OrderList]:
@@ -66,9 +55,8 @@ def run(arguments: Namespace) -> int:
         team.on_first(partial(_check_output, arguments))
         chosen = selection.Selection(arguments, team)
         with spooling() as domains:
-            chosen.each(
-                _blocks(arguments, chosen), partial(_converted, arguments), lambda one: domains.add(*one)
-            )
+            blocks = chosen.blocks(team.on_first(partial(files_in, arguments.input)))
+            chosen.each(blocks, partial(_converted, arguments), lambda one: domains.add(*one))
             team.on_first(partial(_write, arguments, chosen, domains))
 
     # Without --where, each task of a job may be at work on a file of its own.

@@ -2,6 +2,7 @@
 
 from argparse import ArgumentParser, ArgumentTypeError, BooleanOptionalAction, Namespace
 from collections.abc import Callable, Iterable
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TypeVar
 
@@ -25,9 +26,14 @@ def positive(text: str) -> int:
     return _whole(text, 1)
 
 
+def natural(text: str) -> int:
+    """A flag's value as a whole number from 0."""
+    return _whole(text, 0)
+
+
 def index(text: str) -> int:
     """A flag's value as a whole number from 0, cut to what an array can index."""
-    return min(_whole(text, 0), 10**15)
+    return min(natural(text), 10**15)
 
 
 def count(text: str) -> int:
@@ -76,6 +82,12 @@ def check_not_input(output: Path | None, inputs: Iterable[Path]) -> None:
     """Refuse to write over one of a command's own inputs."""
     if output and output.exists() and any(path.exists() and output.samefile(path) for path in inputs):
         raise InputError(f"{output}: is the input too; choose another name")
+
+
+def require_plot_extra(what: str) -> None:
+    """Refuse what cannot be drawn with the packages that are installed."""
+    if not (find_spec("matplotlib") and find_spec("jinja2")):
+        raise InputError(f"{what} needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
 
 
 def add_output(parser: ArgumentParser) -> None:

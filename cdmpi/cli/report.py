@@ -1,10 +1,9 @@
 """`cdmpi report`: write a run up as one HTML page."""
 
 from argparse import ArgumentParser, Namespace
-from importlib.util import find_spec
 from pathlib import Path
 
-from ..errors import InputError
+from ..engine.ranks.console import Progress
 from . import flags
 
 
@@ -23,17 +22,21 @@ def configure(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--figures", type=Path, metavar="DIR", help="write each figure to this folder too")
     parser.add_argument("--figure-format", choices=("svg", "pdf", "png"), default="svg")
+    flags.add_progress(parser)
 
 
 def run(arguments: Namespace) -> int:
     """Run `cdmpi report`, and return its exit status."""
-    if not (find_spec("matplotlib") and find_spec("jinja2")):
-        raise InputError("a report needs the `plot` extra: in cdmpi's folder, run pip install -e '.[plot]'")
+    flags.require_plot_extra("a report")
     from ..report.page import write
 
     path = arguments.path
     page = arguments.output or (path / "report.html" if path.is_dir() else Path(f"{path}.html"))
     flags.check_not_input(page, [path])
-    write(arguments.path, page, arguments.draw, arguments.figures, arguments.figure_format)
+    progress = Progress(arguments.progress)
+    try:
+        write(path, page, arguments.draw, arguments.figures, arguments.figure_format, progress)
+    finally:
+        progress.hide()
     print(f"wrote {page}")
     return 0

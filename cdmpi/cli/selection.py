@@ -1,7 +1,6 @@
 """Choosing some of the domains in a file or a folder, and working on each."""
 
 import sys
-import time
 from argparse import ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Mapping
@@ -13,18 +12,18 @@ from typing import TypeVar
 
 from ..analysis import where
 from ..analysis.facts import Facts
-from ..engine.ranks.console import Console
+from ..engine.ranks.console import Progress
 from ..engine.ranks.streams import Pace, share_out
 from ..engine.ranks.team import Team
 from ..errors import InputError, located
-from ..formats import Entry, entries_of, is_result, read
+from ..formats import Entry, entries_of, files_in, is_result, read
 from ..formats.domains.loading import domain_of
+from ..formats.forms.periodic import PeriodicFile
 from ..model.domain import Domain, OrderList
 from ..storage import results
 from . import flags
 
 Piece = TypeVar("Piece")
-QUIET_SECONDS = 1.0  # before progress is shown
 
 
 @dataclass(frozen=True)
@@ -97,8 +96,8 @@ class Selection:
         by_size = [where.Clause("size", "=", arguments.size)] if arguments.size else []
         self.where = where.Where([*by_size, *(arguments.where or ())])
         self.found: Counter[Path] = Counter()  # on rank 0
-        self._console = Console(team, arguments.progress, time.monotonic(), sys.stderr)
-        self._pace, self._show_at = Pace(), time.monotonic() + QUIET_SECONDS
+        self._console = Progress(arguments.progress, team)
+        self._pace = Pace()
         self._shares_terminal = sys.stdout.isatty()
 
     def blocks(self, paths: Iterable[Path]) -> Iterator[Block]:
@@ -111,15 +110,28 @@ class Selection:
             if is_result(path):
                 yield from self._of_result(path, first, top)
             else:  # which is read whole in any case
-                entries = list(read(path, flags.hints(given), top))
+                entries = self._entries(path, top)
                 for start, stop in self._spans(path, first, len(entries)):
                     yield Block(path, start, entries[start:stop], len(entries))
 
+    def _entries(self, path: Path, top: int | None) -> list[Entry]:
+        try:
+            return list(read(path, flags.hints(self.arguments), top))
+        except PeriodicFile as found:
+            if not (n := self.arguments.n):
+                raise
+            return [Entry(str(path), n, found.domain.cut(n))]
+
+    @property
+    def is_default(self) -> bool:
+        """Whether no flag chooses, so that a result file gives its largest."""
+        given = self.arguments
+        return not (given.all or given.top or self.where.clauses or given.row is not None)
+
     def _of_result(self, path: Path, first: int, top: int | None) -> Iterator[Block]:
-        given, least, count = self.arguments, self.where.least_size, results.count_rows(path)
-        only_largest = not (given.all or given.top or self.where.clauses or given.row is not None)
+        least, count = self.where.least_size, results.count_rows(path)
         for rows in results.rows(path, top, first):
-            least = int(rows.sizes[0]) if only_largest and not rows.first else least
+            least = int(rows.sizes[0]) if self.is_default and not rows.first else least
             large = int((rows.sizes >= least).sum()) if self.where.may_admit("n", rows.n) else 0
             for start, stop in self._spans(path, 0, large):
                 yield Block(path, rows.first + start, rows.part(start, stop), count)
@@ -155,13 +167,11 @@ class Selection:
         top = self.arguments.top
         for pieces in islice(chosen, top and top - self.found[block.path]):
             self.found[block.path] += 1
-            if self._shares_terminal:  # where output is a sign of life, and a bar would be in its way
-                self._console.hide()
-                self._show_at = time.monotonic() + QUIET_SECONDS
+            if self._shares_terminal:
+                self._console.make_way()
             take(pieces)
         sys.stdout.flush()
-        if time.monotonic() > self._show_at:
-            self._console.show(f"{block.path}:", (block.first + len(block.rows)) / block.rows_in_file)
+        self._console.show(f"{block.path}:", (block.first + len(block.rows)) / block.rows_in_file)
 
     def each(self, blocks: Iterable[Block], work: Work[Piece], take: Take[Piece]) -> None:
         """`work` yields something for a chosen domain, on any rank. Rank 0 takes that in order."""
@@ -176,3 +186,19 @@ class Selection:
         """Refuse a selection that found nothing. Only rank 0 knows."""
         if not self.found:
             raise InputError(f"{path}: holds no such domain")
+
+    def only(self, path: Path) -> Item:
+        """The one domain that is chosen from a file or a folder. More or fewer are refused."""
+        items: list[Item] = []
+
+        def take(chosen: Iterable[Item]) -> None:
+            items.extend(chosen)
+            if len(items) > 1:
+                advice = "name one of its files, or give --where n=N" if path.is_dir() else "give --row 0"
+                raise InputError(
+                    f"{path}: this takes one domain, and several are chosen; {advice} or --top 1"
+                )
+
+        self.each(self.blocks(files_in(path)), lambda item: iter([item]), take)
+        self.require_some(path)
+        return items[0]

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from ..errors import InputError
 from ..model.domain import Domain
-from ..model.rules import CODES, ROW_TO_TABLE, check_n, triple_array, triples
+from ..model.rules import CODES, MASKS, ROW_TO_TABLE, check_n, triple_array
 
 Labels = NDArray[np.int64]
 PairRule = Callable[[Labels, Labels], NDArray[np.int64] | int]  # from two labels of one factor, low first
@@ -105,15 +105,11 @@ def replacement(outer: Domain, inner: Domain, at: int) -> Domain:
         raise InputError(f"there is no alternative {at} among 1..{outer.n}")
     n = outer.n + inner.n - 1
     check_n(n)
-    outside, inside = outer.rules, inner.rules
-    stands_for = [min(x, max(at, x - inner.n + 1)) for x in range(n + 1)]
-    rules = {}
-    for a, b, c in triples(n):
-        x, y, z = stands_for[a], stands_for[b], stands_for[c]
-        if x == z:
-            rule = inside.get((a - at + 1, b - at + 1, c - at + 1))
-        else:
-            rule = "3N2" if x == y else "1N2" if y == z else outside.get((x, y, z))
-        if rule:
-            rules[a, b, c] = rule
-    return Domain.from_rules(rules, n)
+    stands_for = np.array([min(x, max(at, x - inner.n + 1)) for x in range(n + 1)])
+    x, y, z = stands_for[triple_array(n).T]
+    table = np.where(x == y, MASKS["3N2"], MASKS["1N2"]).astype(np.uint8)
+    table[x == z] = np.frombuffer(inner._table, np.uint8)
+    apart, of_outer = (x < y) & (y < z), np.zeros((outer.n + 1,) * 3, np.uint8)
+    of_outer[tuple(triple_array(outer.n).T)] = np.frombuffer(outer._table, np.uint8)
+    table[apart] = of_outer[x[apart], y[apart], z[apart]]
+    return Domain._of_table(n, table.tobytes())

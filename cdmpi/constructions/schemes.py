@@ -1,6 +1,7 @@
 """Domains in which the middle alternative of a triple decides its rule."""
 
 from collections.abc import Collection
+from math import comb
 
 import numpy as np
 
@@ -18,6 +19,12 @@ def _by_middle(n: int, chosen: Collection[int], rule: str, otherwise: str) -> Do
 def fishburn(n: int) -> Domain:
     """The alternating scheme: 2N1 if the middle alternative is even, else 2N3."""
     return _by_middle(n, range(2, n, 2), "2N1", "2N3")
+
+
+def fishburn_size(n: int) -> int:
+    """The size of the alternating scheme on n >= 3 alternatives, by Galambos and Reiner's formula."""
+    twice_less = comb(n - 1, n // 2) * (n - 1) if n % 2 else comb(n - 2, n // 2 - 1) * (2 * n - 3)
+    return int((n + 3) * 2 ** (n - 3)) - twice_less // 2
 
 
 def black(n: int) -> Domain:

@@ -1,7 +1,8 @@
-"""One table, as text, CSV, Markdown or LaTeX."""
+"""One table, as text, CSV, Markdown, LaTeX or JSON."""
 
 import csv
 import io
+import json
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -26,11 +27,13 @@ def _markdown(cells: list[str]) -> str:
     return "| " + " | ".join(re.sub(r"([\\|*_`<\[])", r"\\\1", cell) for cell in cells) + " |"
 
 
-def _latex(cells: list[str]) -> str:
-    def escape(cell: str) -> str:
-        return re.sub(r"[\\^~<>&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), cell)
+def for_latex(text: str) -> str:
+    """A text with LaTeX's special characters made plain."""
+    return re.sub(r"[\\^~<>&%$#_{}]", lambda m: _LATEX.get(m[0], "\\" + m[0]), text)
 
-    return " & ".join(map(escape, cells)) + r" \\"
+
+def _latex(cells: list[str]) -> str:
+    return " & ".join(map(for_latex, cells)) + r" \\"
 
 
 def line(row: Sequence[object], style: str) -> str:
@@ -58,6 +61,9 @@ class Table:
         return [_texts(row) for row in (self.header, *self.rows)]
 
     def render(self, style: str = "text") -> str:
+        if style == "json":
+            objects = (json.dumps(dict(zip(self.header, row, strict=True))) for row in self.rows)
+            return "[\n" + ",\n".join(objects) + "\n]"
         if style != "text":
             before, after = frame(self.header, style)
             return "\n".join([*before, *(line(row, style) for row in self.rows), *after])

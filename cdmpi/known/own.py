@@ -1,6 +1,6 @@
 """The sizes of cdmpi's own records and exact values, for an installation that has no records folder.
 
-`make known` writes own.csv from records/, and a test keeps the two alike.
+`make known` writes own.csv and classes.csv from records/, and tests keep them alike.
 """
 
 import csv
@@ -20,11 +20,29 @@ class Known(NamedTuple):
     bound: str  # on which an exact value rests
 
 
+class RecordClass(NamedTuple):
+    """The isomorphism class of a stored record: a line of classes.csv."""
+
+    file: str
+    n: int
+    size: int
+    digest: str
+
+
+def _rows(name: str) -> list[dict[str, str]]:
+    return list(csv.DictReader((files(__package__) / name).read_text("utf-8").splitlines()))
+
+
 @cache
 def values() -> list[Known]:
     """All the records and exact values that the package knows."""
-    rows = csv.DictReader((files(__package__) / "own.csv").read_text("utf-8").splitlines())
-    return [Known(row["function"], int(row["n"]), int(row["size"]), row["bound"]) for row in rows]
+    return [Known(row["function"], int(row["n"]), int(row["size"]), row["bound"]) for row in _rows("own.csv")]
+
+
+@cache
+def classes() -> list[RecordClass]:
+    """The classes of all the stored records."""
+    return [RecordClass(r["file"], int(r["n"]), int(r["size"]), r["digest"]) for r in _rows("classes.csv")]
 
 
 def records() -> dict[int, int]:

@@ -1,7 +1,7 @@
 """What can be computed of a domain that is given by its orders."""
 
 from bisect import bisect_left
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Self
 
@@ -56,6 +56,10 @@ class ByOrders(OrderSet):
         """The orders, in lexicographic order."""
         batches = (self._array[at : at + 4096].tolist() for at in range(0, self.size, 4096))
         return (tuple(order) for batch in batches for order in batch)
+
+    @property
+    def _order_at(self) -> Callable[[int], Order]:
+        return lambda index: tuple(self._array[index].tolist())
 
     def _holds(self, order: Order) -> bool:
         at = bisect_left(self._orders, order)

@@ -1,6 +1,6 @@
 """What can be computed of a domain that is given by never conditions."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import cached_property
 from math import comb
 from typing import Self
@@ -31,6 +31,7 @@ from .rules import (
     triple_index,
     triples,
 )
+from .sampling import order_finder
 
 _ONE_OR_NONE = bytes([ANY_ORDER, *MASKS.values()])  # the masks of a triple with at most one condition
 
@@ -115,6 +116,10 @@ class ByRules(OrderSet):
                 yield prefix
             for head, label in onward[node]:
                 stack.append((head, (*prefix, label)))
+
+    @cached_property
+    def _order_at(self) -> Callable[[int], Order]:
+        return order_finder(self._onward)
 
     def _holds(self, order: Order) -> bool:
         node: int | None = 0 if self._lattice.nodes else None

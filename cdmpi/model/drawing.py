@@ -7,55 +7,26 @@ from matplotlib import rc_context
 from matplotlib.collections import LineCollection
 from matplotlib.colors import LogNorm
 from matplotlib.figure import Figure
-from numpy.typing import NDArray
 
 from .._kernels.domains.lattice import Lattice
 from ..errors import LimitError
+from .levels import offsets
 from .paths import membership, path_counts
 
 MAX_SETS = 20_000
-
-
-def _heights(
-    inside: NDArray[np.uint8], levels: NDArray[np.intp], steps: NDArray[np.intp]
-) -> NDArray[np.float64]:
-    """Space each level's sets evenly, in an order that keeps the lines short.
-
-    The order starts from the direction in which the sets differ most. Then each set moves towards
-    its neighbours, level by level, which untangles what that direction does not tell apart.
-    """
-    members = [np.flatnonzero(levels == level) for level in range(inside.shape[1] + 1)]
-    centred = inside.astype(float)
-    for here in members:
-        centred[here] -= centred[here].mean(axis=0)
-    pull = centred @ np.linalg.eigh(centred.T @ centred)[1][:, -1]
-    heights = np.zeros(len(levels))
-    tails, heads = steps.T
-    degrees = np.bincount(steps.ravel())
-    for here in members:
-        heights[here[np.argsort(pull[here].round(6), kind="stable")]] = (
-            np.arange(len(here)) - (len(here) - 1) / 2
-        )
-    for here in (members + members[::-1]) * 6:
-        pull = np.bincount(tails, heights[heads], len(levels)) + np.bincount(
-            heads, heights[tails], len(levels)
-        )
-        order = np.lexsort((heights[here], pull[here] / degrees[here]))
-        heights[here[order]] = np.arange(len(here)) - (len(here) - 1) / 2
-    return heights
 
 
 def lattice(graph: Lattice) -> Figure:
     """A figure of a lattice of prefixes, in which a step is as heavy as its share of the orders."""
     if graph.nodes > MAX_SETS:
         raise LimitError(
-            f"the domain with n = {graph.n} has over {MAX_SETS} prefix sets; choose another with --draw"
+            f"the domain with n = {graph.n} has over {MAX_SETS} prefix sets, which is the limit for a picture"
         )
     (below, above), steps, size = path_counts(graph), graph.step_list(), graph.size()
     inside = membership(graph)
     levels = inside.sum(axis=1, dtype=np.intp)
     weights = np.array([b * a / size for b, a in zip(below, above, strict=True)])
-    points = np.stack([levels, _heights(inside, levels, np.array(steps)[:, :2])], axis=1)
+    points = np.stack([levels, offsets(inside, np.array(steps)[:, :2])], axis=1)
     shares = np.array([below[tail] * above[head] / size for tail, head, _ in steps])
     order = np.argsort(shares)
     shares, ends = shares[order], np.array(steps)[order, :2]

@@ -1,13 +1,15 @@
 """What a domain can do, whether its rules or its orders are given."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import lru_cache
 from importlib.util import find_spec
 from typing import Self
 
 from .._kernels.domains.canonical import Form
 from .._kernels.domains.lattice import Lattice
 from ..errors import InputError, LimitError
+from . import sampling
 from .rules import Order
 
 
@@ -63,6 +65,22 @@ class OrderSet(ABC):
 
     @abstractmethod
     def _holds(self, order: Order) -> bool: ...
+
+    @property
+    @abstractmethod
+    def _order_at(self) -> Callable[[int], Order]:
+        """The function that gives each of `orders()` by its index."""
+
+    def sample(self, k: int, *, seed: int | None = None) -> list[Order]:
+        """k of its orders, each drawn exactly uniformly and independently of the others.
+
+        Equal domains give the same list for the same seed.
+        """
+        return list(self._sample(k, seed))
+
+    def _sample(self, k: int, seed: int | None) -> Iterator[Order]:
+        indices = sampling.draws(self.size, k, seed)
+        return map(lru_cache(1 << 16)(self._order_at), indices)
 
     def __contains__(self, order: object) -> bool:
         ranking = tuple(order) if isinstance(order, Iterable) else ()

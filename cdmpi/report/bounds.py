@@ -118,7 +118,7 @@ def table(bounds: list[Size], proved: Maxima) -> Table:
     comparisons = (published.BEFORE_PAPER, published.PAPER, published.CLAIMED)
     rows = [
         (
-            *(b.n, b.size, b.source, schemes.fishburn(b.n).size),
+            *(b.n, b.size, b.source, schemes.fishburn_size(b.n)),
             *(figures.get(b.n) for figures in comparisons),
             proved["g", b.n].size if ("g", b.n) in proved else None,
             *(root_down(b.size, k, 3, sizes[b.n - k]) if b.n - k in sizes else None for k in (1, 2)),

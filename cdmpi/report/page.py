@@ -5,17 +5,17 @@ import json
 from dataclasses import dataclass
 from importlib.resources import files
 from pathlib import Path
-from typing import Any
 
 import jinja2
 from matplotlib.figure import Figure
 
 from .._version import __version__
-from ..analysis import analyse
+from ..analysis.facts import Facts
 from ..display.tables import Table
+from ..engine.ranks.console import Progress
 from ..errors import InputError
 from ..formats import files_in, is_result
-from ..formats.domains.loading import largest_by_n
+from ..formats.domains.loading import largest_in
 from ..known.published import PAPER
 from ..model import drawing
 from ..model.domain import Domain
@@ -23,6 +23,7 @@ from ..storage import atomic, results
 from . import bounds, charts, standing
 
 PROPERTIES_UP_TO = 25
+SUBDOMAINS_UP_TO = 20  # as in the paper; each further n doubles the time
 DRAWN_BY_DEFAULT = 20
 LONGEST_NUMBER = 12  # digits
 _SUPERSCRIPTS = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -56,26 +57,27 @@ def _shown(table: Table) -> list[list[str]]:
     return [list(row) for row in zip(*columns, strict=True)]
 
 
-def _property_tables(domains: dict[int, Domain], ties: dict[int, int]) -> tuple[Table, Table]:
+def _property_tables(
+    domains: dict[int, Domain], ties: dict[int, int], progress: Progress
+) -> tuple[Table, Table]:
     """The paper's Tables 2 and 3, for the first of the largest domains at each n."""
-    records = PAPER | {n: domain.size for n, domain in domains.items()}
+    records = {k: s for k, s in (PAPER | {n: domain.size for n, domain in domains.items()}).items() if k >= 8}
     shown = [n for n in domains if 8 <= n <= PROPERTIES_UP_TO] or list(domains)[:1]
-    facts = [
-        analyse(domains[n], records={k: s for k, s in records.items() if k >= 8}, abundance_up_to=3)
-        for n in shown
-    ]
+    facts = [Facts(domains[n], records) for n in shown]
     keys = ("min_2n", "core", "first", "last", "self_dual", "connected", "diameter")
     header = ("n", "size", "count", "2N1+2N3", "core", "first", "last", "self-dual", "connected", "diameter")
 
-    def cell(line: dict[str, Any], key: str) -> object:
-        value = line[key]
-        if key in line["not_computed"]:
+    def cell(own: Facts, key: str) -> object:
+        if own.why_not(key):
             return "not computed"
-        return ("no", "yes")[value] if isinstance(value, bool) else value
+        return ("no", "yes")[own[key]] if isinstance(own[key], bool) else own[key]
 
     rows = [[f["n"], f["size"], ties.get(f["n"]), *(cell(f, key) for key in keys)] for f in facts]
+    small = [own for own in facts if own["n"] <= SUBDOMAINS_UP_TO]
     counted = {
-        f["n"]: {line["k"]: line["count"] for line in f["subdomains"]} for f in facts if f["subdomains"]
+        f["n"]: {line["k"]: line["count"] for line in f["subdomains"]}
+        for f in progress.following("subdomains:", small, len(small))
+        if f["subdomains"]
     }
     ks = sorted({k for counts in counted.values() for k in counts})
     return Table(header, rows), Table(
@@ -114,19 +116,23 @@ def _pictures(
     return pictures
 
 
-def write(run: Path, page: Path, draw_n: int | None, figures: Path | None, figure_format: str) -> None:
+def write(
+    run: Path, page: Path, draw_n: int | None, figures: Path | None, figure_format: str, progress: Progress
+) -> None:
     """Write the report on a run as a page, and perhaps each figure as a file too."""
-    domains = {n: domain for n, domain in largest_by_n(run).items() if isinstance(domain, Domain) and n >= 3}
+    largest = largest_in(progress.following("reading:", listed := files_in(run), len(listed)))
+    domains = {n: domain for n, domain in largest.items() if isinstance(domain, Domain) and n >= 3}
     if not domains:
         raise InputError(f"{run}: holds no full Condorcet domain to report on")
     drawn = draw_n or min(domains, key=lambda n: abs(n - DRAWN_BY_DEFAULT))
     if drawn not in domains:
         raise InputError(f"{run}: holds no domain with n = {drawn}")
+    progress.show("constructions:", 0)
     found = bounds.collect(run, domains, None if run.is_dir() else max(domains))
-    levels = [s for path in files_in(run) if is_result(path) and (s := results.summarise(path)).count]
+    levels = [s for path in listed if is_result(path) and (s := results.summarise(path)).count]
     proved = standing.maxima(run)
     pictures = _pictures(found, proved, domains[drawn], levels if run.is_dir() else [])
-    properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels})
+    properties, subdomains = _property_tables(domains, {level.n: level.ties for level in levels}, progress)
     template = jinja2.Environment(autoescape=True).from_string(
         (files(__package__) / "page.html").read_text("utf-8")
     )

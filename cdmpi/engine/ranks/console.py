@@ -3,8 +3,9 @@
 import logging
 import sys
 import time
+from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, TextIO
+from typing import Any, TextIO, TypeVar
 
 import numpy as np
 
@@ -12,10 +13,14 @@ from ..._version import __version__
 from .team import Team
 
 LOG_EVERY = 60  # seconds between progress lines in a log
+QUIET_SECONDS = 1.0  # before a question's progress is shown
+T = TypeVar("T")
 
 
 class Console:
     """The log and the progress bar of a run. Only rank 0's says anything."""
+
+    log_every = LOG_EVERY
 
     def __init__(self, team: Team, progress: str, started: float, stream: TextIO | None = None) -> None:
         """Lines go to standard output unless a stream is given."""
@@ -44,7 +49,7 @@ class Console:
 
     def show(self, title: str, share: float) -> None:
         if not self._with_bar:
-            if time.monotonic() > self._spoke + LOG_EVERY:
+            if time.monotonic() > self._spoke + self.log_every:
                 self.say(f"{title} {share:.0%}")
             return
         if self._bar is None or self._bar.desc != title:
@@ -61,6 +66,35 @@ class Console:
         if self._bar is not None:
             self._bar.close()
             self._bar = None
+
+
+class Progress(Console):
+    """For a command that answers a question: silent at first, and then on standard error."""
+
+    log_every = 5
+
+    def __init__(self, progress: str, team: Team | None = None) -> None:
+        super().__init__(team or Team(), progress, time.monotonic(), sys.stderr)
+        self._show_at = self.started + QUIET_SECONDS
+
+    def show(self, title: str, share: float) -> None:
+        if time.monotonic() > self._show_at:
+            super().show(title, share)
+
+    def make_way(self) -> None:
+        """For output to the same terminal, which is a sign of life too."""
+        self.hide()
+        self._show_at = time.monotonic() + QUIET_SECONDS
+
+    def following(self, title: str, items: Iterable[T], count: int) -> Iterator[T]:
+        """Some items, with the share of them that has been taken on show."""
+        try:
+            for at, item in enumerate(items):
+                if at % (count // 1000 + 1) == 0:
+                    self.show(title, at / count)
+                yield item
+        finally:
+            self.hide()
 
 
 class LoggingConsole(Console):

@@ -11,7 +11,7 @@ from ...display.quantities import show_bytes
 from ...errors import InputError, LimitError
 from ...model.defining_rules import defining_rules, is_full
 from ...model.domain import Domain, OrderList
-from ...model.rules import NAMES, meets
+from ...model.rules import NAMES, Order, meets
 from ..forms import cdl, orders, periodic, preflib, rules_text
 from ..text import write_bytes
 from .spool import Spool
@@ -118,6 +118,13 @@ def write(
         _announce(domains, path is not None)
         pieces = _batches(_orders(domains, path.name if path else "domain.soc", format, names))
     _put(pieces, path)
+
+
+def write_votes(votes: list[Order], path: Path | None, format: str, title: str, names: Sequence[str]) -> None:
+    """Write voters' orders as a .soc file, or else with a line for each voter."""
+    name = path.name if path else "votes.soc"
+    lines = preflib.write_votes(name, title, votes, names) if format == "soc" else orders.write(votes, names)
+    _put(_batches(lines), path)
 
 
 def write_periodic(domain: periodic.Periodic, path: Path | None) -> None:

@@ -38,8 +38,13 @@ def _with_rules(orders: OrderList, place: str) -> Domain | OrderList:
 
 def largest_by_n(path: Path) -> dict[int, Domain | OrderList]:
     """The largest domain for each n in a file, a run or a records folder."""
+    return largest_in(files_in(path))
+
+
+def largest_in(files: Iterable[Path]) -> dict[int, Domain | OrderList]:
+    """The largest domain for each n in some files."""
     largest: dict[int, Domain | OrderList] = {}
-    for file in files_in(path):
+    for file in files:
         for domain in map(domain_of, read(file, top=1 if is_result(file) else None)):
             if domain.n not in largest or domain.size > largest[domain.n].size:
                 largest[domain.n] = domain

@@ -1,6 +1,7 @@
 """PrefLib's .soc, in today's layout and the old one: orders with counts. A domain is the set of them."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
@@ -91,14 +92,11 @@ def read(part: Part, hints: Hints) -> Iterator[Entry]:
     yield entry if names == tuple(map(str, range(1, entry.n + 1))) else replace(entry, names=names)
 
 
-def write(
-    name: str, n: int, size: int, orders: Iterable[Sequence[int]], names: Sequence[str] = ()
-) -> Iterator[str]:
-    """The lines of a .soc file."""
+def _header(name: str, title: str, counts: tuple[int, int, int], names: Sequence[str]) -> Iterator[str]:
     today = date.today().isoformat()
     header = {
         "FILE NAME": " ".join(name.split()),
-        "TITLE": f"A domain of {size} orders on {n} alternatives",
+        "TITLE": title,
         "DESCRIPTION": "",
         "DATA TYPE": "soc",
         "MODIFICATION TYPE": "synthetic",
@@ -106,12 +104,27 @@ def write(
         "RELATED FILES": "",
         "PUBLICATION DATE": today,
         "MODIFICATION DATE": today,
-        "NUMBER ALTERNATIVES": n,
-        "NUMBER VOTERS": size,
-        "NUMBER UNIQUE ORDERS": size,
-        **{f"ALTERNATIVE NAME {x}": names[x - 1] if names else x for x in range(1, n + 1)},
+        **dict(zip(_COUNTS, counts, strict=True)),
+        **{f"ALTERNATIVE NAME {x}": names[x - 1] if names else x for x in range(1, counts[0] + 1)},
     }
     for key, value in header.items():
         yield f"# {key}: {value}\n"
+
+
+def write(
+    name: str, n: int, size: int, orders: Iterable[Sequence[int]], names: Sequence[str] = ()
+) -> Iterator[str]:
+    """The lines of a .soc file with one voter for each order of a domain."""
+    yield from _header(name, f"A domain of {size} orders on {n} alternatives", (n, size, size), names)
     for order in orders:
         yield "1: " + ",".join(map(str, order)) + "\n"
+
+
+def write_votes(
+    name: str, title: str, votes: Sequence[tuple[int, ...]], names: Sequence[str] = ()
+) -> Iterator[str]:
+    """The lines of a .soc file with some voters' orders, the most frequent first."""
+    counted = Counter(votes).most_common()
+    yield from _header(name, title, (len(votes[0]), len(votes), len(counted)), names)
+    for order, count in counted:
+        yield f"{count}: " + ",".join(map(str, order)) + "\n"

@@ -167,3 +167,7 @@ def test_a_report_on_one_file_shortens_long_numbers(command, tmp_path):
 def test_a_report_on_one_result_file_counts_its_ties(command, paper_run, tmp_path):
     assert command("report", paper_run / "n09.h5", "-o", tmp_path / "page.html").status == 0
     assert "<td>9</td><td>492</td><td>2</td>" in (tmp_path / "page.html").read_text()
+
+
+def test_the_formula_for_fishburns_sizes():
+    assert all(schemes.fishburn_size(n) == schemes.fishburn(n).size for n in (*range(3, 40), 127, 128))

@@ -1,11 +1,14 @@
 """Long lists of orders are parsed in bulk, with the results and the messages of the usual reader."""
 
 import random
+from pathlib import Path
 
 import pytest
 
 from cdmpi import InputError, construct
-from cdmpi.formats.layouts import bulk
+from cdmpi.formats.forms import rules_text
+from cdmpi.formats.layouts import bulk, own_rules
+from cdmpi.formats.source import Account, Source
 
 
 @pytest.fixture(params=["in bulk", "line by line"])
@@ -34,8 +37,7 @@ def test_a_long_list_is_read_in_bulk(load, monkeypatch, mark, first, end):
 
 
 def test_three_digits(load, way):
-    rng = random.Random(1)
-    orders = [tuple(rng.sample(range(1, 129), 128)) for _ in range(310)]
+    orders = construct.fishburn(101).sample(310, seed=1)
     assert list(load("\n".join(" ".join(map(str, order)) for order in orders))[0].orders()) == sorted(orders)
 
 
@@ -65,3 +67,22 @@ def test_what_stands_far_down_still_counts(load, way):
     assert load("\n".join([*lines_of(one), "# domain 2", *lines_of(other)])) == [one, other]
     with pytest.raises(InputError, match="size as 7"):
         load("\n".join([*lines_of(one), "# size: 7"]))
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_own_rules_are_read_as_the_usual_reader_does(load, monkeypatch, seed):
+    rng = random.Random(seed)
+    domains = [construct.fishburn(n) for n in rng.sample(range(3, 12), 1 + seed % 3)]
+    text = "".join(rules_text.write_all(((d.n, [d.row], d.size) for d in domains), len(domains) > 1))
+    assert len(own_rules.entries(Source(Path("own"), Account()), text.encode())) == len(domains)
+    slips = [text[:at] + rng.choice("0123N x\n") + text[at + 1 :] for at in rng.sample(range(len(text)), 25)]
+
+    def outcome(own):
+        try:
+            return load(own)
+        except InputError as error:
+            return str(error)
+
+    in_bulk = list(map(outcome, [text, *slips]))
+    monkeypatch.setattr(own_rules, "entries", lambda *_: [])
+    assert in_bulk == list(map(outcome, [text, *slips])) and in_bulk[0] == domains

@@ -18,9 +18,12 @@ def rows_of(command, path, *flags):
     return {int(line["n"]): (int(line["size"]), line["source"], line["status"]) for line in lines}
 
 
-def test_the_package_knows_the_sizes_in_records():
-    made = subprocess.run([sys.executable, ROOT / "tools/known.py", ROOT / "records"], capture_output=True)
-    assert made.stdout == (ROOT / "cdmpi/known/own.csv").read_bytes(), "run `make known`"
+def test_the_package_knows_what_is_in_records(tmp_path):
+    subprocess.run([sys.executable, ROOT / "tools/known.py", ROOT / "records", tmp_path], check=True)
+    for name in ("own.csv", "classes.csv"):
+        assert (tmp_path / name).read_bytes() == (ROOT / "cdmpi/known" / name).read_bytes(), (
+            "run `make known`"
+        )
 
 
 def test_a_product_is_compared_with_the_known_values(command, whole_run):

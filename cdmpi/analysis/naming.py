@@ -1,0 +1,80 @@
+"""Whether a domain is one that has a name: a construction, a stored record or a proved maximum."""
+
+import hashlib
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from functools import lru_cache
+
+from ..constructions import schemes, tree
+from ..errors import LimitError
+from ..known import own, published
+from ..model.domain import Domain, OrderList
+from ..model.rules import PEAK_PIT, masks_of, only
+
+Name = dict[str, str]  # its `name`, and the domain's `relation` to that: isomorphic, dual or attains
+
+_CONSTRUCTIONS: dict[str, Callable[[int], Domain]] = {
+    "Black's single-peaked domain": schemes.black,
+    "Fishburn's alternating scheme": schemes.fishburn,
+    "the odd set-alternating domain": lambda n: schemes.set_alternating(n, schemes.named_set("odd", n)),
+    "the even set-alternating domain": lambda n: schemes.set_alternating(n, schemes.named_set("even", n)),
+    "the ruler's tree domain": lambda n: tree.domain(n, tree.priorities_for(tree.gaps_for(n), None)),
+}
+# The keys that put a domain in each function's class, and the name of that class.
+_CLASSES: dict[str, tuple[dict[str, int], str]] = {
+    "f": ({"condorcet": True}, "Condorcet domains"),
+    "h": ({"peak_pit": True}, "peak-pit domains"),
+    "g_w": ({"condorcet": True, "maximum_width": True}, "Condorcet domains of maximum width"),
+    "g": ({"peak_pit": True, "maximum_width": True}, "peak-pit domains of maximum width"),
+    "c": ({"min_2n": 0}, "coherent domains"),
+}
+
+
+def digest(domain: Domain | OrderList) -> str:
+    """A hash that isomorphic domains share, and no others."""
+    canonical = domain.canonical()
+    is_listed = isinstance(canonical, OrderList) and not domain._is_defined_by_triples
+    content = b"".join(map(bytes, canonical.orders())) if is_listed else canonical._realised
+    return hashlib.sha256(bytes([domain.n, is_listed]) + content).hexdigest()[:32]
+
+
+@lru_cache(len(_CONSTRUCTIONS))
+def _built(name: str, n: int) -> tuple[int, Domain] | None:
+    with suppress(LimitError):
+        return (domain := _CONSTRUCTIONS[name](n)).size, domain
+    return None
+
+
+def _constructions(domain: Domain | OrderList) -> Iterator[Name]:
+    if domain.n < 3 or not only(domain._realised, masks_of(PEAK_PIT)):  # as they all are
+        return
+    for name in _CONSTRUCTIONS:
+        if (built := _built(name, domain.n)) and built[0] == domain.size:
+            if domain.is_isomorphic(built[1]):
+                yield {"name": name, "relation": "isomorphic"}
+            elif domain.dual().is_isomorphic(built[1]):
+                yield {"name": name, "relation": "dual"}
+
+
+def _records(domain: Domain | OrderList) -> Iterator[Name]:
+    for record in own.classes():
+        if (record.n, record.size) == (domain.n, domain.size):
+            if digest(domain) == record.digest:
+                yield {"name": f"the record in {record.file}", "relation": "isomorphic"}
+            elif digest(domain.dual()) == record.digest:
+                yield {"name": f"the record in {record.file}", "relation": "dual"}
+
+
+def _maxima(domain: Domain | OrderList, value_of: Callable[[str], object]) -> Iterator[Name]:
+    proved = {(known.function, known.n): known.size for known in own.values()}
+    proved |= {("f", n): size for n, size in published.PAPER.items() if n <= published.PROVED_UP_TO}
+    proved |= {("g", n): size for n, size in published.MAXIMUM_WIDTH.items()}
+    for function, (keys, kind) in _CLASSES.items():
+        is_as_large = proved.get((function, domain.n)) == domain.size
+        if is_as_large and all(value_of(key) == value for key, value in keys.items()):
+            yield {"name": f"{function}({domain.n}), the proved maximum for {kind}", "relation": "attains"}
+
+
+def names(domain: Domain | OrderList, value_of: Callable[[str], object]) -> list[Name]:
+    """All that a domain is known as. `value_of` gives its properties by their keys."""
+    return [*_constructions(domain), *_records(domain), *_maxima(domain, value_of)]

@@ -1,0 +1,30 @@
+"""Placing the vertices of a graph that has levels, so that its lines are short."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+def offsets(inside: NDArray[np.uint8], edges: NDArray[np.intp]) -> NDArray[np.float64]:
+    """Where each vertex stands across its level. A vertex is a line of 0 and 1, and its level is their sum.
+
+    Each level is evenly spaced, starting from the direction in which the lines differ most. Then each vertex
+    moves towards its neighbours, level by level, which untangles what that direction does not tell apart.
+    """
+    levels, count = inside.sum(axis=1, dtype=np.intp), len(inside)
+    members = [np.flatnonzero(levels == level) for level in np.unique(levels)]
+    centred = inside.astype(float)
+    for here in members:
+        centred[here] -= centred[here].mean(axis=0)
+    pull = centred @ np.linalg.svd(centred, full_matrices=False)[2][0] if inside.size else np.zeros(count)
+    found = np.zeros(count)
+    tails, heads = edges.reshape(-1, 2).T
+    degrees = np.maximum(1, np.bincount(edges.ravel(), minlength=count))
+    for here in members:
+        found[here[np.argsort(pull[here].round(6), kind="stable")]] = (
+            np.arange(len(here)) - (len(here) - 1) / 2
+        )
+    for here in (members + members[::-1]) * 6:
+        pull = np.bincount(tails, found[heads], count) + np.bincount(heads, found[tails], count)
+        order = np.lexsort((found[here], pull[here] / degrees[here]))
+        found[here[order]] = np.arange(len(here)) - (len(here) - 1) / 2
+    return found

@@ -1,0 +1,129 @@
+"""A domain's lattice of prefixes, its swap graph and its rhombus tiling, as points, lines and faces."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import combinations
+from math import comb
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ..analysis.symmetry import has_maximum_width
+from ..errors import InputError, LimitError
+from ..model import order_arrays
+from ..model.domain import Domain, OrderList
+from ..model.levels import offsets
+from ..model.paths import node_sets
+from ..model.rules import PEAK_PIT, meets
+
+MAX_SETS, MAX_ORDERS, MAX_TILING_N = 1000, 500, 40
+MAX_PLAIN_SETS = 200  # above that, an image shows how many orders take each step
+MAX_LABELLED_WIDTH = 26.0  # cm; a wider picture has dots alone
+LETTER_WIDTH = 0.17  # cm, at the size of the labels
+COLOURS = ("A6CEE3", "FDBF6F", "B2DF8A", "FB9A99", "CAB2D6", "FFF3A8")
+
+
+@dataclass(frozen=True)
+class Diagram:
+    """A picture in centimetres, with y upwards. If it has no labels, its points are dots."""
+
+    points: NDArray[np.float64]
+    edges: list[tuple[int, int]]
+    labels: list[str]
+    faces: list[tuple[list[int], int]] = field(default_factory=list)  # the corners of each, and its colour
+
+
+def _label(members: Iterable[int], names: Sequence[str]) -> str:
+    return ("" if max(map(len, names)) == 1 else ",").join(names[x] for x in members) or "{}"
+
+
+def _set_labels(sets: list[int], names: Sequence[str]) -> list[str]:
+    return [_label((x for x in range(len(names)) if members >> x & 1), names) for members in sets]
+
+
+def _in_levels(inside: NDArray[np.uint8], edges: list[tuple[int, int]], labels: list[str]) -> Diagram:
+    """The first level is on top."""
+    across, levels = offsets(inside, np.array(edges, np.intp)), inside.sum(axis=1, dtype=np.intp)
+    spacing = LETTER_WIDTH * max(map(len, labels)) + 0.45
+    rise = min(1.0, 24 / (levels.max() + 1))
+    if spacing * (np.ptp(across) + 1) > MAX_LABELLED_WIDTH or rise < 0.6:
+        spacing, labels = min(0.8, 22 / (np.ptp(across) + 1)), []
+    return Diagram(np.stack([spacing * across, -rise * levels], axis=1), edges, labels)
+
+
+def _prefix_graph(domain: Domain | OrderList, limit: int) -> tuple[list[int], list[tuple[int, int]]]:
+    """The prefix sets as masks, and the pairs of them that follow each other in some order."""
+    of_node = node_sets(domain._lattice)
+    sets = sorted(set(of_node), key=lambda members: (members.bit_count(), members))
+    if len(sets) > limit:
+        raise LimitError(f"it has {len(sets)} prefix sets, and this picture can show {limit}")
+    index = {members: at for at, members in enumerate(sets)}
+    return sets, sorted({(index[of_node[a]], index[of_node[b]]) for a, b, _ in domain._lattice.step_list()})
+
+
+def _inside(sets: list[int], alternatives: Iterable[int]) -> NDArray[np.uint8]:
+    return np.array([[members >> x & 1 for members in sets] for x in alternatives], np.uint8).T
+
+
+def lattice(domain: Domain | OrderList, names: Sequence[str]) -> Diagram:
+    """The sets that are on top in some order. Each order is a path down from the empty set."""
+    sets, edges = _prefix_graph(domain, MAX_SETS)
+    return _in_levels(_inside(sets, range(domain.n)), edges, _set_labels(sets, names))
+
+
+def swaps(domain: Domain | OrderList, names: Sequence[str]) -> Diagram:
+    """The orders, joined where they differ by a swap of neighbours, by their distance from an outer one."""
+    if domain.size > MAX_ORDERS:
+        raise LimitError(f"it has {domain.size} orders, and a swap graph can show {MAX_ORDERS}")
+    orders = list(domain.orders())
+    index = {order: at for at, order in enumerate(orders)}
+    swapped = ((o, (*o[:i], o[i + 1], o[i], *o[i + 2 :])) for o in orders for i in range(domain.n - 1))
+    edges = [(index[one], index[other]) for one, other in swapped if one < other and other in index]
+    places, (a, b) = order_arrays.places(np.array(orders, np.uint8)), np.triu_indices(domain.n, 1)
+    sides = (places[a] < places[b]).T
+    outer = max(range(len(orders)), key=lambda at: (sides ^ sides[at]).sum(axis=1).max())
+    labels = [_label((x - 1 for x in order), names) for order in orders]
+    return _in_levels((sides ^ sides[outer]).astype(np.uint8), edges, labels)
+
+
+def _axis(n: int, sets: list[int]) -> list[int] | None:
+    """An order whose prefix sets are there with their complements. Only a tiling's boundary is one."""
+    family, everything = set(sets), (1 << n) - 1
+    axis, members = [], 0
+    while members != everything:
+        grown = ((x, members | 1 << x) for x in range(n) if not members >> x & 1)
+        if not (step := next(((x, s) for x, s in grown if {s, everything ^ s} <= family), None)):
+            return None
+        axis.append(step[0])
+        members = step[1]
+    return axis
+
+
+def tiling(domain: Domain | OrderList, names: Sequence[str]) -> Diagram:
+    """The rhombus tiling of a 2n-gon whose vertices are the prefix sets."""
+    n = domain.n
+    if n > MAX_TILING_N:
+        raise LimitError(f"it has {n} alternatives, and a tiling can show {MAX_TILING_N}")
+    vertices = comb(n + 1, 2) + 1
+    if not meets(domain._realised, PEAK_PIT) or not has_maximum_width(domain):
+        raise InputError("it has no rhombus tiling, which needs a peak-pit domain of maximum width")
+    sets, _ = _prefix_graph(domain, vertices)
+    if len(sets) < vertices or not (axis := _axis(n, sets)):
+        raise InputError(f"its {len(sets)} prefix sets are only a part of a tiling, which has {vertices}")
+    index = {members: at for at, members in enumerate(sets)}
+    edges = [(index[s], index[t]) for s in sets for x in axis if (t := s | 1 << x) != s and t in index]
+    faces = []
+    for (i, x), (j, y) in combinations(enumerate(axis), 2):
+        rhombi = ((s, s | 1 << x, s | 1 << x | 1 << y, s | 1 << y) for s in sets if not s & (1 << x | 1 << y))
+        corners = next(own for own in rhombi if all(members in index for members in own))
+        faces.append(([index[members] for members in corners], (min(j - i, n - j + i) - 1) % len(COLOURS)))
+    labels = _set_labels(sets, names)
+    angles, narrowest = np.pi * (np.arange(n) + 0.5) / n, 2 * np.sin(np.pi / 2 / n)
+    side = max(1.5, (LETTER_WIDTH * max(map(len, labels)) + 0.15) / narrowest)
+    if side * 2 / narrowest > MAX_LABELLED_WIDTH * 0.8:
+        side, labels = 8 * narrowest, []
+    points = side * _inside(sets, axis) @ -np.stack([np.cos(angles), np.sin(angles)], axis=1)
+    return Diagram(points, edges, labels, faces)
+
+
+KINDS = {"lattice": lattice, "swaps": swaps, "tiling": tiling}
