@@ -12,6 +12,7 @@ PARTS = {
     "complete": complete.run,
     "general": general.run,
     "questions": questions.run,
+    "reading": questions.run_reading,
     "growth": growth.run,
     "memory": memory.run,
     "scale": scale.run,

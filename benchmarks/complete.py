@@ -1,25 +1,40 @@
-"""Complete searches beside the released kernel, which is given the gap inequality for its bases."""
+"""Complete searches on one core, on each path of the kernel, beside the plain program of recheck/."""
 
+import subprocess
+import sys
+import time
 from pathlib import Path
 
 from cdmpi.display.tables import Table
-from cdmpi.storage import results
 
-from .measure import command
+from .measure import ROOT, command
 
-CASES = {"f(8)": (8, "maximal", 224), "h(9)": (9, "peak-pit", 488)}
-GAP = "import cdmpi.complete.request as r; r.least_base = lambda n, size: -(-(n + 1) * size // (3 * n))"
+CASES = {"f8": (8, "maximal", 224), "h10": (10, "peak-pit", 1104)}
+PATHS = {"AVX-512": (512, "avx512bw"), "AVX2": (256, "avx2"), "plain": (0, "")}  # with the processor's flag
+FORCE = (
+    "import functools, cdmpi.complete.bases as b; b.Inserter = functools.partial(b.Inserter, most_bits={})"
+)
+
+
+def _second_program(name: str, against: Path) -> float:
+    """Its compiling and the comparison of every level are included."""
+    flags = ("--against", against, "--work", against.with_name(f"{name}-recheck"), "--jobs", "1")
+    start = time.perf_counter()
+    subprocess.run(
+        [sys.executable, "-m", "recheck", "value", name, *flags], check=True, capture_output=True, cwd=ROOT
+    )
+    return time.perf_counter() - start
 
 
 def run(scratch: Path) -> None:
-    rows = []
+    rows, processor = [], Path("/proc/cpuinfo").read_text()
+    paths = {path: bits for path, (bits, flag) in PATHS.items() if flag in processor}
     for name, (n, kind, least) in CASES.items():
         seconds = []
-        for released in (False, True):
-            output = scratch / f"{n}-{released}"
+        for bits in paths.values():
+            output = scratch / f"{name}-{bits}"
             flags = ("--n", n, "--class", kind, "--min-size", least, "--force", "--output", output)
-            command(output, ["enumerate", *flags], released=released, patch=GAP * released)
-            levels = map(results.summarise, results.level_paths(output).values())
-            seconds.append(sum(level.attributes["seconds"] for level in levels))
-        rows.append((name, *(f"{time:.1f} s" for time in seconds), f"{seconds[1] / seconds[0]:.1f}"))
-    print(Table(("", "today", "release", "ratio"), rows).render())
+            seconds.append(command(output, ["enumerate", *flags], patch=FORCE.format(bits)).seconds)
+        seconds.append(_second_program(name, output))
+        rows.append((name, *(f"{own:.1f} s" for own in seconds), f"{seconds[-1] / seconds[0]:.1f}"))
+    print(Table(("", *paths, "second program", "ratio"), rows).render())

@@ -1,4 +1,4 @@
-"""The backtracker beside the pivot method and beside the release, on one rank, for the whole process."""
+"""The backtracker beside the pivot method, on one rank, for the whole process."""
 
 from pathlib import Path
 from statistics import median
@@ -8,7 +8,6 @@ from cdmpi.display.tables import Table
 from .measure import extend
 
 CASES = {"keep 2000, to n=11": "n_max: 11\nkeep: 2000", "keep 200, to n=20": "n_max: 20\nkeep: 200"}
-USES = ("rules: all", "overlaps: labelled", "completion: backtrack")
 TURNS = 3
 
 
@@ -27,18 +26,5 @@ def _beside_pivot(scratch: Path) -> Table:
     return Table(("", "rules: peak-pit", "rules: all", "ratio"), rows)
 
 
-def _beside_release(scratch: Path) -> Table:
-    rows = []
-    for case, use in enumerate(USES):
-        today, before = (
-            extend(
-                scratch / f"use-{case}-{released}", f"n_max: 11\nkeep: 200\n{use}", released=released
-            ).seconds
-            for released in (False, True)
-        )
-        rows.append((use, f"{today:.2f} s", f"{before:.1f} s", f"{before / today:.1f}"))
-    return Table(("keep 200, to n=11", "today", "release", "ratio"), rows)
-
-
 def run(scratch: Path) -> None:
-    print(_beside_pivot(scratch).render(), _beside_release(scratch).render(), sep="\n\n")
+    print(_beside_pivot(scratch).render())

@@ -11,8 +11,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from . import release
-
+ROOT = Path(__file__).parent.parent
 # An installed package has its bytecode, so start-up should not compile any.
 ENVIRONMENT = {name: value for name, value in os.environ.items() if name != "PYTHONDONTWRITEBYTECODE"}
 ENVIRONMENT["PATH"] = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
@@ -59,11 +58,8 @@ def write_config(output: Path, settings: str) -> Path:
     return config
 
 
-def command(
-    output: Path, arguments: Sequence[object], ranks: int = 1, released: bool = False, patch: str = ""
-) -> Usage:
-    environment = ENVIRONMENT | ({"PYTHONPATH": str(release.installed())} if released else {})
-    environment["CDMPI_BENCH_PATCH"] = patch
+def command(output: Path, arguments: Sequence[object], ranks: int = 1, patch: str = "") -> Usage:
+    environment = ENVIRONMENT | {"CDMPI_BENCH_PATCH": patch}
     with tempfile.TemporaryDirectory() as reports:
         words = [*launcher(ranks), sys.executable, "-c", _RANK, reports, *map(str, arguments)]
         start = time.perf_counter()
@@ -75,9 +71,9 @@ def command(
     return Usage(output, seconds, [float(cpu) for cpu, _ in lines], [int(peak) << 10 for _, peak in lines])
 
 
-def extend(output: Path, settings: str, ranks: int = 1, released: bool = False) -> Usage:
-    return command(output, ["extend", write_config(output, settings)], ranks, released)
+def extend(output: Path, settings: str, ranks: int = 1) -> Usage:
+    return command(output, ["extend", write_config(output, settings)], ranks)
 
 
-def idle(scratch: Path, ranks: int = 1, released: bool = False) -> Usage:
-    return extend(Path(tempfile.mkdtemp(dir=scratch)) / "idle", "n_max: 4", ranks, released)
+def idle(scratch: Path, ranks: int = 1) -> Usage:
+    return extend(Path(tempfile.mkdtemp(dir=scratch)) / "idle", "n_max: 4", ranks)

@@ -22,8 +22,7 @@ from cdmpi.engine.ranks.team import buffer_bytes, workers_of
 from cdmpi.engine.runs.timing import FIRST_INTERVAL
 from cdmpi.storage import results
 
-from .measure import ENVIRONMENT, command, launcher, seconds_per_call, write_config
-from .release import ROOT
+from .measure import ENVIRONMENT, ROOT, command, launcher, seconds_per_call, write_config
 
 RANKS = (2, 4, 8, 17, 33, 65)
 KEEP = "keep: {4: 2000, 13: 2500, 14: 13000, 15: 80000}"

@@ -3,16 +3,23 @@
 set -euo pipefail
 cd "$(dirname "$0")/.."
 PATH="$PWD/.venv/bin:$PATH"
+
+# Some columns of each row of an index, between tabs.
+columns() {
+    python -c 'import csv, sys
+for row in csv.DictReader(open(sys.argv[1])): print(*map(row.get, sys.argv[2:]), sep="\t")' "$@"
+}
+
 mkdir -p runs/exact/again
 cp -r records/exact runs/exact/again/
-tail -n +2 records/exact/index.csv | while IFS=, read -r _ _ _ _ file _ _ command seconds; do
+columns records/exact/index.csv file command core_seconds | while IFS=$'\t' read -r file command seconds; do
     if [ "$seconds" -lt $((60 * ${MINUTES:-20})) ]; then
         read -ra words <<<"$command"
         mpirun -n "${RANKS:-$(nproc)}" "${words[@]}" --force --output "runs/exact/${file%.txt}" </dev/null
         cdmpi fold --exact "runs/exact/${file%.txt}" --into runs/exact/again
     fi
 done
-# All but the cost must come out the same.
-diff <(cut -d, -f1-8 records/exact/index.csv) <(cut -d, -f1-8 runs/exact/again/exact/index.csv)
+same=(function n size extremal file levels bound command)
+diff <(columns records/exact/index.csv "${same[@]}") <(columns runs/exact/again/exact/index.csv "${same[@]}")
 diff -r --exclude=index.csv records/exact runs/exact/again/exact
 echo "The searches gave the same domains, and the same counts at every level."

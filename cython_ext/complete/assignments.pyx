@@ -30,7 +30,7 @@ cdef struct Open:  # a triple that obeys none of its conditions yet
     uint16_t possible  # the conditions that a large enough domain may obey
 
 
-cdef struct Tried:  # an earlier branch has found the domains in which this triple shows none of these rankings
+cdef struct Tried:  # an earlier branch has the domains in which this triple shows none of these rankings
     uint8_t members[3]
     uint8_t banned
 
@@ -55,7 +55,7 @@ cdef cppclass Node:
 cdef class Assigner:
     """Searches the orders of a lattice. `options` has a mask for each triple, of the `conditions` it may get.
 
-    A triple with no option is left alone. Each domain of at least `floor` orders goes to `take`, as a lattice.
+    A triple with no option is left alone. Each domain of at least `floor` orders goes to `take` as a lattice.
     """
 
     cdef public double floor
@@ -177,7 +177,8 @@ cdef class Assigner:
         cdef int middle, first, last, shown = 0
         cdef size_t e
         for middle in range(3):
-            first, last = members[MEMBERS[with_middle[middle][0]][0]], members[MEMBERS[with_middle[middle][0]][2]]
+            first = members[MEMBERS[with_middle[middle][0]][0]]
+            last = members[MEMBERS[with_middle[middle][0]][2]]
             edges, flows = self.by_label[members[middle]].data(), self.flows[members[middle]].data()
             sums = [0, 0, 0, 0]
             for e in range(self.flows[members[middle]].size()):
@@ -195,7 +196,7 @@ cdef class Assigner:
         return False
 
     cdef int narrow(self, Node* node, double size) except -2:
-        """Price every condition. -1 if the branch is dead, 1 if it has shrunk, and else 0, with its choices."""
+        """Price every condition. -1 if the branch is dead, 1 if it has shrunk, else 0 with its choices."""
         cdef double counts[6]
         cdef double kept[KINDS]
         cdef double room, least_room = 0
@@ -250,7 +251,8 @@ cdef class Assigner:
     cdef Lattice lattice_of(self, vector[Edge]& edges):
         cdef Edge edge
         number = {node: at for at, node in enumerate(sorted({0, *[edge.head for edge in edges]}))}
-        return Lattice.from_steps(self.n, [(number[edge.tail], number[edge.head], edge.label) for edge in edges])
+        steps = [(number[edge.tail], number[edge.head], edge.label) for edge in edges]
+        return Lattice.from_steps(self.n, steps)
 
 
 cdef inline double weight(double kept, double floor, double size) noexcept:

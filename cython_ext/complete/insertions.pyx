@@ -50,9 +50,9 @@ cdef struct Lane:
 cdef class Inserter:
     """Finds the children with n alternatives and at least `least` orders that keep `least_kept` of a base's.
 
-    For each ranking of a triple by an axis (axes.pyx), `conditions` has the masks of those that it may obey, and
-    `addable` 64 bytes that map its orders to those that it could gain. `abundant` only prunes: the collector
-    must still test it. `most_bits` lets a test run the code of older processors.
+    For each ranking of a triple by an axis (axes.pyx), `conditions` has the masks of those that it may obey,
+    and `addable` 64 bytes that map its orders to those that it could gain. `abundant` only prunes: the
+    collector must still test it. `most_bits` lets a test run the code of older processors.
     """
 
     cdef int n, triples, base_orders, base_limit

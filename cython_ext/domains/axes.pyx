@@ -36,8 +36,8 @@ def rankings(bytes axis):
 cdef class AxisFinder:
     """Finds the axes of domains, for one list of conditions.
 
-    `allowing` maps a triple's orders to the rankings under which it obeys the list. `addable` has 64 bytes for
-    each ranking, which map its orders to those that it could then gain.
+    `allowing` maps a triple's orders to the rankings under which it obeys the list. `addable` has 64 bytes
+    for each ranking, which map its orders to those that it could then gain.
     """
 
     cdef bytes allowing, addable
@@ -66,7 +66,9 @@ cdef class AxisFinder:
         return table == shown or build(domain.n, table).estimate() == domain.estimate()
 
 
-cdef int list_paths(Lattice axes, vector[int32_t]& first, int node, int depth, char* label, list found) except -1:
+cdef int list_paths(
+    Lattice axes, vector[int32_t]& first, int node, int depth, char* label, list found
+) except -1:
     cdef int e
     if depth == axes.n:
         found.append(label[:axes.n])

@@ -87,10 +87,14 @@ def interface(command, folder):
             for line in of_json("inspect", json.loads(out("inspect", path, "--json")))
             if "config." not in line
         )
-    for path in (run / "n09.h5", cyclic):
+    (named := folder / "named.txt").write_text("a b c\nc b a\n")
+    for path in (run / "n09.h5", cyclic, named):
         yield from of_json("analyse", json.loads(out("analyse", path, "--json", "--poset")))
     yield from of_csv("analyse", out("analyse", run / "n09.h5", "--format", "csv"))
     yield from of_json("compare", json.loads(out("compare", rules, complete, "--json")))
+    for name, *words in (("count", "analyse", run, "--count"), ("distinct", "distinct", rules, complete)):
+        yield from of_json(name, json.loads(out(*words, "--format", "json")))
+        yield from of_csv(name, out(*words, "--format", "csv"))
     yield from of_csv("bounds", out("bounds", run, "--format", "csv", "--up-to", 14))
     out("fold", run, "--into", records)
     out("fold", "--exact", tilings, "--into", records)

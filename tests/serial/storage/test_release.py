@@ -44,9 +44,9 @@ def test_a_released_enumeration_resumes_from_its_checkpoint(command, stopped, fo
 
 
 @pytest.mark.parametrize("name", ["coherent", "maximal-5"])
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_later_checkpoints_resume(command, tmp_path, name, version):
-    """Beside version 2 lie result files of format 1, and beside version 3 those of format 2."""
+    """Beside version 2 lie result files of format 1, and beside the later ones those of format 2."""
     with tarfile.open(DATA / f"format-{version}/stopped.tar.xz") as archive:
         archive.extractall(tmp_path, filter="data")
     assert "resuming from the checkpoint" in command(*arguments_for(name, tmp_path / name)).out
