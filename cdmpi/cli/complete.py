@@ -7,8 +7,7 @@ from pathlib import Path
 
 from ..complete import partial
 from ..display.quantities import show_duration
-from ..engine.ranks.console import Console
-from ..engine.ranks.team import Team
+from ..engine.ranks.console import Progress
 from ..errors import InputError, located
 from ..formats import read
 from ..formats.domains import export
@@ -16,7 +15,7 @@ from ..model.domain import Domain, OrderList
 from ..model.rules import NAMES, parse_conditions, table_of
 from . import flags
 
-QUIET_SECONDS, ESTIMATE_AFTER = 1.0, 3.0
+ESTIMATE_AFTER = 3.0  # seconds
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -42,18 +41,17 @@ def configure(parser: ArgumentParser) -> None:
     flags.add_progress(parser)
 
 
-class _Progress:
+class _Forecast:
     def __init__(self, style: str) -> None:
         self.started, self.estimate_at = time.monotonic(), ESTIMATE_AFTER
-        self.console = Console(Team(), style, self.started, sys.stderr)
+        self.console = Progress(style)
 
     def tell(self, best: int, share: float) -> None:
         if (elapsed := time.monotonic() - self.started) > self.estimate_at:
             self.estimate_at *= 4
             left = show_duration(elapsed * (1 - share) / max(share, 1e-12))
             self.console.say(f"cdmpi: very roughly {left} to go. Ctrl-C writes the largest found, now {best}")
-        if elapsed > QUIET_SECONDS:
-            self.console.show(f"largest found {best}:", min(share, 1))
+        self.console.show(f"largest found {best}:", min(share, 1))
 
 
 def run(arguments: Namespace) -> int:
@@ -66,7 +64,7 @@ def run(arguments: Namespace) -> int:
     entries = list(read(arguments.path, flags.hints(arguments), top=2))
     if len(entries) != 1:
         raise InputError(f"{arguments.path}: expected one domain; choose it with `cdmpi convert --row`")
-    [entry], progress = entries, _Progress(arguments.progress)
+    [entry], progress = entries, _Forecast(arguments.progress)
     with located(entry.place):
         given = (
             Domain._of_table(entry.n, table_of(entry.rows))

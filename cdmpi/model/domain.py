@@ -76,5 +76,9 @@ class OrderList(ByOrders):
     def __reduce__(self) -> tuple[type["OrderList"], tuple[list[Order]]]:
         return OrderList, (self._orders,)
 
+    def __setstate__(self, state: dict[str, list[Order]]) -> None:
+        """For the pickles of release 0.1."""
+        super().__init__(state["_orders"])
+
     def __repr__(self) -> str:
         return f"<OrderList of {self.size} orders on {self.n} alternatives>"

@@ -11,6 +11,7 @@ from helpers import DATA, ROOT
 
 import cdmpi
 from cdmpi import Domain, OrderList, analyse
+from cdmpi.analysis.facts import KINDS, WITNESSES
 from cdmpi.analysis.subdomains import deletion_sizes
 from cdmpi.constructions import schemes
 from cdmpi.model.restriction import Restrictor
@@ -176,6 +177,8 @@ def check(domain, orders):
     for given in (domain, OrderList(orders)):
         found = analyse(given, records=RECORDS, poset=True)
         cycle = found.pop("cycle")
+        for key in (*KINDS, *WITNESSES.values(), "known_as"):  # see test_kinds.py
+            del found[key]
         assert found == expected
         assert (cycle is None) == found["condorcet"]
         if cycle:

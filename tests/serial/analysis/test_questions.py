@@ -145,8 +145,8 @@ def test_convert_does_not_hold_its_domains(command, whole_run, tmp_path):
 
 
 def test_progress_goes_to_standard_error(command, five, monkeypatch):
-    monkeypatch.setattr("cdmpi.cli.selection.QUIET_SECONDS", 0)
-    monkeypatch.setattr("cdmpi.engine.ranks.console.LOG_EVERY", 0)
+    monkeypatch.setattr("cdmpi.engine.ranks.console.QUIET_SECONDS", 0)
+    monkeypatch.setattr("cdmpi.engine.ranks.console.Progress.log_every", 0)
     for style in ("lines", "bar"):
         outcome = command("analyse", five, "--all", "--keys", "n", "--format", "csv", "--progress", style)
         assert "%" in outcome.err and "%" not in outcome.out

@@ -38,7 +38,7 @@ def test_a_product_is_compared_with_the_known_values(command, whole_run):
 def test_a_search_is_largest_only_where_nothing_known_is_larger(command, paper_run):
     rows = rows_of(command, paper_run)
     assert [rows[n][2] for n in (9, 13, 14)] == ["maximum", "largest found", "below the largest known"]
-    assert "f(9): proved by a complete search that rests on" in command("bounds", paper_run).out
+    assert "h(11): proved by a complete search that rests on the window" in command("bounds", paper_run).out
 
 
 def test_a_constructed_domain_is_never_called_found(command, search, tmp_path):
