@@ -117,7 +117,7 @@ def _guess(text: _Text, hints: Hints, read: Reader) -> str | None:
             continue
         is_gap, least = kind in ("titles", "blanks"), min(len(_members(entry)) for entry in apart)
         gap = text.gap(text.cuts(kind)[0]) if is_gap else None
-        if (not whole and is_gap and least > 1) or _lists_again(apart):
+        if (not whole and is_gap and least > 1) or (len(whole or ()) < 2 and _lists_again(apart)):
             if not is_gap:
                 doubt = (
                     f"each of the {kind} is read as a domain, since some order is in two; see --split none"

@@ -13,7 +13,7 @@ from math import isnan
 from ..entry import Hints
 from ..source import Source
 from ..syntax import names as spaced
-from ..syntax.document import Line, Part, words_of
+from ..syntax.document import MISSING, Line, Part, words_of
 from ..text import excerpt, whole_number
 from . import headers
 from .headers import Table
@@ -103,6 +103,8 @@ def _lines(source: Source, table: Table, data: list[int], hints: Hints) -> Itera
     rows = [(line, [cells[at] for at in data]) for line, cells in table.rows]
     if hints.cells not in ("ranks", "scores"):
         for line, cells in rows:
+            if all(not cell or MISSING.fullmatch(cell) for cell in cells):
+                raise source.error(line.number, "this row has no order and no rule")
             if any(_TIE.search(cell) and (len(cells) > 2 or cell.count("{") > 1) for cell in cells):
                 raise source.error(line.number, "this order has a tie; a domain needs strict orders")
             yield line._replace(text=" ".join(words := words_of(" ".join(cells))), words=words, gap=None)
@@ -131,7 +133,7 @@ def parts(part: Part, table: Table, hints: Hints) -> list[Part]:
         source.leave_out(f"the column {name}" if name != "''" else "the index column")
     groups: dict[str, list[tuple[Line, list[str]]]] = {}
     for line, cells in table.rows:
-        if split is not None and cells[split].lower() in ("", "nan", "n/a", "na"):
+        if split is not None and (not cells[split] or MISSING.fullmatch(cells[split])):
             raise source.error(line.number, "this row does not say which domain it belongs to")
         if _has_voters(source, table, line, cells, data):
             groups.setdefault("" if split is None else cells[split], []).append((line, cells))

@@ -26,7 +26,8 @@ _CLAIMED = re.compile(
     r"(\d{1,3}(?:[, '_]\d{3})+|\d[\d.eE+]*?)(?=[\s,;.\"]*$|[\s,;:.\"]*[\s,;\"][^\W\d]|\s+[(#-]|\s*[)\]])"
 )
 
-_DATA_WORD = re.compile(r"-?\d.*|[^\W\d](N_?\w?)?")  # a number, a letter, or a rule
+MISSING = re.compile(r"(?i:nan|inf|n/a|null)|NA")  # as tools write a cell with no value
+_DATA_WORD = re.compile(rf"-?\d.*|[^\W\d](N_?\w?)?|{MISSING.pattern}")  # a number, a letter, or a rule
 _TITLE_WORD = re.compile(r"[^\W\d]{3,}.*|[^\W\d]_?\d{1,2}[:.]?")
 
 

@@ -3,7 +3,7 @@
 import re
 
 ROW_END = "\x1e"
-_SIGN = re.compile(r"\\(\\|[{}]|[a-z]{3})|(?<!,)&.*&|\$.*\$")
+_SIGN = re.compile(r"\\(\\|[{}]|[a-z]{3})|&.*&|\$.*\$")
 _RULE = f"{ROW_END}---{ROW_END}"
 _BRACKET_OF_ARRAY = re.compile(
     r"\\left\s*(?:\\?[^\s\\\w])(?=\s*\\begin)|(?<=\\end\{array\})(\s*)\\right\s*\\?[^\s\\\w]"
@@ -35,6 +35,8 @@ _REPLACEMENTS = [
 
 def is_latex(text: str) -> bool:
     """Whether a text has the marks of LaTeX."""
+    if "VoteKit " in text[:40]:  # whose CSV has cells that are only &
+        return False
     return ("\\" in text or "&" in text or "$" in text) and bool(_SIGN.search(text))
 
 

@@ -122,6 +122,8 @@ def test_each_flag_means_the_same_on_every_command_and_in_load(command, load, tm
         ("1,2,3\n2,2,1", {"cells": "ranks"}, "line 2: '1' and '2' tie"),
         ("1,2,3\n2,x,1", {"cells": "scores"}, "line 2: expected a number"),
         ("1,2,3\n2,1", {"cells": "ranks"}, "line 2: this row has 2 cells"),
+        ("order,count\n123,1\nNaN,1\n213,2", {}, "line 3: this row has no order"),
+        ("order,count\n123,1\n,1\n213,2", {}, "line 3: this row has no order"),
         ("[((1,), (2, 3)), ((2,), (1,), (3,))]", {}, "has a tie"),
         ("Ash > Elm > Oak\nElm > Ash > Oak\nOak > Elm > Fir", {}, "line 3: this order has 'Fir'"),
     ],
@@ -160,3 +162,15 @@ def test_an_order_without_voters_is_left_out(load, text):
 def test_a_second_rule_on_a_later_line_is_read_with_a_warning(load, caplog):
     assert load("1 2 3 2N3\n1 2 4 2N3\n1 2 3 2N1")[0].size == 6
     assert "line 3" in warnings_in(caplog)[0]
+
+
+def test_an_empty_row_does_not_split_a_named_domain(load):
+    assert [domain.size for domain in load("name,order\nA,123\n,\nA,213\nA,231\nB,123\nB,321")] == [3, 2]
+
+
+@pytest.mark.parametrize("between", ['","', ";", "\t", ", "])
+def test_votekits_file_after_a_spreadsheet_has_saved_it(load, between):
+    quote = '"' * ('"' in between)
+    lines = (TOOLS / "votekit.csv").read_text().splitlines()
+    [domain] = load("\n".join(quote + line.replace(",", between) + quote for line in lines))
+    assert list(domain.orders()) == NINE
