@@ -93,12 +93,24 @@ struct Census {
 };
 
 // The build is portable: the counting is compiled once for each kind of processor, and only run there.
+//
+// Where registers are short, GCC splits a sum of vectors among them, but would compare lane by lane. So there
+// a comparison is the sign of a difference.
+typedef int16_t SignedLanes __attribute__((vector_size(2 * LANES)));
+#define CD_SIGN(x) ((Lanes)((SignedLanes)(x) >> 15))
+#define CD_ZERO(x) CD_SIGN(((x) - 1) & ~(x))
+#define CD_AT_MOST(x, y) CD_SIGN(((y) | ~(x)) & (((x) ^ (y)) | ~((y) - (x))))
 namespace any_processor {
 #define CD_TARGET
 #include "census_counts.h"
 #undef CD_TARGET
 }  // namespace any_processor
+#undef CD_ZERO
+#undef CD_AT_MOST
+
 #if defined(__x86_64__)
+#define CD_ZERO(x) ((Lanes)((x) == 0))
+#define CD_AT_MOST(x, y) ((Lanes)((x) <= (y)))
 namespace avx2 {
 #define CD_TARGET __attribute__((target("avx2")))
 #include "census_counts.h"

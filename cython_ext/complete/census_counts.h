@@ -1,8 +1,11 @@
 // The counting behind census.h, which includes this file once for each kind of processor.
 
 #define CD_INLINE CD_TARGET __attribute__((always_inline)) static inline
-#define CD_IF(condition) ((Lanes)(condition))
 #define CD_EACH(value) (Lanes{} + (uint16_t)(value))
+
+// Field by field: for a whole struct, GCC takes a string instruction that is slow to start.
+CD_INLINE void clear(Parts& parts) { parts.without = parts.with = parts.either = parts.ways = Lanes{}; }
+CD_INLINE void clear(MarkedParts& parts) { parts.without = parts.ways = Lanes{}; }
 
 // Lengthen some parts by a step, which may be allowed beyond the new alternative or on this side of it.
 CD_INLINE void add_step(Parts& into, const Parts& from, const Lanes& if_without, const Lanes& if_with) {
@@ -38,18 +41,18 @@ CD_INLINE void count_prefixes(Census& census) {
     BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
     BaseStep* const steps = census.steps.data();
     for (BaseSet* set = sets; set < end; set++)
-        set->prefixes = Parts{}, set->marked_prefixes = set->marked_suffixes = MarkedParts{};
+        clear(set->prefixes), clear(set->marked_prefixes), clear(set->marked_suffixes);
     sets->prefixes.without = CD_EACH(1), sets->awaited = Lanes{};
     for (BaseSet* set = sets; set < end; set++) {
         const Lanes members = CD_EACH(set->members), awaited = set->awaited;
         Parts prefixes = set->prefixes;
-        add_place(prefixes, set->takes_new = CD_IF((awaited & ~members) == 0));
+        add_place(prefixes, set->takes_new = CD_ZERO(awaited & ~members));
         set->prefixes = prefixes;
 #pragma GCC unroll 1
         for (BaseStep *step = steps + set->first_step, *last = steps + set[1].first_step; step < last;
              step++) {
-            const Lanes before_new = CD_IF((ban[step->label] & members) == 0);
-            const Lanes after_new = CD_IF((nab[step->label] & ~members) == 0);
+            const Lanes before_new = CD_ZERO(ban[step->label] & members);
+            const Lanes after_new = CD_ZERO(nab[step->label] & ~members);
             BaseSet& head = sets[step->head];
             head.awaited = awaited | anb[step->label];
             add_step(head.prefixes, prefixes, before_new, after_new);
@@ -75,7 +78,7 @@ CD_INLINE void count_suffixes(Census& census) {
             add_step(suffixes, onward, ~Lanes{}, ~Lanes{});
             const Lanes on_both_sides = prefixes.either * onward.either;
             step->flow.candidates = {prefixes.ways * onward.without, prefixes.without * onward.ways};
-            step->flow.marked = Sides{};
+            step->flow.marked.above = step->flow.marked.below = Lanes{};
             step->flow.orders = {prefixes.with * onward.without - on_both_sides,
                                  prefixes.without * onward.with - on_both_sides};
         }
@@ -180,25 +183,25 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
                 if (!(conditions >> kind & 1)) continue;
                 const Lanes lost = showing[BANNED[kind][0]] + showing[BANNED[kind][1]];
                 const Lanes marked_lost = marked[BANNED[kind][0]] + marked[BANNED[kind][1]];
-                Lanes is_possible = CD_IF(lost <= spare) & CD_IF(orders_lost[kind] <= spare_orders) &
-                                    CD_IF(marked_lost + orders_lost[kind] <= spare_marked);
-                if (conditions_vary) is_possible &= ~CD_IF((triple->conditions & (uint16_t)(1 << kind)) == 0);
+                Lanes is_possible = CD_AT_MOST(lost, spare) & CD_AT_MOST(orders_lost[kind], spare_orders) &
+                                    CD_AT_MOST(marked_lost + orders_lost[kind], spare_marked);
+                if (conditions_vary) is_possible &= ~CD_ZERO(triple->conditions & (uint16_t)(1 << kind));
                 const Lanes share_left = (spare - lost) * scale >> 8 & is_possible;  // in 256ths
                 possible |= is_possible & (uint16_t)(1 << kind);
                 allowed |= is_possible & (uint16_t)(ANY_ORDER ^ banned_by(kind));
-                obeyed |= CD_IF(lost == 0) & (uint16_t)(1 << kind);
+                obeyed |= CD_ZERO(lost) & (uint16_t)(1 << kind);
                 room += share_left * share_left >> 4;
             }
 #pragma GCC unroll 6
             for (int order = 0; order < 6; order++) {
-                shown |= ~CD_IF(showing[order] == 0) & (uint16_t)(1 << order);
+                shown |= ~CD_ZERO(showing[order]) & (uint16_t)(1 << order);
                 triple->showing[order] = showing[order];
             }
             if (conditions_vary) obeyed &= triple->conditions;
             triple->allowed = shown & allowed, triple->possible = possible;
             dropped |= shown & ~allowed;
-            is_dead |= CD_IF(possible == 0) | (obeyed & triple->tried);
-            const Lanes is_tighter = CD_IF(obeyed == 0) & CD_IF(room < least_room);
+            is_dead |= CD_ZERO(possible) | (obeyed & triple->tried);
+            const Lanes is_tighter = CD_ZERO(obeyed) & ~CD_AT_MOST(least_room, room);
             least_room = (is_tighter & room) | (~is_tighter & least_room);
             tightest = (is_tighter & (uint16_t)(triple - census.triples)) | (~is_tighter & tightest);
         }
@@ -208,7 +211,8 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
 CD_TARGET static void take_census(Census& census) {
     Flow sums[MOST_ALTERNATIVES][MOST_ALTERNATIVES];
     count_prefixes(census);
-    census.is_dead = CD_IF(census.size < census.least) | CD_IF(census.orders < census.least_orders);
+    census.is_dead = ~CD_AT_MOST(CD_EACH(census.least), census.size);
+    census.is_dead |= ~CD_AT_MOST(CD_EACH(census.least_orders), census.orders);
     if (census.needs_width) require_width(census);
     count_suffixes(census);
     choose_alternative(census);
@@ -219,5 +223,4 @@ CD_TARGET static void take_census(Census& census) {
 }
 
 #undef CD_INLINE
-#undef CD_IF
 #undef CD_EACH

@@ -15,14 +15,14 @@ CD_INLINE void visit_falls(Census& census, int a, Visitor& visit) {
     for (int at = a ? census.fall_ends[a - 1] : 0; at < census.fall_ends[a]; at++) {
         BaseStep &first = steps[falls[at].first], &second = steps[falls[at].second];
         const Sides& instead = steps[falls[at].instead].flow.candidates;
-        visit.past_old(first, second, first.before_new & second.before_new & ~CD_IF(instead.below == 0),
-                       first.after_new & second.after_new & ~CD_IF(instead.above == 0));
+        visit.past_old(first, second, first.before_new & second.before_new & ~CD_ZERO(instead.below),
+                       first.after_new & second.after_new & ~CD_ZERO(instead.above));
     }
     const int own = a * census.alternatives + a;
 #pragma GCC unroll 1
     for (int at = own ? census.placing_ends[own - 1] : 0; at < census.placing_ends[own]; at++) {
         BaseStep& step = steps[census.placing[at]];
-        const Lanes instead = sets[step.tail].takes_new & ~CD_IF(sets[step.tail].suffixes.without == 0);
+        const Lanes instead = sets[step.tail].takes_new & ~CD_ZERO(sets[step.tail].suffixes.without);
         visit.past_new(step, step.before_new & sets[step.head].takes_new & instead);
     }
 }
@@ -80,17 +80,18 @@ CD_INLINE void choose_alternative(Census& census) {
     for (int a = 0; a < census.alternatives; a++) {
         FallCounter counter{census.sets.data(), Lanes{}};
         visit_falls(census, a, counter);
-        const Lanes is_fewer = CD_IF(counter.count < fewest);
+        const Lanes is_fewer = ~CD_AT_MOST(fewest, counter.count);
         fewest = (is_fewer & counter.count) | (~is_fewer & fewest);
         chosen = (is_fewer & (uint16_t)a) | (~is_fewer & chosen);
     }
     census.marked = fewest, census.chosen = chosen;
-    census.is_dead |= CD_IF(census.orders < census.least) & CD_IF(fewest < census.least - census.orders);
+    census.is_dead |=
+        CD_AT_MOST(census.orders, CD_EACH(census.least)) & ~CD_AT_MOST(census.least - census.orders, fewest);
 }
 
 CD_INLINE void mark_falls(Census& census) {
     for (int a = 0; a < census.alternatives; a++) {
-        FallMarker marker{census.sets.data(), CD_IF(census.chosen == (uint16_t)a) & ~census.is_dead};
+        FallMarker marker{census.sets.data(), CD_ZERO(census.chosen ^ (uint16_t)a) & ~census.is_dead};
         if (any(marker.is_chosen)) visit_falls(census, a, marker);
     }
 }
