@@ -9,6 +9,7 @@ import sys
 from itertools import pairwise
 
 import h5py
+import numpy as np
 import pytest
 from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_config
 from launching import patched, run
@@ -202,9 +203,13 @@ def test_rank_0_writes_its_share_and_a_save_writes_what_is_new(tmp_path):
 import atexit
 written = lambda: dict(line.split(": ") for line in open("/proc/self/io"))["wchar"]
 atexit.register(lambda: open({str(tmp_path)!r} + f"/{{rank}}.bytes", "w").write(written()))"""
-    flags = ("--n", 7, "--class", "peak-pit", "--checkpoint-every", "3s", "--output", tmp_path / "run")
-    assert run(8, "enumerate", *flags, program=patched(patch))[0] == 0
-    written = [int((tmp_path / f"{rank}.bytes").read_text()) for rank in range(8)]
+
+    def bytes_by_rank(n, name):
+        flags = ("--n", n, "--class", "peak-pit", "--checkpoint-every", "3s", "--output", tmp_path / name)
+        assert run(8, "enumerate", *flags, program=patched(patch))[0] == 0
+        return np.array([int((tmp_path / f"{rank}.bytes").read_text()) for rank in range(8)])
+
+    written = bytes_by_rank(7, "run") - bytes_by_rank(3, "idle")  # MPI fills its shared memory as files
     files = sum(path.stat().st_size for path in (tmp_path / "run").glob("*.h5"))
     print(f"rank 0 wrote {written[0] / sum(written):.0%} of {sum(written)} bytes; the results have {files}")
     assert written[0] <= 0.3 * sum(written)
