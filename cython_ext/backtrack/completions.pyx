@@ -15,8 +15,8 @@ from .phases cimport PHASES, count_downwards, count_upwards, join, unfold, use_o
 cdef int orders_of(int phases, int i, int j, int k) noexcept:
     """A mask of phases as the triple's entry in a table."""
     cdef int[6] bits = [
-        order_bit(k, i, j), order_bit(i, k, j), order_bit(i, j, k),
-        order_bit(k, j, i), order_bit(j, k, i), order_bit(j, i, k),
+        order_bit(k, i, j), order_bit(k, j, i), order_bit(i, k, j),
+        order_bit(j, k, i), order_bit(i, j, k), order_bit(j, i, k),
     ]
     cdef int orders = 0, phase
     for phase in range(PHASES):
@@ -110,10 +110,10 @@ cdef class Backtracker:
             size = count_upwards(self.paths, allowed)
             if size == 0 or size + rounding(size) < self.collector.floor:
                 return 0
-            count_downwards(self.paths, allowed)
+            count_downwards(self.paths)
             has_shrunk, chosen, tightest = False, -1, 0
             for k in range(self.n - 1):
-                shown = self.paths.by_label[k].support()
+                shown = self.paths.shown(k)
                 count, possible, room = self.choices(k, shown, size, found), 0, 0
                 if not count:
                     return 0

@@ -7,106 +7,75 @@
 #include <emmintrin.h>
 #endif
 
-enum { KIJ, IKJ, IJK, KJI, JKI, JIK, PHASES };
+// Each *stage* is two phases: that with i above j, and the other.
+enum { KIJ, KJI, IKJ, JKI, IJK, JIK, PHASES };
+enum { BEFORE, BETWEEN, AFTER, STAGES };
 
-typedef double Ways __attribute__((vector_size(64)));  // a number for each phase, and two spare
-struct alignas(64) Counts {
-    Ways of;
+// A number for each phase of a stage. Every processor adds these as one vector.
+typedef double Pair __attribute__((vector_size(16)));
+static const Pair ONE_IF[4] = {{0, 0}, {1, 0}, {0, 1}, {1, 1}};  // by a mask, so that no jump depends on it
 
-    int support() const {  // the phases with any ways
-        int phases = 0;
+static inline int positive(Pair pair) {
 #ifdef __SSE2__
-        for (int phase = 0; phase < PHASES; phase += 2)
-            phases |= _mm_movemask_pd(_mm_cmpgt_pd(_mm_load_pd((const double*)&of + phase), _mm_setzero_pd()))
-                      << phase;
+    return _mm_movemask_pd(_mm_cmpgt_pd(pair, _mm_setzero_pd()));
 #else
-        for (int phase = 0; phase < PHASES; phase++) phases |= (of[phase] > 0) << phase;
+    return (pair[0] > 0) | (pair[1] > 0) << 1;
 #endif
-        return phases;
-    }
+}
+
+// The phases in which there are any ways, from the counts of the three stages.
+static inline int support(const Pair* ways) {
+    return positive(ways[BEFORE]) | positive(ways[BETWEEN]) << IKJ | positive(ways[AFTER]) << IJK;
+}
+
+// A step in one stage, or the placing of i or j, which leads on to the next stage of the same set.
+// Sets and labels are numbered with their stage, as STAGES * number + stage.
+struct Link {
+    int32_t tail, head;
+    int16_t label, phases;  // the latter is a mask of two bits
 };
-
-static const struct Weights {  // 1 for the phases of a mask, so that no jump depends on it
-    Counts by_mask[64] = {};
-    Weights() {
-        for (int mask = 0; mask < 64; mask++)
-            for (int phase = 0; phase < PHASES; phase++) by_mask[mask].of[phase] = mask >> phase & 1;
-    }
-    const Ways& operator[](int mask) const { return by_mask[mask].of; }
-} WEIGHT;
-
-// By the `places` of a set: the phases that can begin there with the first new alternative, and with the
-// second.
-static const int MIDDLE[4] = {0, 1 << IKJ, 1 << JKI, 1 << IKJ | 1 << JKI};
-static const int LAST[4] = {0, 1 << JIK, 1 << IJK, 1 << JIK | 1 << IJK};
-
-#define CD_LATER(w) (Ways{0, w[0], w[1], w[2], w[3], w[4], w[5], w[6]})
-#define CD_EARLIER(w) (Ways{w[1], w[2], w[3], w[4], w[5], w[6], w[7], 0})
-
-// Compiled for each kind of processor, and chosen when the module loads.
-#if defined(__x86_64__) && defined(__GLIBC__)
-#define CD_CLONED __attribute__((target_clones("avx512f", "avx2", "default")))
-#else
-#define CD_CLONED
-#endif
 
 struct Paths {
     std::vector<int32_t> first_step;      // of each set, and one more
     std::vector<int32_t> head, label;     // of each step
     std::vector<uint8_t> phases, places;  // of each step; of each set, 1 for i and 2 for j
-    std::vector<Counts> below, above;     // of each set
-    std::vector<Counts> by_label;         // the orders that place each alternative in each phase
-    std::vector<uint8_t> used;            // scratch: the phases in which some order passes each set
-    std::vector<int32_t> number;          // scratch: the nodes of a child
+    std::vector<uint8_t> used;            // of each set, the phases in which some order passes it
+    std::vector<Link> links;              // the first `link_count` lie on some order, sorted by their tails
+    int alternatives, link_count;
+    std::vector<Pair> below, above;  // of each set
+    std::vector<Pair> is_allowed;    // of each label. One more label stands for placing i or j
+    std::vector<Pair> by_label;      // the orders that place each alternative in each phase
+    std::vector<int32_t> number;     // scratch: the nodes of a child
 
-    const double* showing(int k) const { return (const double*)&by_label[k]; }
+    const double* showing(int k) const { return (const double*)&by_label[STAGES * k]; }
+    int shown(int k) const { return support(&by_label[STAGES * k]); }
+    int passing(int set) const { return support(&below[STAGES * set]) & support(&above[STAGES * set]); }
 };
 
 // The orders that place each k in one of its allowed phases.
-CD_CLONED static inline double count_upwards(Paths& paths, const uint8_t* allowed) {
-    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(),
-                  *label = paths.label.data();
-    const uint8_t *phases = paths.phases.data(), *places = paths.places.data();
-    const int nodes = paths.below.size();
-    Counts* below = paths.below.data();
-    memset((void*)below, 0, nodes * sizeof(Counts));
-    below[0].of = WEIGHT[1 << KIJ | 1 << KJI];
-    for (int node = 0, e = 0; node < nodes; node++) {
-        Ways here = below[node].of;
-        if (places[node]) {
-            here += CD_LATER(here) * WEIGHT[MIDDLE[places[node]]];
-            here += CD_LATER(here) * WEIGHT[LAST[places[node]]];
-            below[node].of = here;
-        }
-#pragma GCC unroll 1
-        for (; e < first_step[node + 1]; e++)
-            below[head[e]].of += here * WEIGHT[phases[e] & allowed[label[e]]];
-    }
-    return below[nodes - 1].of[IJK] + below[nodes - 1].of[JIK];
+static inline double count_upwards(Paths& paths, const uint8_t* allowed) {
+    Pair *const below = paths.below.data(), *const is_allowed = paths.is_allowed.data();
+    for (int k = 0; k <= paths.alternatives; k++)
+        for (int stage = 0; stage < STAGES; stage++)
+            is_allowed[STAGES * k + stage] = ONE_IF[k < paths.alternatives ? allowed[k] >> 2 * stage & 3 : 3];
+    memset((void*)below, 0, paths.below.size() * sizeof(Pair));
+    below[BEFORE] = ONE_IF[3];
+    for (const Link *link = paths.links.data(), *end = link + paths.link_count; link < end; link++)
+        below[link->head] += below[link->tail] * (is_allowed[link->label] * ONE_IF[link->phases]);
+    return paths.below.back()[0] + paths.below.back()[1];
 }
 
 // After that, the same backwards, which gives `by_label`.
-CD_CLONED static inline void count_downwards(Paths& paths, const uint8_t* allowed) {
-    const int32_t *first_step = paths.first_step.data(), *head = paths.head.data(),
-                  *label = paths.label.data();
-    const uint8_t *phases = paths.phases.data(), *places = paths.places.data();
-    Counts *below = paths.below.data(), *above = paths.above.data(), *by_label = paths.by_label.data();
-    memset((void*)by_label, 0, paths.by_label.size() * sizeof(Counts));
-    Ways here = WEIGHT[1 << IJK | 1 << JIK];
-    for (int node = paths.below.size() - 1, e = paths.head.size() - 1; node >= 0; node--) {
-#pragma GCC unroll 1
-        for (; e >= first_step[node]; e--) {
-            const Ways onward = above[head[e]].of * WEIGHT[phases[e] & allowed[label[e]]];
-            by_label[label[e]].of += below[node].of * onward;
-            here += onward;
-        }
-        if (places[node]) {
-            const Ways last = here * WEIGHT[LAST[places[node]]];
-            here += CD_EARLIER(last);
-            const Ways middle = here * WEIGHT[MIDDLE[places[node]]];
-            here += CD_EARLIER(middle);
-        }
-        above[node].of = here;
-        here = Ways{};
+static inline void count_downwards(Paths& paths) {
+    Pair *const above = paths.above.data(), *const by_label = paths.by_label.data();
+    const Pair *const below = paths.below.data(), *const is_allowed = paths.is_allowed.data();
+    memset((void*)above, 0, paths.above.size() * sizeof(Pair));
+    memset((void*)by_label, 0, paths.by_label.size() * sizeof(Pair));
+    paths.above.back() = ONE_IF[3];
+    for (const Link *first = paths.links.data(), *link = first + paths.link_count; link > first;) {
+        link--;
+        const Pair onward = above[link->head] * (is_allowed[link->label] * ONE_IF[link->phases]);
+        above[link->tail] += onward;
+        by_label[link->label] += below[link->tail] * onward;
     }
 }

@@ -5,7 +5,7 @@
 # in which a path places k is the order of the triple {i, j, k}, so a rule on that triple is a mask of phases.
 
 cimport cython
-from libc.stdint cimport int32_t, uint8_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t, uint64_t
 from libcpp.vector cimport vector
 
 from ..domains.lattice cimport Lattice
@@ -13,21 +13,28 @@ from ..domains.lattice cimport Lattice
 
 cdef extern from "phases.h":
     enum:
-        KIJ, IKJ, IJK, KJI, JKI, JIK, PHASES
+        KIJ, KJI, IKJ, JKI, IJK, JIK, PHASES, STAGES
 
-    cdef cppclass Counts:
-        int support()
+    cdef cppclass Pair:
+        pass
+
+    cdef struct Link:
+        int32_t tail, head
+        int16_t label, phases
 
     cdef cppclass Paths:
         vector[int32_t] first_step, head, label
-        vector[uint8_t] phases, places
-        vector[Counts] below, above, by_label
-        vector[uint8_t] used
+        vector[uint8_t] phases, places, used
+        vector[Link] links
+        int alternatives, link_count
+        vector[Pair] below, above, is_allowed, by_label
         vector[int32_t] number
         const double* showing(int k)
+        int shown(int k)
+        int passing(int set)
 
     double count_upwards(Paths& paths, const uint8_t* allowed)
-    void count_downwards(Paths& paths, const uint8_t* allowed)
+    void count_downwards(Paths& paths)
 
 
 cdef cppclass Image:  # a parent, laid on the overlap in one of the ways that it fits

@@ -1,6 +1,7 @@
 """Laying any parent on an overlap, and joining two of them."""
 
 cimport cython
+from libc.string cimport memset
 
 from ..domains.bits cimport MAX_N, count_bits, least, order_bit, set_t
 from ..domains.lattice cimport Step
@@ -86,9 +87,13 @@ cdef int use_overlap(Paths& paths, Lattice overlap) except -1:
     for e in range(count):
         paths.head[e], paths.label[e] = overlap.steps[e].head, overlap.steps[e].label
     paths.places.resize(overlap.nodes)
-    paths.below.resize(overlap.nodes)
-    paths.above.resize(overlap.nodes)
-    paths.by_label.resize(overlap.n)
+    paths.used.resize(overlap.nodes)
+    paths.links.resize(STAGES * (count + overlap.nodes))
+    paths.alternatives = overlap.n
+    paths.below.resize(STAGES * overlap.nodes)
+    paths.above.resize(STAGES * overlap.nodes)
+    paths.is_allowed.resize(STAGES * (overlap.n + 1))
+    paths.by_label.resize(STAGES * (overlap.n + 1))
     return 0
 
 
@@ -102,6 +107,59 @@ cdef void join(Paths& paths, Image& first, Image& second) noexcept:
     out, one, other = paths.places.data(), first.places.data(), second.places.data()
     for k in range(paths.places.size()):
         out[k] = one[k] + 2 * other[k]
+    find_used(paths)
+    list_links(paths)
+
+
+cdef inline int leading_on(int places) noexcept:
+    """The phases that can end at a set, by the placing of the new alternative that is next in them."""
+    return places << KIJ | (places >> 1) << IKJ | (places & 1) << JKI
+
+
+cdef void find_used(Paths& paths) noexcept:
+    """Keep of each set and step the phases in which the bottom leads to it, and it leads to the top."""
+    cdef int nodes = paths.places.size(), node, e, ending, here, onward
+    cdef const int32_t* first_step = paths.first_step.data()
+    cdef const int32_t* head = paths.head.data()
+    cdef uint8_t* phases = paths.phases.data()
+    cdef uint8_t* used = paths.used.data()
+    memset(used, 0, nodes)
+    used[0] = 1 << KIJ | 1 << KJI
+    for node in range(nodes):
+        here, ending = used[node], leading_on(paths.places[node])
+        here |= (here & ending) << 2
+        used[node] = here = here | (here & ending) << 2
+        for e in range(first_step[node], first_step[node + 1]):
+            phases[e] &= here
+            used[head[e]] |= phases[e]
+    onward = 1 << IJK | 1 << JIK
+    for node in reversed(range(nodes)):
+        for e in range(first_step[node], first_step[node + 1]):
+            phases[e] &= used[head[e]]
+            onward |= phases[e]
+        ending = leading_on(paths.places[node])
+        onward |= onward >> 2 & ending
+        used[node] &= onward | onward >> 2 & ending
+        onward = 0
+
+
+cdef void list_links(Paths& paths) noexcept:
+    """Most steps serve in one stage only, and the counts take no other."""
+    cdef int count = 0, node, e, stage, here, taken
+    cdef Link* links = paths.links.data()  # each is written, and counted only if some order takes it
+    for node in range(<int>paths.places.size()):
+        here, taken = STAGES * node, paths.used[node] & paths.used[node] >> 2 & leading_on(paths.places[node])
+        for stage in range(STAGES - 1):
+            links[count] = Link(here + stage, here + stage + 1, STAGES * paths.alternatives, taken & 3)
+            count, taken = count + (taken & 3 != 0), taken >> 2
+        for e in range(paths.first_step[node], paths.first_step[node + 1]):
+            taken = paths.phases[e]
+            for stage in range(STAGES):
+                links[count] = Link(
+                    here + stage, STAGES * paths.head[e] + stage, STAGES * paths.label[e] + stage, taken & 3
+                )
+                count, taken = count + (taken & 3 != 0), taken >> 2
+    paths.link_count = count
 
 
 cdef int unfold(Paths& paths, const uint8_t* allowed, Lattice child) except -1:
@@ -110,13 +168,12 @@ cdef int unfold(Paths& paths, const uint8_t* allowed, Lattice child) except -1:
     A set of the overlap gives up to four of the child: with neither of them, with i, with j and with both.
     """
     cdef int[4] phases_of = [1 << KIJ | 1 << KJI, 1 << IKJ, 1 << JKI, 1 << IJK | 1 << JIK]
-    cdef int i = paths.by_label.size(), j = i + 1, nodes = paths.below.size(), count = 0, size = 0
+    cdef int i = paths.alternatives, j = i + 1, nodes = paths.places.size(), count = 0, size = 0
     cdef int node, new, e, used, taking
-    paths.used.resize(nodes)
     paths.number.resize(4 * nodes)
     cdef int32_t* number = paths.number.data()
     for node in range(nodes):
-        used = paths.used[node] = paths.below[node].support() & paths.above[node].support()
+        used = paths.used[node] = paths.passing(node)
         for new in range(4):
             number[4 * node + new] = size
             size += used & phases_of[new] != 0
@@ -125,15 +182,15 @@ cdef int unfold(Paths& paths, const uint8_t* allowed, Lattice child) except -1:
     cdef const int32_t* here
     for node in range(nodes):
         here, used = number + 4 * node, paths.used[node]
-        taking = used & used >> 1  # the phases that lead on to the next, if the alternative may be placed
+        taking = used & used >> 2 & leading_on(paths.places[node])
         steps[count] = Step(here[0], here[1], i)
-        count += taking >> KIJ & paths.places[node] & 1
+        count += taking >> KIJ & 1
         steps[count] = Step(here[0], here[2], j)
-        count += taking >> KJI & paths.places[node] >> 1 & 1
+        count += taking >> KJI & 1
         steps[count] = Step(here[1], here[3], j)
-        count += taking >> IKJ & paths.places[node] >> 1 & 1
+        count += taking >> IKJ & 1
         steps[count] = Step(here[2], here[3], i)
-        count += taking >> JKI & paths.places[node] & 1
+        count += taking >> JKI & 1
         for e in range(paths.first_step[node], paths.first_step[node + 1]):
             taking = used & paths.used[paths.head[e]] & paths.phases[e] & allowed[paths.label[e]]
             for new in range(4):
