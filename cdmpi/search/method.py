@@ -7,7 +7,7 @@ from .._kernels.lists.layout import Layout
 from .._kernels.lists.packing import StepPacking
 from ..engine.lists import packings
 from ..model import rule_lists
-from ..model.rules import MAX_N, PEAK_PIT
+from ..model.rules import MAX_N, PEAK_PIT, duals_of
 
 SHORTCUT_FROM = 8  # the paper states its shortcut for parents with at least this many alternatives
 
@@ -39,6 +39,12 @@ class Method:
     def keeps_labels(self) -> bool:
         """Whether domains are shown in labels of their own, and not the canonical ones."""
         return self.labelled or self.needs_axis
+
+    @property
+    def commutes_with_duality(self) -> bool:
+        """Whether the duals of two parents give the duals of their children, in canonical labels."""
+        is_plain = self.copious and self.pairs == "all" and not self.keeps_labels
+        return is_plain and duals_of(self.options) == self.options
 
     def places(self, n: int) -> list[tuple[int, int]] | None:
         """The pairs i < j, from 0, at which parents with n alternatives merge. None means all."""

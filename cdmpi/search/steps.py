@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from .._kernels.backtrack.general_merger import GeneralMerger
 from .._kernels.lists.collector import Collector
-from .._kernels.lists.layout import PENDING, Layout
+from .._kernels.lists.layout import PENDING, SELF_DUAL, Layout
 from .._kernels.merge.groups import MARK_BITS
 from .._kernels.merge.pivot_merger import PivotMerger
 from ..engine.jobs.rounds import Job
@@ -37,7 +37,19 @@ def unscanned(parents: Level) -> NDArray[np.bool_]:
     return np.asarray(~keys_of(parents).local.any(axis=1))
 
 
-def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -> PivotMerger | GeneralMerger:
+def _halves(method: Method, parents: Level) -> bool:
+    """Whether backtracking can leave out the dual of each merge. The parents must come in dual pairs."""
+    if method.pivot or not method.commutes_with_duality:
+        return False
+    pairs, is_dual = np.divmod(parents.fields["id"].astype(np.uint64), np.uint64(2))
+    signs = (1 - 2 * is_dual.astype(np.int64)) * ~parents.has_flag(SELF_DUAL)
+    terms = signs * pairs.astype(np.int64) * (1 + 2 * parents.has_flag(PENDING))  # those of a pair cancel
+    return parents.team.count(int(terms.sum())) == [0]
+
+
+def _merger(
+    step: Step, method: Method, parents: Level, n: int, found_in: int, halves: bool = False
+) -> PivotMerger | GeneralMerger:
     judge = judge_for(method, n, merging=n > parents.n)
     collector = Collector(
         step.candidates[n].outbox, step.tick, found_in, judge, method.labelled, method.maximum_width
@@ -45,7 +57,7 @@ def _merger(step: Step, method: Method, parents: Level, n: int, found_in: int) -
     if method.pivot:
         return PivotMerger(parents.layout, collector)
     return GeneralMerger(
-        parents.layout, collector, masks_of(method.options), method.labelled, method.places(parents.n)
+        parents.layout, collector, masks_of(method.options), method.labelled, method.places(parents.n), halves
     )
 
 
@@ -123,7 +135,8 @@ def _scan(step: Step, method: Method, parents: Level, merger: PivotMerger | Gene
 
 def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
     """Do every merge that has a pending parent. Parents that have keys are spared a second scan."""
-    n, merger = parents.n, _merger(step, method, parents, parents.n + 1, found_in)
+    n, halves = parents.n, _halves(method, parents)
+    merger = _merger(step, method, parents, n + 1, found_in, halves)
     _scan(step, method, parents, merger)
     parents.trim_memory()
     tiles = groups.Tiles(parents, _tile_side(method, n, step.candidates[n + 1].quota.keep))
@@ -136,7 +149,8 @@ def go_up(step: Step, method: Method, parents: Level, found_in: int) -> None:
     work = _counting(step, merger, lambda data: merger.merge(*data))
     density = parents.layout.width / groups.ENTRY_COST
     first = _first_unit(step, method, n, tiles.length, 1)
-    step.run(Job("merge", tiles.length, fetch, work, step.deliver, step.unsent_bytes, density, first))
+    length = tiles.length + halves  # so a checkpoint of the one way is not taken for one of the other
+    step.run(Job("merge", length, fetch, work, step.deliver, step.unsent_bytes, density, first))
 
 
 def go_down(step: Step, method: Method, parents: Level, found_in: int) -> None:

@@ -36,7 +36,7 @@ cdef class Backtracker:
     # Of the merge under way.
     cdef int realised   # the orders on all triples of a child that loses none
     cdef int low, high  # the labels of the new alternatives in the child
-    cdef bint is_i_low
+    cdef bint is_i_low, adds_duals
     cdef vector[Option]* options_for[MAX_N]
     cdef vector[uint8_t] allowed  # at each depth, the phases of each k
 

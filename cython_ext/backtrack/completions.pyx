@@ -8,7 +8,7 @@ from ...model.rules import ROW_TO_TABLE, TABLE_TO_ROW
 from ..domains.bits cimport order_bit
 from ..domains.lattice cimport rounding
 from ..domains.triples cimport build, count_realised, realised, table_on
-from ..lists.collector cimport MERGE, Source
+from ..lists.collector cimport MERGE
 from .phases cimport PHASES, count_downwards, count_upwards, join, unfold, use_overlap
 
 
@@ -60,13 +60,12 @@ cdef class Backtracker:
         cdef size_t image
         cdef int a, b = other.deleted
         use_overlap(self.paths, other.overlap)
-        self.collector.how = MERGE
+        self.collector.how, self.adds_duals = MERGE, other.adds_duals
         for one in rows:
             if one.overlap is not other.overlap:
                 continue
             a = one.deleted
-            self.collector.sources[0] = Source([one.parent, 0], [a + 1, 0])
-            self.collector.sources[1] = Source([other.parent, 0], [b + 1, 0])
+            self.collector.sources[0], self.collector.sources[1] = one.source, other.source
             self.realised = one.realised + other.realised_with_deleted + 4 * (self.n - 1)
             for image in range(other.images.size()):
                 join(self.paths, one.images[0], other.images[image])
@@ -154,4 +153,6 @@ cdef class Backtracker:
         is_copious = self.realised == 4 * ((n + 1) * n * (n - 1) // 6)
         if is_copious or is_storable(realised(child), child):
             self.collector.submit(child, size, self.low, self.high)
+            if self.adds_duals:
+                self.collector.submit_dual(child, size)
         return 0

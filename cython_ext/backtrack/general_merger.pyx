@@ -10,7 +10,7 @@ from ..domains.canonical cimport Canoniser
 from ..domains.lattice cimport Lattice
 from ..domains.triples cimport build, table_on
 from ..lists.collector cimport RESTRICTION, Collector, Source
-from ..lists.layout cimport Layout, read_word
+from ..lists.layout cimport SELF_DUAL, Layout, read_word
 from ..merge.groups cimport IS_COLUMN, IS_ROW, MARK_BITS, OPENS_TILE
 from .completions cimport Backtracker, is_storable
 from .phases cimport Entry, triples_with_last
@@ -29,15 +29,21 @@ cdef class GeneralMerger:
     """Scans, merges and restricts packed parents of any kind. It has the methods of the PivotMerger."""
 
     cdef int n
+    cdef bint halves
     cdef Layout layout
     cdef Collector collector
     cdef Backtracker backtracker
     cdef Canoniser canoniser
     cdef dict overlaps  # of the tile, by code or by labelled table
 
-    def __init__(self, Layout layout not None, Collector collector not None, options, labelled, places):
-        """The last three are the Backtracker's."""
-        self.n, self.layout, self.collector = layout.n, layout, collector
+    def __init__(
+        self, Layout layout not None, Collector collector not None, options, labelled, places, bint halves
+    ):
+        """With `halves`, of an overlap and its dual only the lead is merged on, for the children of both.
+
+        The three before it are the Backtracker's.
+        """
+        self.n, self.layout, self.collector, self.halves = layout.n, layout, collector, halves
         self.backtracker = Backtracker(layout.n, options, labelled, places, collector)
         self.canoniser, self.overlaps = Canoniser(), {}
 
@@ -70,7 +76,7 @@ cdef class GeneralMerger:
                 lattice = build(self.n - 1, rest)
                 size = lattice.estimate()
                 if size >= self.collector.floor and is_storable(rest, lattice):
-                    self.collector.sources[0] = Source([self.ident(&parents[row, 0]), 0], [x + 1, 0])
+                    self.collector.sources[0] = self.source(&parents[row, 0], x)
                     self.collector.submit(lattice, size, 0, 1)
                 self.collector.pace(8)
 
@@ -83,14 +89,18 @@ cdef class GeneralMerger:
                 rows.clear()
                 self.overlaps.clear()
             entry = self.lay(&parents[at, 0], (words[at] >> MARK_BITS) % self.n)
-            if words[at] & IS_ROW:
+            if entry and words[at] & IS_ROW:
                 rows.append(entry)
-            if words[at] & IS_COLUMN:
+            if entry and words[at] & IS_COLUMN:
                 self.backtracker.merge(rows, entry)
             self.collector.pace(8)
 
-    cdef uint64_t ident(self, const uint8_t* line) noexcept:
-        return read_word(line + self.layout.id_at)
+    cdef Source source(self, const uint8_t* line, int x) except *:
+        cdef uint64_t ident = read_word(line + self.layout.id_at)
+        if not (self.halves and line[self.layout.flags_at] & SELF_DUAL):
+            return Source([ident, ident ^ 1], [x + 1, self.n - x])
+        self.canoniser.run(build(self.n, self.layout.table_of(line)), False)
+        return Source([ident, ident], [x + 1, self.canoniser.dual_labels()[x] + 1])
 
     cdef bytes name(self, bytes overlap):
         """What overlaps that can be merged have in common: their table, or else their canonical code."""
@@ -100,19 +110,23 @@ cdef class GeneralMerger:
         return self.canoniser.code()
 
     cdef Entry lay(self, const uint8_t* line, int x):
-        """Entries with equal overlaps get the same lattice."""
+        """Entries with equal overlaps get the same lattice. None if the dual entry does this one's work."""
         cdef bytes table = self.layout.table_of(line)
         cdef vector[int] rest = all_but(self.n, x)
         cdef bytes name = self.name(table_on(self.n, table, rest))
         cdef bint labelled = self.backtracker.labelled
+        if self.halves and not self.canoniser.is_lead:
+            return None
         if name not in self.overlaps:
             self.overlaps[name] = build(self.n - 1, name) if labelled else Lattice.from_code(self.n - 1, name)
-        cdef Entry entry = Entry(self.ident(line), x, self.overlaps[name], table)
+        cdef Entry entry = Entry(x, self.overlaps[name], table)
+        entry.adds_duals = self.halves and not self.canoniser.self_dual
         if labelled:
             rest.push_back(x)
             entry.add_image(triples_with_last(table, rest))
         else:
             self.add_orbit(entry, table, rest)
+        entry.source = self.source(line, x)
         return entry
 
     cdef int add_orbit(self, Entry entry, bytes table, vector[int]& rest) except -1:

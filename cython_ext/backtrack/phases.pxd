@@ -5,10 +5,11 @@
 # in which a path places k is the order of the triple {i, j, k}, so a rule on that triple is a mask of phases.
 
 cimport cython
-from libc.stdint cimport int16_t, int32_t, uint8_t, uint64_t
+from libc.stdint cimport int16_t, int32_t, uint8_t
 from libcpp.vector cimport vector
 
 from ..domains.lattice cimport Lattice
+from ..lists.collector cimport Source
 
 
 cdef extern from "phases.h":
@@ -44,8 +45,9 @@ cdef cppclass Image:  # a parent, laid on the overlap in one of the ways that it
 
 @cython.final
 cdef class Entry:
-    cdef uint64_t parent  # its fingerprint
+    cdef Source source
     cdef int deleted
+    cdef bint adds_duals  # the duals of its children are wanted, and no other entry's merges give them
     cdef Lattice overlap  # with its steps sorted by their tails
     cdef vector[Image] images
     cdef int realised, realised_with_deleted  # orders on the parent's triples, and on some of them

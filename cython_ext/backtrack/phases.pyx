@@ -17,9 +17,9 @@ cdef enum:
 cdef class Entry:
     """A parent with one alternative deleted."""
 
-    def __init__(self, uint64_t parent, int deleted, Lattice overlap not None, bytes table not None):
+    def __init__(self, int deleted, Lattice overlap not None, bytes table not None):
         cdef uint8_t orders
-        self.parent, self.deleted, self.overlap = parent, deleted, overlap
+        self.deleted, self.overlap = deleted, overlap
         if <int>overlap.sets.size() != overlap.nodes:
             overlap.find_sets()
         for orders in table:

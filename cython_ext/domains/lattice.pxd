@@ -25,6 +25,7 @@ cdef class Lattice:
     cdef vector[double] ways  # scratch
 
     cdef int load(self, int n, const uint32_t* words, int count) except -1
+    cdef void reverse(self) noexcept
     cdef int find_sets(self) except -1
     cdef int find_first_steps(self, vector[int32_t]& first) except -1
     cpdef bint has_maximum_width(self) except -1

@@ -35,6 +35,16 @@ cdef class Lattice:
         self.n, self.nodes, self.bottom, self.top = n, tail + 1, 0, tail
         return 0
 
+    cdef void reverse(self) noexcept:
+        """Become the dual, which is not sorted."""
+        cdef Step* steps = self.steps.data()
+        cdef int count = self.steps.size(), e
+        for e in range(count // 2):
+            steps[e], steps[count - 1 - e] = steps[count - 1 - e], steps[e]
+        for e in range(count):
+            steps[e].tail, steps[e].head = steps[e].head, steps[e].tail
+        self.bottom, self.top = self.top, self.bottom
+
     cdef int find_sets(self) except -1:
         cdef Step step
         self.sets.resize(self.nodes)

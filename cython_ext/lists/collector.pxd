@@ -36,6 +36,7 @@ cdef class Collector:
     cdef int take(self, Lattice child, double size) except -1
     cdef bint pack(self, Lattice child, double size, int i, int j) except -1
     cdef int submit(self, Lattice child, double size, int i, int j) except -1
+    cdef int submit_dual(self, Lattice child, double size) except -1
     cdef int pace(self, int effort) except -1
 
 

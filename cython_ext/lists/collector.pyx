@@ -55,6 +55,19 @@ cdef class Collector:
             self.floor = self.pool.floor
         return self.pace(2)
 
+    cdef int submit_dual(self, Lattice child, double size) except -1:
+        """Reverse a child, and offer it as the merge of its parents' duals would."""
+        cdef Source one = self.sources[0], other = self.sources[1]
+        # Of two entries, that in the earlier row comes first, and a dual's row is next to its lead's.
+        cdef bint swaps = one.ident[1] >> 1 == other.ident[1] >> 1 and (
+            other.deleted[1] < one.deleted[1] if one.ident[1] == other.ident[1] else one.ident[1] & 1
+        )
+        self.sources[swaps], self.sources[1 - swaps] = dual_of(one), dual_of(other)
+        child.reverse()
+        self.take(child, size)
+        self.sources[0], self.sources[1] = one, other
+        return 0
+
     cdef bint pack(self, Lattice child, double size, int i, int j) except -1:
         cdef Canoniser form = self.canoniser
         cdef Layout layout = self.layout

@@ -14,6 +14,7 @@ class GeneralMerger:
         options: bytes,
         labelled: bool,
         places: Collection[tuple[int, int]] | None,
+        halves: bool,
     ) -> None: ...
     @property
     def merges(self) -> int: ...

@@ -14,7 +14,7 @@ import cdmpi
 from cdmpi.engine.lists.quota import Quota
 from cdmpi.engine.ranks import team
 from cdmpi.engine.runs import level_files
-from cdmpi.search import footprint, groups
+from cdmpi.search import footprint, groups, steps
 from cdmpi.search.filters import labeller
 from cdmpi.search.method import Method
 
@@ -139,6 +139,27 @@ def test_tiles_buffers_and_key_collisions_change_nothing(search, monkeypatch):
     monkeypatch.setattr(groups, "find_tiles", colliding)
     monkeypatch.setattr(team, "buffer_bytes", lambda _: 1000)
     assert datasets(search(settings)) == expected
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [
+        "rules: all\nn_max: 9\nkeep: 25\nsweeps: 1",
+        "rules: all\nn_max: 5\nkeep: all",
+        "completion: backtrack\nn_max: 10\nkeep: 20\nmaximum_width: true",
+        "rules: [1N2, 2N2, 3N2]\nn_max: 8\nkeep: 20",
+        "rules: all\nn_max: 9\nkeep: 9\nsweeps: 2\nexcursions: {count: 3, reach: 1, keep: 3}",
+    ],
+)
+def test_leaving_out_the_dual_merges_changes_no_domain_and_no_origin(search, monkeypatch, settings):
+    halved = search(settings, "halved")
+    monkeypatch.setattr(steps, "_halves", lambda *_: False)
+    whole = search(settings)
+    assert datasets(halved) == datasets(whole)
+    with h5py.File(halved / "n05.h5") as fewer, h5py.File(whole / "n05.h5") as more:
+        assert (
+            fewer.attrs["merges"] < more.attrs["merges"] or "1N2" in settings
+        )  # all its overlaps are self-dual
 
 
 def test_file_layout(paper_run):
