@@ -25,11 +25,13 @@ test: .venv/.tools
 test-slow: .venv/.tools
 	$(BIN)/python -m pytest -m slow $(ARGS)
 
-# A copy of the tree, so that the usual build stays as it is.
+# A copy of the sources, or pip would take the modules that another compiler has left in build/.
 test-clang: .venv/.tools
 	command -v clang++ >/dev/null || { apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y clang; }
-	rm -rf build/clang
-	CC=clang CXX=clang++ $(BIN)/pip install --quiet --no-deps --target build/clang/site .
+	rm -rf build/clang && mkdir -p build/clang/source
+	tar -c --exclude='*.so' cdmpi cython_ext setup.py pyproject.toml README.md LICENSE | tar -x -C build/clang/source
+	CC=clang CXX=clang++ $(BIN)/pip install --quiet --no-deps --target build/clang/site build/clang/source
+	grep -q 'clang version' build/clang/site/cdmpi/_kernels/complete/insertions.*.so
 	cp -r tests records recheck pyproject.toml build/clang
 	cd build/clang && PYTHONPATH=site ../../$(BIN)/python -m pytest $(KERNEL_TESTS) $(ARGS)
 
