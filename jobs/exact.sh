@@ -12,8 +12,10 @@ for row in csv.DictReader(open(sys.argv[1])): print(*map(row.get, sys.argv[2:]),
 
 mkdir -p runs/exact/again
 cp -r records/exact runs/exact/again/
-columns records/exact/index.csv file command core_seconds | while IFS=$'\t' read -r file command seconds; do
-    if [ "$seconds" -lt $((60 * ${MINUTES:-20})) ]; then
+columns records/exact/index.csv file command core_seconds levels | while IFS=$'\t' read -r file command seconds levels; do
+    if [[ $levels == *parts* ]]; then
+        echo "$file: not repeated, since that search was run in parts."
+    elif [ "$seconds" -lt $((60 * ${MINUTES:-20})) ]; then
         read -ra words <<<"$command"
         mpirun -n "${RANKS:-$(nproc)}" "${words[@]}" --force --output "runs/exact/${file%.txt}" </dev/null
         cdmpi fold --exact "runs/exact/${file%.txt}" --into runs/exact/again

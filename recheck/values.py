@@ -42,7 +42,7 @@ def repeat(folder: Folder, value: exact.Value, windows: Sequence[Window], run: P
     sizes = levels.least_sizes(value.n, value.counts[-1].least, among.kind, partial(mean_degree, windows))
     for n, level in levels.search(folder, among.kind, among.maximum_width, sizes):
         count = exact.LevelCount(n, sizes[n], levels.compare(folder, n, level, run / f"n{n:02d}.h5"))
-        if count not in value.counts:
+        if count not in value.counts and count._replace(classes=None) not in value.counts:
             raise Failure(f"{value.name}: both programs find {count}, which is not what the table says")
         yield f"{value.name}: n={n}: both programs find the same {count.classes} classes"
     found = [int(line.split()[0]) for line in level.read_text().splitlines()]

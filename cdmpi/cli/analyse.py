@@ -65,7 +65,7 @@ def _records(files: list[Path], given: Path | None) -> Records:
     return {n: (size, "the paper's") for n, size in PAPER.items()} | {
         level.n: (level.best, "this run's")
         for level in levels
-        if level.best and not level.attributes.get("complete")
+        if level.best and not level.attributes.get("class")
     }
 
 

@@ -5,13 +5,16 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from functools import partial
 from pathlib import Path
 
-from ..complete.request import CLASSES, Request, is_valid_abundance, narrowed
-from ..complete.run import enumerate_class, settled
+from ..complete import parts
+from ..complete.request import CLASSES, Part, Request, is_valid_abundance, narrowed
+from ..complete.run import enumerate_class, enumerate_part, join_parts, settled
+from ..display.quantities import parse_whole
 from ..engine.ranks import signals
 from ..engine.ranks.console import Console
 from ..engine.ranks.launch import launch
 from ..engine.ranks.team import Team
 from ..engine.runs.run import CHECKPOINT_EVERY, Settings
+from ..errors import InputError
 from ..model import deletion_bounds
 from ..model.rules import MAX_ABUNDANCE_K, parse_conditions
 from . import flags
@@ -22,6 +25,13 @@ def _abundance(text: str) -> tuple[int, int]:
     if len(values) != 2 or not is_valid_abundance(*values):
         raise ArgumentTypeError(f"{text!r} is not K,S with K from 2 to {MAX_ABUNDANCE_K} and S at most K!")
     return values[0], values[1]
+
+
+def _part(text: str) -> tuple[int, int]:
+    number, _, of = (parse_whole(word.strip()) or 0 for word in text.partition("/"))
+    if not 1 <= number <= of <= parts.MOST_PARTS:
+        raise ArgumentTypeError(f"{text!r} is not I/K with I from 1 to K, and K at most {parts.MOST_PARTS}")
+    return number, of
 
 
 def configure(parser: ArgumentParser) -> None:
@@ -44,6 +54,13 @@ def configure(parser: ArgumentParser) -> None:
         choices=("best", *deletion_bounds.NAMES),
         help="on the size of the bases (default: the best that is proved, or what the folder began with)",
     )
+    parser.add_argument(
+        "--split",
+        type=flags.positive,
+        metavar="M",
+        help="share the level n = M out among parts; without --part, make that level and join the parts",
+    )
+    parser.add_argument("--part", type=_part, metavar="I/K", help="run the I-th of K parts; needs --split")
     parser.add_argument("--output", type=Path, required=True, metavar="DIR")
     flags.add_running(parser)
 
@@ -53,6 +70,10 @@ def _request(arguments: Namespace) -> Request:
     asked = Request(
         arguments.n, kind, arguments.min_size, arguments.abundant, arguments.maximum_width, listed=listed
     )
+    if arguments.split:
+        parts.check_split(asked, arguments.split)
+    elif arguments.part:
+        raise InputError("--part needs --split M, the level whose domains the parts share out")
     return settled(asked, arguments.bound, arguments.output)
 
 
@@ -67,13 +88,13 @@ def run(arguments: Namespace) -> int:
         )
         if arguments.dry_run:
             signals.uninstall()
-        enumerate_class(
-            request,
-            settings,
-            team,
-            Console(team, arguments.progress, started),
-            arguments.dry_run,
-            arguments.force,
-        )
+        console, split = Console(team, arguments.progress, started), arguments.split
+        if arguments.part:
+            part = Part(arguments.part[0], arguments.part[1], split)
+            enumerate_part(request, part, settings, console, arguments.dry_run, arguments.force)
+        elif split and not arguments.dry_run:
+            join_parts(request, split, settings, console, arguments.force)
+        else:
+            enumerate_class(request, settings, console, arguments.dry_run, arguments.force)
 
     return launch(main)

@@ -32,6 +32,11 @@ def layout(n: int, rules: tuple[str, ...] = NAMES) -> Layout:
     return Layout(packing, up_to_duality=duals_of(rules) == rules, has_history=False)
 
 
+def packer(n: int, rules: tuple[str, ...]) -> Collector:
+    """The collector that packs the domains of a level's file as they are read."""
+    return Collector(Pool(layout(n, rules), 0, 0), no_tick)
+
+
 def collector(level: Request, pool: Pool, tick: Callable[[], None]) -> Collector:
     """The collector that puts a level's children into a pool, if they are of its class.
 

@@ -120,7 +120,8 @@ def _level(level: Request, below: Sample, budget: float) -> tuple[Cost, Sample]:
     _, firsts, same = np.unique(layout.fields(found)["id"], return_index=True, return_inverse=True)
     # A child of a base that stands only for itself is one row, however often it is found.
     others = np.bincount(same, np.repeat(weights - 1, list(map(len, children[1:]))), len(firsts))
-    more = others.astype(np.float64) / TIMES_FOUND["peak-pit" if level.is_peak_pit else "maximal"]
+    again = TIMES_FOUND["peak-pit" if level.is_peak_pit else "maximal"] - 1
+    more = others.astype(np.float64) / (1 + again / (level.part.of if level.part else 1))
     cost = Cost(level, below.weights.sum(), weights @ seconds, weights @ nodes, (1 + more).sum())
     return cost, Sample(found[firsts], 1 + more)
 

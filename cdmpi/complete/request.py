@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 from math import factorial
-from typing import Any
+from typing import Any, NamedTuple
 
 from .._kernels.complete import tilings
 from ..errors import InputError, LimitError
@@ -35,6 +35,17 @@ def narrowed(kind: str, rules: tuple[str, ...] | None) -> tuple[str, tuple[str, 
     return {NAMES: ("maximal", None), PEAK_PIT: ("peak-pit", None)}.get(rules, ("maximal", rules))
 
 
+class Part(NamedTuple):
+    """One of several equal shares of the bases on `split` alternatives, with all that they lead to."""
+
+    number: int  # from 1
+    of: int
+    split: int
+
+    def __str__(self) -> str:
+        return f"{self.number}/{self.of}"
+
+
 @dataclass(frozen=True)
 class Request:
     """One complete search: all classes of a kind on n alternatives with at least `min_size` orders."""
@@ -47,6 +58,7 @@ class Request:
     bound_name: str = "best"  # which is replaced by the name of that bound
     listed: tuple[str, ...] | None = None  # the conditions allowed, if not all those of the kind
     is_base: bool = False  # is it a level below the one that was asked for?
+    part: Part | None = None  # if only some of the domains are to be found
 
     def __post_init__(self) -> None:
         if self.kind not in CLASSES:
@@ -92,13 +104,19 @@ class Request:
         return self.bound.least_base(self.n, self.min_size) if self.bound else 1
 
     @property
+    def begins_part(self) -> bool:
+        """Whether this level takes only a share of the whole level below."""
+        return self.part is not None and self.part.split == self.n - 1
+
+    @property
     def scope(self) -> str:
         what = "domains" if self.listed else CLASSES[self.kind]
         text = f"all {what}{' of maximum width' * self.maximum_width} on {self.n} alternatives"
         text += f" with at least {self.min_size} orders" if self.min_size > 1 else ""
         text += " that are ({}, {})-abundant".format(*self.abundant) if self.abundant else ""
         text += self._listed_scope() if self.listed else ""
-        return text + (f", by {self.bound.theorem}" if self.bound else "")
+        text += f", by {self.bound.theorem}" if self.bound else ""
+        return f"part {self.part}, split at n = {self.part.split}, of {text}" if self.part else text
 
     def _listed_scope(self) -> str:
         obey = f"obey one of {', '.join(self.rules)} on every triple"
@@ -112,10 +130,14 @@ class Request:
         own = {"n": self.n, "kind": self.kind, "min_size": self.min_size, "abundant": self.abundant}
         bound = self.bound_name if self.bound and self.bound_name != "shearer" else None
         later = {"maximum_width": self.maximum_width or None, "bound": bound, "rules": self.listed}
-        return {"command": "enumerate", **own, **later}
+        return {"command": "enumerate", **own, **later, "part": self.part}
 
     def levels(self) -> list["Request"]:
         """The searches to run in turn, each on the results of the one before."""
         if self.n == 3 or self.kind == "max-width":
             return [self]
-        return [*replace(self, n=self.n - 1, min_size=self.least_base, is_base=True).levels(), self]
+        part = self.part if self.part and self.part.split < self.n - 1 else None
+        return [
+            *replace(self, n=self.n - 1, min_size=self.least_base, is_base=True, part=part).levels(),
+            self,
+        ]

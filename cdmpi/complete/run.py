@@ -1,50 +1,22 @@
-"""A whole run of `enumerate`: its levels in order, each ending in a file."""
+"""A whole run of `enumerate`, or one part of it: its levels in order, each ending in a file."""
 
-import json
-from collections.abc import Callable
-from dataclasses import replace
+import time
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from .._kernels.lists.collector import Collector
-from .._kernels.lists.pool import Pool
-from ..engine.jobs.step import no_tick
-from ..engine.lists.candidates import Candidates
 from ..engine.lists.level import Level
-from ..engine.lists.quota import Quota
 from ..engine.ranks.console import Console
 from ..engine.ranks.team import Team
 from ..engine.runs import level_files
-from ..engine.runs.migration import describe_enumerate
-from ..engine.runs.resumable import ResumableStep
 from ..engine.runs.run import Run, Settings, look, resume
-from ..model.rule_lists import along_axis
 from ..storage.folder import Survey, damaged_path, survey
 from ..storage.results import level_path
-from . import bases, estimate
-from .request import Request
+from . import bases, estimate, levels, parts
+from .request import Part, Request
 
 QUICK_UP_TO = {"maximal": 5, "peak-pit": 6, "max-width": 7}  # these take a moment whatever is asked
-
-
-def _remaining(request: Request, found: Survey, output: Path) -> list[Request]:
-    """The levels to make: the last, any that was damaged, and what those rest on. Others may be deleted."""
-    remaining: list[Request] = []
-    for level in reversed(request.levels()):
-        is_needed = level == request or (bool(remaining) and remaining[0].n == level.n + 1)
-        if level.n not in found.levels and (is_needed or damaged_path(level_path(output, level.n)).exists()):
-            remaining.insert(0, level)
-    return remaining
-
-
-def _bases(level: Request, read: Callable[[Collector], Level]) -> Level | None:
-    """The level below, from its file, if this one needs any."""
-    return (
-        read(Collector(Pool(bases.layout(level.n - 1, level.rules), 0, 0), no_tick))
-        if level.levels()[1:]
-        else None
-    )
 
 
 def settled(asked: Request, bound: str | None, output: Path) -> Request:
@@ -64,72 +36,143 @@ def settled(asked: Request, bound: str | None, output: Path) -> Request:
     return replace(asked, maximum_width=is_narrowed, bound_name=bound or "best")
 
 
+@dataclass(frozen=True)
+class _Plan:
+    """Some levels of a search that are to be made in one folder."""
+
+    levels: list[Request]
+    identity: dict[str, Any]
+    settings: Settings
+
+    def remaining(self, found: Survey) -> list[Request]:
+        """The last level, any that was damaged, and what those rest on. Others may have been deleted."""
+        remaining: list[Request] = []
+        for level in reversed(self.levels):
+            is_needed = level == self.levels[-1] or (bool(remaining) and remaining[0].n == level.n + 1)
+            is_damaged = damaged_path(level_path(self.settings.output, level.n)).exists()
+            if level.n not in found.levels and (is_needed or is_damaged):
+                remaining.insert(0, level)
+        return remaining
+
+    def bases_of(self, level: Request, team: Team, run: Run | None = None) -> Level | None:
+        """The level below, from its file, if this one needs any."""
+        if not level.levels()[1:]:
+            return None
+        if level.begins_part:
+            whole = self.settings.output.parent
+            all_read = run is not None and run.sharing.all_read(level_path(whole, level.n - 1))
+            return parts.own_bases(level, whole, team, all_read)
+        packer, path = bases.packer(level.n - 1, level.rules), level_path(self.settings.output, level.n - 1)
+        return run.read(packer) if run else level_files.read(team, path, packer)
+
+    def look(self, team: Team) -> Survey:
+        return team.on_first(partial(look, self.settings.output, self.identity))
+
+    def forecast(self, found: Survey, console: Console, dry_run: bool, force: bool) -> None:
+        """Estimate the levels that are left, in a dry run or before a large search begins."""
+        last = self.levels[-1]
+        if last.n not in found.levels and (dry_run or (last.n > QUICK_UP_TO[last.kind] and not found.state)):
+            done = max((n for n in found.levels if n < last.n), default=0)
+            left = [level for level in self.levels if level.n > done]
+            below = self.bases_of(left[0], console.team)
+            estimate.forecast(left, below, console, self.settings.output, dry_run, force)
+
+    def make(self, console: Console) -> None:
+        resume(console.team, console, self.settings, self.identity, self._search)
+
+    def _search(self, run: Run, found: Survey) -> None:
+        remaining, n = run.team.on_first(partial(self.remaining, found)), self.identity["n"]
+        if not remaining:
+            if n in found.levels:
+                run.console.say_finished(run.settings.output)
+            return
+        state, below = _next_state(found.state or {"steps": 0}, self.identity, False), None
+        run.save_state(state, step_is_over=False)
+        for level in remaining:
+            if below is None or below.n != level.n - 1:
+                below = self.bases_of(level, run.team, run)
+            step = levels.search(level, below, run)
+            below = None  # its memory is better spent on the sorting
+            below, spent = step.candidates[level.n].finish(), levels.effort(level, step)
+            is_finished = level == remaining[-1] and (level.n == n or n in found.levels)
+            state = _next_state(state, self.identity, is_finished, spent["core_seconds"])
+            levels.write(level, below, spent, run, state)
+            run.save_state(state)
+            if level != remaining[-1]:
+                run.stop_if_asked()
+        if state["finished"]:
+            run.sign_off()
+
+
+def _next_state(
+    state: dict[str, Any], identity: dict[str, Any], is_finished: bool, core_seconds: float = 0
+) -> dict[str, Any]:
+    """The state after one more step. A part's has its whole cost, since only its last file need be kept."""
+    cost = {"core_seconds": state.get("core_seconds", 0) + core_seconds} if identity["part"] else {}
+    return {"identity": identity, "steps": state["steps"] + 1, "finished": is_finished, **cost}
+
+
+def _carry_out(plan: _Plan, console: Console, dry_run: bool, force: bool) -> None:
+    found, last = plan.look(console.team), plan.levels[-1]
+    if last.n not in found.levels:
+        console.greet(last.scope)
+        plan.forecast(found, console, dry_run, force)
+    if not dry_run:
+        plan.make(console)
+    elif last.n in found.levels:
+        console.say_finished(plan.settings.output)
+
+
 def enumerate_class(
-    request: Request, settings: Settings, team: Team, console: Console, dry_run: bool, force: bool
+    request: Request, settings: Settings, console: Console, dry_run: bool, force: bool
 ) -> None:
     """Estimate a complete search and, unless this is a dry run, run or resume it."""
-    identity = request.identity
-    found = team.on_first(partial(look, settings.output, identity))
-    is_finished = request.n in found.levels
-    if not is_finished:
-        console.greet(request.scope)
-        if dry_run or (request.n > QUICK_UP_TO[request.kind] and not found.state):
-            done = max((n for n in found.levels if n < request.n), default=0)
-            levels = [level for level in request.levels() if level.n > done]
-            path = level_path(settings.output, levels[0].n - 1)
-            below = _bases(levels[0], partial(level_files.read, team, path))
-            estimate.forecast(levels, below, console, settings.output, dry_run, force)
-    if not dry_run:
-        resume(team, console, settings, identity, partial(_search, request, identity))
-    elif is_finished:
-        console.say_finished(settings.output)
+    _carry_out(_Plan(request.levels(), request.identity, settings), console, dry_run, force)
 
 
-def _search(request: Request, identity: dict[str, Any], run: Run, found: Survey) -> None:
-    levels = run.team.on_first(partial(_remaining, request, found, run.settings.output))
-    if not levels:
-        run.console.say_finished(run.settings.output)
-        return
-    steps, below = (found.state or {}).get("steps", 0) + 1, None
-    run.save_state({"identity": identity, "steps": steps, "finished": False}, step_is_over=False)
-    for number, level in enumerate(levels, steps + 1):
-        if below is None or below.n != level.n - 1:
-            below = _bases(level, run.read)
-        step = _find(level, below, run)
-        below = None  # its memory is better spent on the sorting
-        state = {"identity": identity, "steps": number, "finished": level == levels[-1]}
-        below = _keep(level, step, run, state)
-        run.save_state(state)
-        if level != levels[-1]:
-            run.stop_if_asked()
-    run.sign_off()
+def _up_to(split: int, request: Request, settings: Settings) -> _Plan:
+    return _Plan([level for level in request.levels() if level.n <= split], request.identity, settings)
 
 
-def _find(level: Request, below: Level | None, run: Run) -> ResumableStep:
-    candidates = Candidates(run.team, bases.layout(level.n, level.rules), Quota(least=level.min_size))
-    facts = level.n, level.kind, level.min_size, level.abundant, below and below.checksum()
-    earlier = describe_enumerate(level.n, level.kind, level.min_size, level.abundant, below)
-    step = ResumableStep(run, f"n={level.n}", facts, earlier, {level.n: candidates})
-    step.run(bases.job(step, level, below))
-    return step
-
-
-def _keep(level: Request, step: ResumableStep, run: Run, state: dict[str, Any]) -> Level:
-    names = ("tilings", "large_tilings") if level.kind == "max-width" else ("nodes",)
-    counts = dict(zip(names, step.totals(), strict=False))
-    found, seconds = step.candidates[level.n].finish(), step.seconds()
-    config = {"n": level.n, "class": level.kind, "min_size": level.min_size, "abundant": level.abundant}
-    config |= {"maximum_width": level.maximum_width, "bound": level.bound and level.bound.name}
-    config["rules"] = level.listed
-    notes = {"config": json.dumps(config), "complete": 1, "class": level.kind, "scope": level.scope}
-    notes["core_seconds"] = step.core_seconds()
-    notes["theorem"] = level.bound.theorem if level.bound else ""
-    relabel = partial(along_axis, level.rules, level.n) if level.needs_axis else None
-    run.write(found, level.rules, {**notes, "merges": 0, "seconds": seconds, **counts}, state, relabel)
-    run.console.say(
-        f"n={level.n}  size>={level.min_size}  domains={found.classes}"
-        + (f"  maximum={found.best}  ties={found.ties}" if found.count else "")
-        + "".join(f"  {name}={count}" for name, count in counts.items())
-        + f"  time={seconds:.2f}s"
+def enumerate_part(
+    request: Request, part: Part, settings: Settings, console: Console, dry_run: bool, force: bool
+) -> None:
+    """Run or resume one part of a complete search, and first the levels that all parts share."""
+    team, shared = console.team, _up_to(part.split, request, settings)
+    if part.split not in shared.look(team).levels:  # else their folder is not held, so parts can run at once
+        _carry_out(shared, console, dry_run, force)
+        if dry_run:
+            console.say(f"A part can be estimated when the levels up to n={part.split} are there.")
+            return
+    identity = parts.identity(
+        request, part, team.on_first(partial(parts.digest, settings.output, part.split))
     )
-    return found
+    own = [level for level in replace(request, part=part).levels() if level.part]
+    folder = parts.folder_of(settings.output, part)
+    _carry_out(_Plan(own, identity, replace(settings, output=folder)), console, dry_run, force)
+    if not dry_run:
+        last = level_path(folder, request.n)
+        console.say(f"Keep {last}. When all parts are done, the same command without --part joins them.")
+
+
+def join_parts(request: Request, split: int, settings: Settings, console: Console, force: bool) -> None:
+    """Make the levels that the parts of a search share. If any part has begun, join them all."""
+    team, shared = console.team, _up_to(split, request, settings)
+    if request.n in shared.look(team).levels:
+        enumerate_class(request, settings, console, False, force)
+        return
+    _carry_out(shared, console, False, force)
+    costs = team.on_first(partial(parts.finished, request, settings.output, split))
+
+    def join(run: Run, found: Survey) -> None:
+        started, state = time.monotonic(), _next_state(found.state or {"steps": 0}, request.identity, True)
+        last = parts.join(request, costs, run)
+        spent = {"seconds": time.monotonic() - started, "core_seconds": sum(costs.values())}
+        levels.write(request, last, spent | {"parts": len(costs)}, run, state, split)
+        run.save_state(state)
+        run.sign_off()
+
+    if costs:
+        resume(team, console, settings, request.identity, join)
+    else:
+        console.say(f"The levels up to n={split} are there. Now add --part I/K, for each I from 1 to K.")

@@ -1,5 +1,6 @@
 """Result files: one level's domains. docs/files.md describes the format."""
 
+import hashlib
 import logging
 import re
 from bisect import bisect_left
@@ -112,7 +113,8 @@ def scope_of(levels: Sequence[Summary]) -> str | None:
     """One statement of what the levels of a complete search cover. None for any other search."""
     complete = [level for level in levels if level.attributes.get("complete")]
     if not complete:
-        return None
+        part = levels[-1].attributes.get("scope") if levels else None
+        return f"n={levels[-1].n} is not complete: it is {part}." if part else None
     below = " Each level below is complete too, from the size that the bound asks of it." * (
         len(complete) > 1
     )
@@ -139,6 +141,15 @@ def rows_with_ids(path: Path, ids: list[int]) -> list[int]:
             found += (start + np.flatnonzero(np.isin(batch, np.array(ids, np.uint64)))).tolist()
             start += len(batch)
         return found
+
+
+def digest_of_ids(path: Path) -> str:
+    """A digest of the ids in a result file, which two files share if they hold the same classes."""
+    digest = hashlib.sha256()
+    with hdf5.reading(path) as reader:
+        for batch in reader.batches("id"):
+            digest.update(batch.astype("<u8").tobytes())
+    return digest.hexdigest()[:16]
 
 
 @dataclass(frozen=True)

@@ -11,6 +11,7 @@ from . import indexes
 
 FOLDER, INDEX = "exact", "index.csv"
 FIRST_PROGRAM, SECOND_PROGRAM = "cdmpi", "recheck"
+IN_PARTS = "in parts"
 COHERENT = ("1N3", "3N1")
 
 
@@ -41,10 +42,10 @@ class LevelCount(NamedTuple):
 
     n: int
     least: int
-    classes: int
+    classes: int | None  # None if the level was only ever held in parts, which overlap
 
     def __str__(self) -> str:
-        return f"n={self.n} size>={self.least}: {self.classes}"
+        return f"n={self.n} size>={self.least}: {IN_PARTS if self.classes is None else self.classes}"
 
 
 @dataclass(frozen=True)
@@ -69,11 +70,10 @@ class Value:
     @property
     def counts(self) -> list[LevelCount]:
         """The levels; none if they cannot be read."""
-        found = [
-            re.fullmatch(r"n=(\d{1,3}) size>=(\d{1,30}): (\d{1,30})", part.strip())
-            for part in self.levels.split(";")
-        ]
-        return [LevelCount(*map(int, match.groups())) for match in found if match] if all(found) else []
+        form = rf"n=(\d{{1,3}}) size>=(\d{{1,30}}): (?:(\d{{1,30}})|{IN_PARTS})"
+        found = [re.fullmatch(form, level.strip()) for level in self.levels.split(";")]
+        read = [LevelCount(int(one[1]), int(one[2]), int(one[3]) if one[3] else None) for one in found if one]
+        return read if all(found) else []
 
 
 COLUMNS = [field.name for field in fields(Value)]

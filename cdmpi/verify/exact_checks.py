@@ -34,8 +34,11 @@ def row_faults(value: Value) -> Iterator[str]:
         if below.least != (least := bounds[value.bound].least_base(above.n, above.least)):
             yield f"the level n={below.n} begins at size {below.least}, but its bound gives {least}"
     for level in counts:
-        if not level.classes:
+        if level.classes == 0:
             yield f"the level n={level.n} is empty, so there is nothing above it"
+    in_parts = [level.n for level in counts if level.classes is None]
+    if in_parts != list(range(max(4, value.n - len(in_parts)), value.n)):
+        yield "only the levels between a split and the last one can be in parts"
     command = command_for(value.function, value.n, counts[-1].least, value.bound)
     # Release 0.3 left out the bound that was its default.
     is_implied = value.bound != "shearer" and _flags(f"{value.command} --bound {value.bound}") == _flags(
@@ -113,7 +116,7 @@ def rival_faults(value: Value, own: Sequence[Placed], others: Iterable[Placed]) 
 
 def _counts(value: Value) -> Iterator[tuple[int, int, int]]:
     """The levels as (n, least size, classes), with what the value itself says of the largest sizes."""
-    yield from value.counts
+    yield from ((n, least, classes) for n, least, classes in value.counts if classes is not None)
     yield from ((value.n, value.size, value.extremal), (value.n, value.size + 1, 0))
 
 

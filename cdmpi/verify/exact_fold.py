@@ -9,6 +9,7 @@ from ..errors import CdmpiError, InputError
 from ..formats import read
 from ..formats.forms import rules_text
 from ..formats.text import write_bytes
+from ..model import deletion_bounds
 from ..storage import results
 from . import exact, exact_checks
 from .exact import LevelCount, Value
@@ -45,16 +46,20 @@ def _value_of(run: Path) -> tuple[Value, Path]:
     function, bound = function_and_bound(config)
     if function is None:
         raise InputError(f"{run}: of the lists of --rules, only 1N3,3N1 has a value in the table")
-    counts = (
-        LevelCount(level.n, own["min_size"], level.count) for level, own in zip(levels, configs, strict=True)
-    )
+    counts = {
+        level.n: LevelCount(level.n, own["min_size"], level.count)
+        for level, own in zip(levels, configs, strict=True)
+    }
+    for n in range(last.n - 1, config.get("split") or last.n, -1):
+        proved = deletion_bounds.PROVED[exact.FUNCTIONS[function].kind][bound]
+        counts[n] = LevelCount(n, proved.least_base(n + 1, counts[n + 1].least), None)
     value = Value(
         function=function,
         n=last.n,
         size=last.best,
         extremal=last.ties,
         file=exact.file_name(function, last.n),
-        levels="; ".join(map(str, counts)),
+        levels="; ".join(str(counts[n]) for n in sorted(counts)),
         bound=bound,
         command=exact.command_for(function, last.n, config["min_size"], bound),
         core_seconds=round(sum(map(_core_seconds, levels))),

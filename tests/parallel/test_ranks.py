@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_config
-from launching import NO_SHARED_MEMORY, patched, run
+from launching import NO_SHARED_MEMORY, finish, patched, run, start
 
 
 @pytest.mark.parametrize("ranks", [1, 2, 3, pytest.param(64, marks=pytest.mark.slow)])
@@ -47,6 +47,21 @@ def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
         assert status in (0, 75) and "warning" not in output, output
     assert run(3, *arguments, program=LARGE_JOB)[0] == 0 and resumed
     assert digests(tmp_path / "run") == RELEASED[name]["digests"]
+
+
+def test_parts_run_at_once_on_any_ranks(command, tmp_path):
+    search = ["enumerate", "--n", 7, "--class", "peak-pit", "--min-size", 72, "--output"]
+    assert command(*search, tmp_path / "whole").status == 0
+    split = [*search, tmp_path / "run", "--split", 6]
+    assert command(*split).status == 0
+    all_read = patched("from cdmpi.engine.runs import sharing; sharing.LEAST_PAGES = 0")
+    jobs = [
+        start(2, *split, "--part", "1/2", program=all_read),
+        start(3, *split, "--part", "2/2", program=LARGE_JOB),
+    ]
+    for status, output in [*map(finish, jobs), run(3, *split, program=all_read)]:
+        assert status == 0, output
+    assert datasets(tmp_path / "run") == datasets(tmp_path / "whole")
 
 
 def test_a_start_is_read_by_all_ranks(search, whole_run, tmp_path):

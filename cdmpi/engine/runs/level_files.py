@@ -17,11 +17,13 @@ from ...model.rules import ROW_TO_TABLE, TABLE_TO_ROW, duals_of, meets, triple_a
 from ...storage import result_chunks as chunks
 from ...storage.hdf5 import DamagedFile
 from ...storage.results import How
+from ..lists.candidates import Candidates
 from ..lists.level import Level, Packed, no_domains
 from ..lists.shards import Shards
 from ..ranks.team import Array, Indices, Team
 
 Relabel = Callable[[bytes], bytes] | None  # from a domain's table to the one that its file is to show
+Wanted = Callable[[NDArray[np.uint64]], NDArray[np.bool_]] | None  # which of some ids to read
 _ORIGIN_FIELDS = ("how", "parents", "deleted")
 
 
@@ -86,7 +88,7 @@ def encode(
     return shape, pieces
 
 
-def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indices, Packed]:
+def _decode(path: Path, chunk: chunks.Chunk, collector: Collector, wanted: Wanted = None) -> Packed:
     layout, columns = collector.pool.layout, chunk.columns
     rules = chunk.rules(path)
     leads = (
@@ -94,6 +96,7 @@ def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indi
         if layout.up_to_duality
         else np.arange(len(rules))
     )
+    leads = leads[wanted(columns["id"][leads])] if wanted else leads
     lattices = (build(layout.n, rules[at].tobytes().translate(ROW_TO_TABLE)) for at in leads.tolist())
     lines = b"".join([(lattice.nodes and collector.packed(lattice)) or b"" for lattice in lattices])
     packed = np.frombuffer(bytearray(lines), np.uint8).reshape(-1, layout.width)
@@ -109,7 +112,7 @@ def _decode(path: Path, chunk: chunks.Chunk, collector: Collector) -> tuple[Indi
         for side, at in enumerate([leads, duals][: 1 + layout.up_to_duality]):
             for name in _ORIGIN_FIELDS:
                 fields["origins"][name][:, side] = columns[f"origin/{name}"][at]
-    return (chunk.leads_before if layout.up_to_duality else chunk.start) + np.arange(len(leads)), packed
+    return packed
 
 
 def _chunks(
@@ -136,9 +139,22 @@ def read(team: Team, path: Path, collector: Collector, all_read: bool = False) -
         rows, packed = np.zeros(0, np.int64), no_domains(layout)
         with team.together():
             if chunk is not None:
-                rows, packed = _decode(path, chunk, collector)
+                packed = _decode(path, chunk, collector)
+                rows = (chunk.leads_before if layout.up_to_duality else chunk.start) + np.arange(len(packed))
         whole.store(rows, packed)
     level = Level(team, layout, count, whole.local)
     level.set_flag(CHANGED, False)
     level.number_rows()
     return level
+
+
+def read_into(
+    path: Path, collector: Collector, into: Candidates, all_read: bool = False, wanted: Wanted = None
+) -> None:
+    """Add the domains of a file, or those with the wanted ids, to some candidates."""
+    for chunk in _chunks(into.team, path, into.layout, all_read)[1]:
+        packed = no_domains(into.layout)
+        with into.team.together():
+            if chunk is not None:
+                packed = _decode(path, chunk, collector, wanted)
+        into.add(packed)

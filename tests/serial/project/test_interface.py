@@ -70,11 +70,14 @@ def interface(command, folder):
     out("extend", write_config(large, f"n_max: 66\nstart: {start}"))
     out("enumerate", "--n", 5, "--class", "peak-pit", "--abundant", "3,4", "--output", complete)
     out("enumerate", "--n", 5, "--class", "max-width", "--output", tilings)
+    for part in (["--part", "1/1"], []):
+        out("enumerate", "--n", 4, "--class", "maximal", "--output", folder / "joined", "--split", 3, *part)
     for name, path in (
         ("extend", run / "n09.h5"),
         ("extend", large / "n66.h5"),
         ("enumerate", complete / "n05.h5"),
         ("enumerate", tilings / "n05.h5"),
+        ("enumerate", folder / "joined/n04.h5"),
         ("format 1", DATA / "format-1/complete/n04.h5"),
     ):
         yield from of_result(name, path)
