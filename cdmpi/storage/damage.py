@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from pathlib import Path
 
-from . import checkpoint, checkpoint_parts, hdf5, result_chunks
+from . import checkpoint, checkpoint_parts, filters, hdf5, result_chunks
 
 Batch = list[tuple[bytes, int]]  # compressed chunks, with their true lengths
 BATCH_BYTES = 1 << 23  # once inflated
@@ -27,7 +27,7 @@ def check_batch(path: Path, batch: Batch) -> None:
     """Raise DamagedFile unless some chunks inflate to their true lengths."""
     with hdf5.blaming(path):
         for chunk, length in batch:
-            hdf5.check_chunk(chunk, length)
+            filters.check_length(chunk, length)
 
 
 def check_result(path: Path) -> None:

@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import CdmpiError, InputError
+from . import filters
 from .shielded import Shielded
 
 MAGIC = b"\x89HDF\r\n\x1a\n"
@@ -32,16 +33,6 @@ class DamagedFile(InputError):
         return f"{self.path}: damaged, or not a cdmpi file: {self.cause}"
 
 
-def deflate(lines: NDArray[Any], chunk_lines: int) -> bytes:
-    """A chunk as HDF5 stores it. The stream has a checksum of its own."""
-    return zlib.compress(lines.tobytes().ljust(chunk_lines * lines[:1].nbytes, b"\0"), 1)
-
-
-def inflate(chunk: bytes, shape: tuple[int, int]) -> NDArray[np.uint8]:
-    """The bytes of a chunk that `deflate` made, as a matrix."""
-    return np.frombuffer(zlib.decompress(chunk), np.uint8, shape[0] * shape[1]).reshape(shape)
-
-
 class Writer:
     """An HDF5 file that is being written."""
 
@@ -51,9 +42,10 @@ class Writer:
         self._blank, self._gaps = b"", 0
 
     def create(self, name: str, shape: tuple[int, ...], dtype: str, chunk_lines: int) -> None:
-        """Add a dataset whose chunks are made elsewhere, by `deflate`."""
-        layout = {"chunks": (chunk_lines, *shape[1:]), "compression": 1} if shape[0] else {}
-        self._datasets[name] = self._file.create_dataset(name, shape, dtype, **layout).id, len(shape)
+        """Add a dataset whose chunks are made elsewhere, by `filters.encode`."""
+        layout = {"chunks": (chunk_lines, *shape[1:]), "compression": 1, "fletcher32": True}
+        dataset = self._file.create_dataset(name, shape, dtype, **(layout if shape[0] else {}))
+        self._datasets[name] = dataset.id, len(shape)
 
     def put_chunks(self, chunks: Iterable[tuple[str, int, bytes | memoryview]]) -> None:
         for name, start, data in chunks:
@@ -163,8 +155,13 @@ class Reader:
 
     def _is_deflated_by_lines(self, name: str) -> bool:
         data = self._dataset(name)
-        filters = data.id.get_create_plist().get_nfilters()
-        return bool(data.compression == "gzip" and filters == 1 and data.chunks[1:] == data.shape[1:])
+        settings = data.id.get_create_plist()
+        used = [settings.get_filter(at)[0] for at in range(settings.get_nfilters())]
+        return used in filters.KNOWN and data.chunks[1:] == data.shape[1:]
+
+    def _stream(self, name: str, chunk: bytes) -> bytes:
+        """The deflated stream in a stored chunk. Releases up to 0.3 put no checksum after it."""
+        return filters.checked(chunk) if self._dataset(name).fletcher32 else chunk
 
     def _is_deflated_bytes(self, name: str) -> bool:
         return self._is_deflated_by_lines(name) and self._dataset(name).dtype == "u1"
@@ -178,9 +175,9 @@ class Reader:
         if self._is_deflated_bytes(name):
             skipped, chunk = self._dataset(name).id.read_direct_chunk((start, 0))
             if not skipped:
-                return bytes(chunk)
+                return self._stream(name, bytes(chunk))
         lines = self.array(name, start, start + self.chunk_lines(name))  # another tool has repacked the file
-        return deflate(lines.astype(np.uint8), len(lines))
+        return filters.deflate(lines.astype(np.uint8), len(lines))
 
     def unchecked_chunks(self, name: str, share: int, shares: int) -> Iterator[tuple[bytes, int]]:
         """Go through one share of a dataset. Yields each deflated chunk, with its true length."""
@@ -193,17 +190,11 @@ class Reader:
             # This fails for a chunk that is lost, where plain reading would give zeros.
             skipped, chunk = data.id.read_direct_chunk((start, 0)[: data.ndim])
             if is_deflated and not skipped:
-                yield bytes(chunk), length
-            elif is_deflated and len(chunk) != length:
+                yield self._stream(name, bytes(chunk)), length
+            elif is_deflated and not data.fletcher32 and len(chunk) != length:
                 raise ValueError(f"a chunk of /{name} has the wrong length")
             else:
                 self.array(name, start, start + lines)
-
-
-def check_chunk(chunk: bytes, length: int) -> None:
-    """Raise an error unless a chunk inflates to a given length."""
-    if len(zlib.decompress(chunk, bufsize=length)) != length:
-        raise ValueError("a chunk has the wrong length")
 
 
 @contextmanager

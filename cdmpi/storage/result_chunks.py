@@ -12,7 +12,7 @@ from numpy.typing import NDArray
 
 from .._version import __version__
 from ..model.rules import triple_array
-from . import hdf5, results
+from . import filters, hdf5, results
 
 Piece = list[tuple[str, int, bytes]]  # chunks: each with its dataset and its first row
 
@@ -72,14 +72,14 @@ class Shape:
         lines = self.lines_of(piece)
         starts = lines[:: self.chunk_lines]
         chunks = [
-            ("rules", at, hdf5.deflate(part, self.chunk_lines))
+            ("rules", at, filters.encode(part, self.chunk_lines))
             for at, part in zip(starts, rules, strict=True)
         ]
         for name, (dtype, shape) in self.columns.items():
             column = np.zeros((len(lines), *shape), dtype)
             column[...] = columns.get(name, 0)
             for at in range(0, len(lines), step := self.column_lines):
-                chunks.append((name, lines.start + at, hdf5.deflate(column[at : at + step], step)))
+                chunks.append((name, lines.start + at, filters.encode(column[at : at + step], step)))
         return chunks
 
 
@@ -95,7 +95,7 @@ def writing(shape: Shape, notes: Mapping[str, Any], stream: BinaryIO) -> Iterato
     with hdf5.writing(stream, {**notes, **header}) as writer:
         triples = triple_array(shape.n)
         writer.create("triples", triples.shape, "u1", len(triples))
-        writer.put_chunks([("triples", 0, hdf5.deflate(triples, len(triples)))])
+        writer.put_chunks([("triples", 0, filters.encode(triples, len(triples)))])
         writer.create("rules", (shape.count, len(triples)), "u1", shape.chunk_lines)
         for name, (dtype, line) in shape.columns.items():
             writer.create(name, (shape.count, *line), dtype, shape.column_lines)
@@ -114,7 +114,7 @@ class Chunk:
 
     def rules(self, path: Path) -> NDArray[np.uint8]:
         with hdf5.blaming(path):
-            rules = hdf5.inflate(self.deflated, self.shape)
+            rules = filters.inflate(self.deflated, self.shape)
             results.check_rules(rules, self.start)
             return rules
 

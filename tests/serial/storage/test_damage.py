@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 from helpers import DATA, datasets, stop_after, write_config
 
-from cdmpi.storage import checkpoint, checkpoint_parts, damage, folder, hdf5, result_chunks
+from cdmpi.storage import checkpoint, checkpoint_parts, damage, filters, folder, hdf5, result_chunks
 
 SMALL = "n_max: 8\nkeep: 40"
 
@@ -89,6 +89,24 @@ def test_each_flip_in_a_part_is_named(stopped, count):
     [path] = (stopped / "checkpoint.parts").iterdir()
     for at in flips(path, count):
         assert [fault.path for fault in damage.checkpoint_faults(stopped / "checkpoint.hdf")] == [path], at
+
+
+def test_a_chunk_has_the_checksum_that_hdf5_gives_it(tmp_path):
+    rng = np.random.default_rng(0)
+    with h5py.File(tmp_path / "file", "w") as file:
+        for length in [*range(1, 60), hdf5.MOST_CHUNK_BYTES]:
+            for at, data in enumerate([np.zeros(length), np.full(length, 255), rng.integers(0, 256, length)]):
+                lines = data.astype(np.uint8)
+                dataset = file.create_dataset(f"{length}-{at}", data=lines, chunks=(length,), fletcher32=True)
+                assert filters.checked(dataset.id.read_direct_chunk((0,))[1]) == lines.tobytes()
+
+
+def test_every_flip_in_a_chunk_is_named(search):
+    with h5py.File(search(SMALL) / "n08.h5") as file:
+        chunk = file["rules"].id.read_direct_chunk((0, 0))[1]
+    for bit in range(8 * len(chunk)):
+        with pytest.raises(ValueError, match="checksum"):
+            filters.checked((int.from_bytes(chunk) ^ 1 << bit).to_bytes(len(chunk)))
 
 
 def test_no_flip_changes_the_state(search):
