@@ -11,7 +11,7 @@ ranks=${RANKS:-$((cores < 4 ? cores : 4))}
 progress=lines
 if [ -t 2 ]; then progress=bar; fi
 
-probe='from cdmpi.engine.mpi import World; import sys; sys.exit(World().size != int(sys.argv[1]))'
+probe='from cdmpi.engine.ranks.world import World; import sys; sys.exit(World().size != int(sys.argv[1]))'
 if timeout --kill-after=5 60 mpirun -n "$ranks" python -c "$probe" "$ranks" </dev/null >/dev/null 2>&1; then
     exec mpirun -n "$ranks" python -m cdmpi.extend "$@" --progress "$progress"
 fi

@@ -3,12 +3,13 @@
 import os
 import shutil
 import signal
+import subprocess
 import sys
 from pathlib import Path
 
 import pytest
-from helpers import write_config
-from launching import IS_MPICH, MPIRUN, finish, patched, ranks_of, run, start, wait_until
+from helpers import ROOT, write_config
+from launching import ENVIRONMENT, IS_MPICH, MPIRUN, finish, patched, ranks_of, run, start, wait_until
 
 PTY_SHELL = {"SLURM_PTY_PORT": "1", "SLURM_STEP_NUM_TASKS": "4", "SLURM_PROCID": "0"}
 only_mpich = pytest.mark.skipif(not IS_MPICH, reason="is about MPICH")
@@ -112,3 +113,10 @@ def test_the_run_records_its_own_status(config, tmp_path):
     for flags, expected in (("--wall-time", "0.001s"), 75), ((), 0):
         assert run(2, "extend", config, *flags, CDMPI_STATUS_FILE=str(record))[0] == expected
         assert record.read_text() == f"{expected}\n"
+
+
+@pytest.mark.skipif(not IS_MPICH, reason="`make run` uses the MPI of .venv")
+def test_make_run_uses_several_ranks(tmp_path):
+    words = [ROOT / "jobs/local.sh", write_config(tmp_path / "run", "n_max: 5")]
+    done = subprocess.run(words, env=ENVIRONMENT | {"RANKS": "2"}, capture_output=True, text=True)
+    assert done.returncode == 0 and "on 2 ranks" in done.stdout, done.stderr
