@@ -71,7 +71,8 @@ class _Plan:
     def forecast(self, found: Survey, console: Console, dry_run: bool, force: bool) -> None:
         """Estimate the levels that are left, in a dry run or before a large search begins."""
         last = self.levels[-1]
-        if last.n not in found.levels and (dry_run or (last.n > QUICK_UP_TO[last.kind] and not found.state)):
+        is_spared = force and last.part  # whose bases would be read twice
+        if dry_run or (last.n > QUICK_UP_TO[last.kind] and not found.state and not is_spared):
             done = max((n for n in found.levels if n < last.n), default=0)
             left = [level for level in self.levels if level.n > done]
             below = self.bases_of(left[0], console.team)

@@ -90,13 +90,12 @@ def encode(
 
 def _decode(path: Path, chunk: chunks.Chunk, collector: Collector, wanted: Wanted = None) -> Packed:
     layout, columns = collector.pool.layout, chunk.columns
+    ids = columns["id"][: chunk.shape[0]]
+    leads = np.flatnonzero(ids % 2 == 0) if layout.up_to_duality else np.arange(len(ids))
+    leads = leads[wanted(ids[leads])] if wanted else leads
+    if not leads.size:
+        return no_domains(layout)
     rules = chunk.rules(path)
-    leads = (
-        np.flatnonzero(columns["id"][: len(rules)] % 2 == 0)
-        if layout.up_to_duality
-        else np.arange(len(rules))
-    )
-    leads = leads[wanted(columns["id"][leads])] if wanted else leads
     lattices = (build(layout.n, rules[at].tobytes().translate(ROW_TO_TABLE)) for at in leads.tolist())
     lines = b"".join([(lattice.nodes and collector.packed(lattice)) or b"" for lattice in lattices])
     packed = np.frombuffer(bytearray(lines), np.uint8).reshape(-1, layout.width)
