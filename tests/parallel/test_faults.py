@@ -20,13 +20,14 @@ def has_begun(job, folder):
     return (lock.holder(folder) or {}).get("pid") in ranks_of(job)
 
 
-def test_kill_9_at_many_moments(command, busy_run, tmp_path):
+@pytest.mark.parametrize("growth", [1, pytest.param(0.05, marks=pytest.mark.slow)])
+def test_kill_9_at_many_moments(command, busy_run, tmp_path, growth):
     rng, folder = random.Random(8), tmp_path / "run"
     config, levels, kills = write_config(folder, BUSY + "\ncheckpoint_every: 0.004s"), set(), 0
     for attempt in range(100):
         job = start(rng.choice([0, 2, 3]), "extend", config)
         wait_until(lambda job=job: has_begun(job, folder), job)
-        time.sleep(rng.uniform(0.05, 0.25) * (1 + attempt / 20))
+        time.sleep(rng.uniform(0.05, 0.25) * (1 + attempt * growth))
         with contextlib.suppress(IndexError, ProcessLookupError):
             os.kill(rng.choice(ranks_of(job)), signal.SIGKILL)
         status, output = finish(job)

@@ -143,7 +143,7 @@ world.World.meet_neighbours = measuring
 """
 
 
-@pytest.mark.parametrize("name", ["excursions", "peak-pit-6"])
+@pytest.mark.parametrize("name", [pytest.param("excursions", marks=pytest.mark.slow), "peak-pit-6"])
 @pytest.mark.parametrize("shared", ["0", "1"])
 def test_no_exchange_passes_its_budget(tmp_path, name, shared):
     arguments, patch = arguments_for(name, tmp_path / "run"), TINY_BUDGET + EVERY_FILE

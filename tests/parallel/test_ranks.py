@@ -26,7 +26,15 @@ LARGE_JOB = patched(
 
 
 @pytest.mark.parametrize(
-    "name", ["excursions", "share", "labelled-all", "coherent", "maximal-6", "tilings-7"]
+    "name",
+    [
+        "excursions",
+        pytest.param("share", marks=pytest.mark.slow),
+        "labelled-all",
+        "coherent",
+        "maximal-6",
+        "tilings-7",
+    ],
 )
 def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
     status, output = run(3, *arguments_for(name, tmp_path / "run"), program=LARGE_JOB)

@@ -36,7 +36,9 @@ def run(command, tmp_path):
     return call
 
 
-@pytest.mark.parametrize("split", [3, 4, 5])
+@pytest.mark.parametrize(
+    "split", [pytest.param(3, marks=pytest.mark.slow), 4, pytest.param(5, marks=pytest.mark.slow)]
+)
 @pytest.mark.parametrize("name", SEARCHES)
 def test_parts_of_any_sizes_give_the_whole(command, run, tmp_path, name, split):
     assert command("enumerate", *SEARCHES[name], "--output", tmp_path / "whole").status == 0

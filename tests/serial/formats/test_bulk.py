@@ -54,7 +54,9 @@ def test_three_digits(load, way):
         ("1 2 3 4 5\n6 7 8 9 10", "this order lacks"),
     ],
 )
-@pytest.mark.parametrize("at", [5, 400, 1069])
+@pytest.mark.parametrize(
+    "at", [pytest.param(5, marks=pytest.mark.slow), 400, pytest.param(1069, marks=pytest.mark.slow)]
+)
 def test_a_bad_line_is_named(load, way, line, cause, at):
     lines = lines_of(construct.fishburn(10))
     lines.insert(at, line)

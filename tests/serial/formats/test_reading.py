@@ -61,10 +61,11 @@ def test_several_domains_come_back_from_each_form(load, name):
 @pytest.mark.parametrize(
     "name", [name for name in writers.ORDER_FORMS if "." + name.split(".")[-1] in ".txt.tex.csv.json"]
 )
-def test_a_slip_in_any_form_is_never_read_as_fewer_orders(load, name):
+@pytest.mark.parametrize("count", [4, pytest.param(12, marks=pytest.mark.slow)])
+def test_a_slip_in_any_form_is_never_read_as_fewer_orders(load, name, count):
     """One character is changed. The file is refused, or as many orders are read as were written."""
     rng = random.Random(name)
-    for _, orders in random_domains(name, 12):
+    for _, orders in random_domains(name, count):
         text = writers.ORDER_FORMS[name](orders)
         for at in rng.sample(range(len(text)), 8):
             slipped = text[:at] + rng.choice(["", "7", "x", " ", "(", "]"]) + text[at + 1 :]

@@ -98,6 +98,7 @@ def test_the_shortcut_over_all_labellings(search):
     assert [sizes(run, n)[0] for n in range(9, 13)] == [492, 1104, 2452, 5496]
 
 
+@pytest.mark.slow
 def test_listed_pairs_over_all_labellings(search):
     run = search("n_max: 5\nkeep: all\npairs: [[1, 5]]")
     copies = {d.relabel(axis) for d in level(run, 4) for axis in d.orders()}

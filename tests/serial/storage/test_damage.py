@@ -130,11 +130,12 @@ def test_long_attributes_have_checksums_too(tmp_path):
 
 
 @pytest.mark.parametrize("victim", ["n07.h5", "checkpoint.hdf", "checkpoint.parts/*"])
-def test_a_run_ends_the_same_after_any_flip(command, search, stopped, tmp_path, victim):
+@pytest.mark.parametrize("count", [12, pytest.param(40, marks=pytest.mark.slow)])
+def test_a_run_ends_the_same_after_any_flip(command, search, stopped, tmp_path, victim, count):
     expected, mended = datasets(search(SMALL, "whole")), 0
     source = tmp_path / "whole" if victim == "n07.h5" else stopped
     [victim] = source.glob(victim)
-    for at in flips(victim, 40):
+    for at in flips(victim, count):
         run = shutil.copytree(source, tmp_path / str(at))
         shown, outcome = command("inspect", run), command("extend", write_config(run, SMALL))
         assert outcome.status == 0 and datasets(run) == expected, at
@@ -142,7 +143,7 @@ def test_a_run_ends_the_same_after_any_flip(command, search, stopped, tmp_path, 
             (shown.status == 1) == (f"{victim.name}: damaged" in shown.out) == ("damaged" in outcome.out)
         ), at
         mended += shown.status
-    assert mended > 10
+    assert mended > count / 4
 
 
 def test_a_lost_chunk_of_format_1_is_noticed(tmp_path):
