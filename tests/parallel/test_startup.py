@@ -115,7 +115,7 @@ def test_the_run_records_its_own_status(config, tmp_path):
         assert record.read_text() == f"{expected}\n"
 
 
-@pytest.mark.skipif(not IS_MPICH, reason="`make run` uses the MPI of .venv")
+@only_mpich
 def test_make_run_uses_several_ranks(tmp_path):
     words = [ROOT / "jobs/local.sh", write_config(tmp_path / "run", "n_max: 5")]
     done = subprocess.run(words, env=ENVIRONMENT | {"RANKS": "2"}, capture_output=True, text=True)
