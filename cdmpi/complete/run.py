@@ -68,9 +68,12 @@ class _Plan:
     def look(self, team: Team) -> Survey:
         return team.on_first(partial(look, self.settings.output, self.identity))
 
-    def forecast(self, found: Survey, console: Console, dry_run: bool, force: bool) -> None:
-        """Estimate the levels that are left, in a dry run or before a large search begins."""
+    def announce(self, found: Survey, console: Console, dry_run: bool, force: bool) -> None:
+        """Say what is left to do, with an estimate in a dry run or before a large search begins."""
         last = self.levels[-1]
+        if last.n in found.levels:
+            return
+        console.greet(last.scope)
         is_spared = force and last.part  # whose bases would be read twice
         if dry_run or (last.n > QUICK_UP_TO[last.kind] and not found.state and not is_spared):
             done = max((n for n in found.levels if n < last.n), default=0)
@@ -78,16 +81,15 @@ class _Plan:
             below = self.bases_of(left[0], console.team)
             estimate.forecast(left, below, console, self.settings.output, dry_run, force)
 
-    def make(self, console: Console) -> None:
-        resume(console.team, console, self.settings, self.identity, self._search)
-
-    def _search(self, run: Run, found: Survey) -> None:
+    def search(self, run: Run, found: Survey) -> dict[str, Any]:
+        """Make the levels that are left, and give the state that the folder is then in."""
         remaining, n = run.team.on_first(partial(self.remaining, found)), self.identity["n"]
+        state = found.state or {"steps": 0}
         if not remaining:
             if n in found.levels:
                 run.console.say_finished(run.settings.output)
-            return
-        state, below = _next_state(found.state or {"steps": 0}, self.identity, False), None
+            return state
+        state, below = _next_state(state, self.identity, False), None
         run.save_state(state, step_is_over=False)
         for level in remaining:
             if below is None or below.n != level.n - 1:
@@ -103,6 +105,7 @@ class _Plan:
                 run.stop_if_asked()
         if state["finished"]:
             run.sign_off()
+        return state
 
 
 def _next_state(
@@ -114,13 +117,11 @@ def _next_state(
 
 
 def _carry_out(plan: _Plan, console: Console, dry_run: bool, force: bool) -> None:
-    found, last = plan.look(console.team), plan.levels[-1]
-    if last.n not in found.levels:
-        console.greet(last.scope)
-        plan.forecast(found, console, dry_run, force)
+    found = plan.look(console.team)
+    plan.announce(found, console, dry_run, force)
     if not dry_run:
-        plan.make(console)
-    elif last.n in found.levels:
+        resume(console.team, console, plan.settings, plan.identity, plan.search)
+    elif plan.levels[-1].n in found.levels:
         console.say_finished(plan.settings.output)
 
 
@@ -159,21 +160,24 @@ def enumerate_part(
 def join_parts(request: Request, split: int, settings: Settings, console: Console, force: bool) -> None:
     """Make the levels that the parts of a search share. If any part has begun, join them all."""
     team, shared = console.team, _up_to(split, request, settings)
-    if request.n in shared.look(team).levels:
+    found = shared.look(team)
+    if request.n in found.levels:
         enumerate_class(request, settings, console, False, force)
         return
-    _carry_out(shared, console, False, force)
-    costs = team.on_first(partial(parts.finished, request, settings.output, split))
+    shared.announce(found, console, False, force)
 
     def join(run: Run, found: Survey) -> None:
-        started, state = time.monotonic(), _next_state(found.state or {"steps": 0}, request.identity, True)
+        state = shared.search(run, found)
+        run.writer.settle()
+        costs = team.on_first(partial(parts.finished, request, settings.output, split))
+        if not costs:
+            console.say(f"The levels up to n={split} are there. Now add --part I/K, for each I from 1 to K.")
+            return
+        started, state = time.monotonic(), _next_state(state, request.identity, True)
         last = parts.join(request, costs, run)
         spent = {"seconds": time.monotonic() - started, "core_seconds": sum(costs.values())}
         levels.write(request, last, spent | {"parts": len(costs)}, run, state, split)
         run.save_state(state)
         run.sign_off()
 
-    if costs:
-        resume(team, console, settings, request.identity, join)
-    else:
-        console.say(f"The levels up to n={split} are there. Now add --part I/K, for each I from 1 to K.")
+    resume(team, console, settings, request.identity, join)

@@ -49,7 +49,7 @@ def resume(
     console: Console,
     settings: Settings,
     identity: dict[str, Any],
-    search: Callable[["Run", folders.Survey], None],
+    search: Callable[["Run", folders.Survey], object],
 ) -> None:
     """Hold the output folder and let a search go on in it; again, if it meets a damaged file."""
     with ExitStack() as held:

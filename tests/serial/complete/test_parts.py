@@ -11,6 +11,7 @@ from helpers import DATA, datasets, stop_after
 
 from cdmpi.complete import parts
 from cdmpi.complete.request import Part
+from cdmpi.storage import damage
 
 SMALL = ["--n", 7, "--class", "peak-pit", "--min-size", 98]
 SEARCHES = {
@@ -96,6 +97,16 @@ def test_a_stored_part_still_joins(command, run, tmp_path):
     assert [run(*flags, search=search, split=6).status for flags in (["--part", "2/2"], [])] == [0, 0]
     assert command("enumerate", *search, "--output", tmp_path / "whole").status == 0
     assert datasets(tmp_path / "run") == datasets(tmp_path / "whole")
+
+
+def test_a_join_checks_each_shared_level_once_and_remakes_a_damaged_one(run, tmp_path, monkeypatch):
+    assert run("--part", "1/1").status == 0
+    (shared := tmp_path / "run/n05.h5").write_bytes(shared.read_bytes()[:-100])
+    checked, batches = [], damage.batches
+    monkeypatch.setattr(damage, "batches", lambda path: checked.append(path.name) or batches(path))
+    outcome = run()
+    assert "n05.h5.damaged" in outcome.out + outcome.err and "domains=6  maximum=100" in outcome.out
+    assert shared.exists() and sorted(checked) == ["n03.h5", "n04.h5"]
 
 
 def test_a_part_is_never_taken_for_a_proof(command, run, tmp_path):
