@@ -10,7 +10,7 @@
 #include <vector>
 
 constexpr int MAX_N = 13;
-using Order = std::array<uint8_t, MAX_N>;  // the place of each alternative, from 0
+using Order = std::array<int8_t, 16>;  // the place of each alternative, from 0; -1 for those it lacks
 using Table = std::string;
 constexpr int RANKINGS[6][3] = {{0, 1, 2}, {0, 2, 1}, {1, 0, 2}, {1, 2, 0}, {2, 0, 1}, {2, 1, 0}};
 
@@ -26,6 +26,9 @@ struct Triples {
     int n;
     std::vector<std::array<int, 3>> list;
     int number[MAX_N][MAX_N][MAX_N];  // of a triple in the list, for its members in any order
+    // For a mask of rankings, and the places of a and b in an order without c: the places that c may take.
+    // To take a place is to go just above the alternative that has it.
+    uint16_t places_for[64][16][16] = {};
 
     explicit Triples(int n) : n(n) {
         for (int a = 0; a < n; a++)
@@ -35,6 +38,16 @@ struct Triples {
                     for (auto& r : RANKINGS) number[own[r[0]]][own[r[1]]][own[r[2]]] = list.size();
                     list.push_back({a, b, c});
                 }
+        for (int mask = 0; mask < 64; mask++)
+            for (int a = 0; a < n; a++)
+                for (int b = 0; b < n; b++)
+                    for (int c = 0; c < n; c++)
+                        places_for[mask][a][b] |= (mask >> ranking(2 * a + 1, 2 * b + 1, 2 * c) & 1) << c;
+    }
+
+    bool is_table(const Table& text) const {
+        auto is_entry = [](char entry) { return 0 <= mask_of(entry) && mask_of(entry) < 64; };
+        return text.size() == list.size() && std::all_of(text.begin(), text.end(), is_entry);
     }
 
     // Whether a table allows x above y above z.
@@ -47,29 +60,50 @@ struct Triples {
 
     // All the orders that a table allows. They are built by putting the alternatives in, one after the other.
     std::vector<Order> orders(const Table& table) const {
-        std::vector<Order> found(1, Order{}), longer;
-        for (int x = 1; x < n; x++, found.swap(longer)) {
+        std::vector<Order> found(1), longer;
+        found[0].fill(-1);
+        for (int x = 0; x < n; x++, found.swap(longer)) {
+            std::vector<unsigned> places(found.size(), (2u << x) - 1);
+            for (int a = 0; a < x; a++)
+                for (int b = a + 1; b < x; b++) {
+                    const auto& allowed = places_for[mask_of(table[number[a][b][x]])];
+                    for (size_t i = 0; i < found.size(); i++) places[i] &= allowed[found[i][a]][found[i][b]];
+                }
             longer.clear();
-            for (const Order& order : found) {
-                unsigned places = (2u << x) - 1;  // x may go just above the alternative that has such a place
-                for (int a = 0; a < x; a++)
-                    for (int b = a + 1; b < x; b++) {
-                        const int mask = mask_of(table[number[a][b][x]]), is_ba = order[b] < order[a];
-                        const unsigned above = (2u << std::min(order[a], order[b])) - 1;
-                        const unsigned below = ~((2u << std::max(order[a], order[b])) - 1);
-                        places &= (mask >> (4 + is_ba) & 1) * above | (mask >> (2 * is_ba) & 1) * below |
-                                  (mask >> (1 + 2 * is_ba) & 1) * ~(above | below);
-                    }
-                for (int place = 0; place <= x; place++)
-                    if (places >> place & 1) longer.push_back(with(order, x, place));
-            }
+            for (size_t i = 0; i < found.size(); i++)
+                for (unsigned left = places[i]; left; left &= left - 1)
+                    longer.push_back(with(found[i], x, __builtin_ctz(left)));
         }
         return found;
     }
 
+    // The table that some orders show.
+    Table table_of(const std::vector<Order>& orders) const {
+        // A row for each alternative lets the compiler take 32 orders at once. Its padding shows no ranking.
+        const size_t size = (orders.size() + 31) / 32 * 32;
+        std::vector<int8_t> places(n * size);
+        for (size_t i = 0; i < orders.size(); i++)
+            for (int x = 0; x < n; x++) places[x * size + i] = orders[i][x];
+        Table table;
+        auto if_ranked = [](int8_t top, int8_t middle, int8_t bottom, uint8_t bit) -> uint8_t {
+            return -(top < middle) & -(middle < bottom) & bit;
+        };
+        for (auto& members : list) {
+            uint8_t mask = 0;
+            for (size_t i = 0; i < size; i++) {
+                const int8_t a = places[members[0] * size + i], b = places[members[1] * size + i];
+                const int8_t c = places[members[2] * size + i];
+                mask |= if_ranked(a, b, c, 1) | if_ranked(a, c, b, 2) | if_ranked(b, a, c, 4) |
+                        if_ranked(b, c, a, 8) | if_ranked(c, a, b, 16) | if_ranked(c, b, a, 32);
+            }
+            table += '0' + mask;
+        }
+        return table;
+    }
+
     // An order of the alternatives below x, with x put in at a place.
-    static Order with(Order order, int x, int place) {
-        for (int a = 0; a < x; a++) order[a] += order[a] >= place;
+    static Order with(Order order, int x, int8_t place) {
+        for (int8_t& own : order) own += own >= place;
         order[x] = place;
         return order;
     }

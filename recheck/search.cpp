@@ -1,8 +1,7 @@
 // One level of a complete search, on whole orders. docs/recheck.md is the guide to it.
 //
-//   search extend N CLASS WIDE LEAST LEAST_KEPT    reads bases on N - 1 alternatives, and prints their
-//   children search forms N                                 reads domains on N alternatives, and prints their
-//   forms
+//   search extend N CLASS WIDE LEAST LEAST_KEPT    reads bases on N - 1 alternatives; prints their children
+//   search forms N                                 reads domains on N alternatives; prints their forms
 //
 // A line is a domain's size and its table. CLASS is maximal or peak-pit, and WIDE is 1 for maximum width
 // only.
@@ -61,6 +60,7 @@ using Set = vector<uint64_t>;
 
 struct Open {              // a triple (a, b, new) that obeys no condition yet
     int triple, possible;  // the conditions that may still give a large enough domain, as a mask
+    double room = 0;       // only for the choice of a triple, which cannot change the result
 };
 
 struct Search {
@@ -71,11 +71,11 @@ struct Search {
     std::unordered_set<Table> printed;
 
     vector<Order> base;
-    vector<Table> base_shows;  // for each of its orders, a mask for each triple without the new one
     vector<std::array<int, 2>> reversals;  // the pairs of its orders that are each other's reverse
-    vector<std::array<Set, 6>> showing;  // for each triple with the new one, the candidates with each ranking
-    vector<std::array<Set, 9>> obeying;  // and those that obey each condition
-    vector<const Set*> done;             // an earlier branch has found every domain within one of these
+    Set all;                               // the candidates
+    Set above[MAX_N][MAX_N];               // of those, the ones that have x above y
+    vector<std::array<Set, 9>> obeying;    // for each triple with the new one, those that obey each condition
+    vector<const Set*> done;               // an earlier branch has found every domain within one of these
 
     Search(int n, bool peak_pit, bool wide, int least, int least_kept)
         : n(n), least(least), least_kept(least_kept), wide(wide) {
@@ -93,11 +93,11 @@ struct Search {
     // The number of candidates in both sets; 0 if they are too few, or come from too few orders of the base.
     int count(const Set& one, const Set& other) const {
         int size = 0, kept = 0;
-        for (size_t at = 0; at < one.size();) {
+        for (size_t at = 0; at < one.size(); at += n) {
             uint64_t in_any_place = 0;
-            for (int place = 0; place < n; place++, at++) {
-                size += __builtin_popcountll(one[at] & other[at]);
-                in_any_place |= one[at] & other[at];
+            for (int place = 0; place < MAX_N && place < n; place++) {  // MAX_N lets the compiler unroll it
+                const uint64_t in_both = one[at + place] & other[at + place];
+                size += __builtin_popcountll(in_both), in_any_place |= in_both;
             }
             kept += __builtin_popcountll(in_any_place);
         }
@@ -121,113 +121,121 @@ struct Search {
         base = below.orders(table);
         if (form(below, table, base, true) < form(below, table, base, false))
             return;  // its dual does for both
-        const Set none((base.size() + 63) / 64 * n);
-        Set all = none;
+        list_candidates();
         vector<Open> open;
-        base_shows.assign(base.size(), Table(triples.list.size(), 0));
-        showing.resize(triples.list.size()), obeying.resize(triples.list.size());
+        obeying.resize(triples.list.size());
         for (int t = 0; t < (int)triples.list.size(); t++) {
-            const auto [a, b, c] = triples.list[t];
-            if (c < n - 1) {
-                for (size_t i = 0; i < base.size(); i++)
-                    base_shows[i][t] = 1 << ranking(base[i][a], base[i][b], base[i][c]);
-                continue;
-            }
-            showing[t].fill(none), obeying[t].fill(none);
-            for (size_t i = 0; i < base.size(); i++)
-                for (int place = 0; place < n;
-                     place++) {  // the new one is just above the one with this place
-                    const int r = ranking(2 * base[i][a] + 1, 2 * base[i][b] + 1, 2 * place);
-                    showing[t][r][i / 64 * n + place] |= 1ULL << i % 64;
-                    all[i / 64 * n + place] |= 1ULL << i % 64;
-                }
+            if (triples.list[t][2] < n - 1) continue;
             for (size_t k = 0; k < conditions.size(); k++)
-                for (int r = 0; r < 6; r++)
-                    for (size_t at = 0; at < none.size() && conditions[k] >> r & 1; at++)
-                        obeying[t][k][at] |= showing[t][r][at];
+                keep_rankings(obeying[t][k] = all, t, conditions[k]);
             open.push_back({t, (1 << conditions.size()) - 1});
         }
-        reversals.clear();
-        for (int i = 0; wide && i < (int)base.size(); i++) {
-            Order reverse{};
-            for (int x = 0; x < n - 1; x++) reverse[x] = n - 2 - base[i][x];
-            const int j = std::find(base.begin(), base.end(), reverse) - base.begin();
-            if (j < (int)base.size()) reversals.push_back({i, j});
-        }
+        if (wide) list_reversals();
         branch(all, open);
     }
 
-    // Find each domain of the class that lies within the set, is large enough, and lies within none that is
-    // done.
-    void branch(Set set, vector<Open> open) {
-        Open tightest{-1, 0};
-        for (Set before; before != set;) {
-            before = set;
-            if (!count(set, set) || (wide && !has_width(set))) return;
-            for (const Set* earlier : done)
-                if (is_within(set, *earlier)) return;
-            vector<Open> still_open;
-            double least_room = 1e300;
-            for (auto [t, possible] : open) {
-                const int size = count(set, set);
-                double room = 0;  // only for the choice of a triple, which cannot change the result
-                bool is_obeyed = false;
-                for (size_t k = 0; k < conditions.size(); k++) {
-                    const int left = possible >> k & 1 ? count(set, obeying[t][k]) : 0;
-                    if (!left) possible &= ~(1 << k);
-                    if (left) room += double(left - least + 1) * (left - least + 1);
-                    is_obeyed |= left == size;
+    // Fill `all` and `above`, for 64 orders of the base at a time.
+    void list_candidates() {
+        all.assign((base.size() + 63) / 64 * n, 0);
+        for (auto& row : above) std::fill(row, row + n, all);
+        for (size_t first = 0, at = 0; first < base.size(); first += 64, at += n) {
+            const int orders = std::min<size_t>(64, base.size() - first);
+            std::fill_n(&all[at], n, ~0ULL >> (64 - orders));
+            auto store = [&](int x, int y, int place, uint64_t word) {
+                above[x][y][at + place] = word, above[y][x][at + place] = all[at] & ~word;
+            };
+            // For x and p: the orders in which x has place p, and those in which it has an earlier one.
+            uint64_t here[MAX_N][MAX_N] = {}, earlier[MAX_N][MAX_N] = {};
+            for (int x = 0; x < n - 1; x++) {
+                for (int i = 0; i < orders; i++) here[x][base[first + i][x]] |= 1ULL << i;
+                for (int p = 1; p < n; p++) earlier[x][p] = earlier[x][p - 1] | here[x][p - 1];
+                for (int place = 0; place < n; place++) store(x, n - 1, place, earlier[x][place]);
+                for (int y = 0; y < x; y++) {
+                    uint64_t word = 0;
+                    for (int p = 0; p < n; p++) word |= earlier[x][p] & here[y][p];
+                    for (int place = 0; place < n; place++) store(x, y, place, word);
                 }
-                if (!possible) return;
-                if (is_obeyed) continue;
-                keep_rankings(set, t, possible);
-                still_open.push_back({t, possible});
-                if (room < least_room) least_room = room, tightest = still_open.back();
             }
-            open = still_open;
         }
-        if (open.empty()) return print_if_maximal(set);
-
-        vector<std::pair<int, const Set*>> choices;
-        for (size_t k = 0; k < conditions.size(); k++)
-            if (const Set& own = obeying[tightest.triple][k]; tightest.possible >> k & 1)
-                choices.push_back({-count(set, own), &own});
-        std::sort(choices.begin(), choices.end());
-        for (auto [_, own] : choices) {
-            Set part = set;
-            for (size_t at = 0; at < set.size(); at++) part[at] &= (*own)[at];
-            branch(part, open);
-            done.push_back(own);
-        }
-        done.resize(done.size() - choices.size());
     }
 
-    // Drop the candidates that obey none of the possible conditions of a triple.
-    void keep_rankings(Set& set, int t, int possible) const {
-        int allowed = 0;
-        for (size_t k = 0; k < conditions.size(); k++) allowed |= (possible >> k & 1) * conditions[k];
-        for (int r = 0; r < 6; r++)
-            for (size_t at = 0; at < set.size() && !(allowed >> r & 1); at++) set[at] &= ~showing[t][r][at];
+    void list_reversals() {
+        vector<std::pair<Order, int>> sorted;
+        for (const Order& order : base) sorted.push_back({order, sorted.size()});
+        std::sort(sorted.begin(), sorted.end());
+        reversals.clear();
+        for (auto [reverse, i] : sorted) {
+            for (int x = 0; x < n - 1; x++) reverse[x] = n - 2 - reverse[x];
+            const auto found = std::lower_bound(sorted.begin(), sorted.end(), std::pair(reverse, 0));
+            if (found != sorted.end() && found->first == reverse) reversals.push_back({i, found->second});
+        }
+    }
+
+    // Drop the candidates whose ranking of a triple is not in a mask.
+    void keep_rankings(Set& set, int t, int mask) const {
+        for (int r = 0; r < 6; r++) {
+            if (mask >> r & 1) continue;
+            auto member = [&](int at) { return triples.list[t][RANKINGS[r][at]]; };
+            const Set &upper = above[member(0)][member(1)], &lower = above[member(1)][member(2)];
+            for (size_t at = 0; at < set.size(); at++) set[at] &= ~(upper[at] & lower[at]);
+        }
+    }
+
+    // Find each domain of the class that lies within the set, is large enough, and lies within none that is
+    // done. The set obeys some condition on each triple that is not open.
+    void branch(Set set, const vector<Open>& open) {
+        int size = count(set, set);
+        if (!size || (wide && !has_width(set))) return;
+        for (const Set* earlier : done)
+            if (is_within(set, *earlier)) return;
+        vector<Open> still_open;
+        still_open.reserve(open.size());
+        for (auto [t, possible, _] : open) {
+            double room = 0;
+            int rankings = 0;  // those that some possible condition allows
+            bool is_obeyed = false;
+            for (size_t k = 0; k < conditions.size() && !is_obeyed; k++) {
+                if (!(possible >> k & 1)) continue;
+                const int left = count(set, obeying[t][k]);
+                if (!left) possible &= ~(1 << k);
+                if (left) rankings |= conditions[k], room += double(left - least + 1) * (left - least + 1);
+                is_obeyed = left == size;
+            }
+            if (is_obeyed) continue;
+            if (!possible) return;
+            if (rankings != 63) keep_rankings(set, t, rankings), size = count(set, set);
+            if (!size) return;
+            still_open.push_back({t, possible, room});
+        }
+        if (still_open.empty()) return print_if_maximal(set);
+
+        std::sort(still_open.begin(), still_open.end(),
+                  [](Open one, Open other) { return one.room < other.room; });
+        const Open tightest = still_open.front();
+        still_open.erase(still_open.begin());
+        const size_t done_before = done.size();
+        for (size_t k = 0; k < conditions.size(); k++) {
+            if (!(tightest.possible >> k & 1)) continue;
+            Set part = set;
+            keep_rankings(part, tightest.triple, conditions[k]);
+            branch(std::move(part), still_open);
+            done.push_back(&obeying[tightest.triple][k]);
+        }
+        done.resize(done_before);
     }
 
     // An order can be added if, on each triple, it obeys some condition that the domain obeys.
     void print_if_maximal(const Set& set) {
         vector<Order> orders;
-        Table table(triples.list.size(), 0), addable = table;
-        for (size_t i = 0; i < base.size(); i++) {
-            const size_t before = orders.size();
-            for (int place = 0; place < n; place++)
-                if (has(set, i, place)) orders.push_back(Triples::with(base[i], n - 1, place));
-            if (orders.size() > before)
-                std::transform(table.begin(), table.end(), base_shows[i].begin(), table.begin(),
-                               std::bit_or<>());
-        }
-        for (size_t t = 0; t < table.size(); t++) {
-            for (int r = 0; r < 6 && triples.list[t][2] == n - 1; r++)
-                for (size_t at = 0; at < set.size(); at++)
-                    table[t] |= ((set[at] & showing[t][r][at]) != 0) << r;
-            for (int condition : conditions) addable[t] |= table[t] & ~condition ? 0 : condition;
-            table[t] += '0', addable[t] += '0';
+        for (size_t at = 0; at < set.size(); at++)
+            for (uint64_t left = set[at]; left; left &= left - 1)
+                orders.push_back(Triples::with(base[at / n * 64 + __builtin_ctzll(left)], n - 1, at % n));
+        const Table table = triples.table_of(orders);
+        Table addable;
+        for (char entry : table) {
+            int mask = 0;
+            for (int condition : conditions) mask |= mask_of(entry) & ~condition ? 0 : condition;
+            addable += '0' + mask;
         }
         // The base holds all that its table allows, and so the domain does too.
         if (addable != table && triples.orders(addable).size() > orders.size()) return;
@@ -238,17 +246,6 @@ struct Search {
         if (printed.insert(dual).second) std::cout << orders.size() << ' ' << dual << '\n';
     }
 };
-
-// The table that some orders show.
-Table table_of(const Triples& triples, const vector<Order>& orders) {
-    Table table;
-    for (auto [a, b, c] : triples.list) {
-        int mask = 0;
-        for (const Order& order : orders) mask |= 1 << ranking(order[a], order[b], order[c]);
-        table += '0' + mask;
-    }
-    return table;
-}
 
 int main(int count, char** given) {
     std::ios::sync_with_stdio(false), std::cin.tie(nullptr);
@@ -267,7 +264,7 @@ int main(int count, char** given) {
     long line_number = 1;
     for (std::string line; std::getline(std::cin, line); line_number++) {
         const Table table = line.substr(line.find(' ') + 1);
-        if (table.size() != triples.list.size()) {
+        if (!triples.is_table(table)) {
             std::cerr << "line " << line_number << ": not a domain on " << triples.n << " alternatives\n";
             return 2;
         }
@@ -275,7 +272,7 @@ int main(int count, char** given) {
             search.extend(table);
         } else {
             const vector<Order> orders = triples.orders(table);
-            std::cout << orders.size() << ' ' << form(triples, table_of(triples, orders), orders, false)
+            std::cout << orders.size() << ' ' << form(triples, triples.table_of(orders), orders, false)
                       << '\n';
         }
     }

@@ -125,7 +125,7 @@ int main(int count, char** given) {
     const Triples triples(n);
     for (std::string line; std::getline(std::cin, line);) {
         const Table table = line.substr(line.find(' ') + 1);
-        if (table.size() != triples.list.size()) return std::cerr << "not a domain: " << line << '\n', 2;
+        if (!triples.is_table(table)) return std::cerr << "not a domain: " << line << '\n', 2;
         const vector<Order> orders = triples.orders(table);
         const vector<Swap> swaps = swaps_of(orders, n);
         vector<vector<int>> touching(orders.size());

@@ -70,6 +70,13 @@ def test_four_alternatives_by_brute_force(folder, kind, among, is_wide):
     assert sorted(brute.canonical(orders_of(4, line)) for line in path.open()) == sorted(expected)
 
 
+@pytest.mark.parametrize("line", ["4 ???", "4 ?????", "4 ???~", "4 ???!"])
+@pytest.mark.parametrize("words", [("search", "forms", "4"), ("windows", "4", "1 1 1")])
+def test_a_line_that_is_no_table_is_refused(folder, words, line):
+    done = subprocess.run([folder.program(words[0]), *words[1:]], input=line, text=True, capture_output=True)
+    assert done.returncode == 2 and "not a domain" in done.stderr
+
+
 @pytest.mark.parametrize("kind", ["maximal", "peak-pit"])
 def test_its_least_sizes_are_those_of_cdmpi(kind):
     for n, least in product(range(3, deletion_bounds.MAX_N + 1), range(1, 12000, 37)):
