@@ -15,7 +15,7 @@ from cdmpi.verify.windows import Window, mean_degree
 from . import levels
 from .folder import Failure, Folder
 
-TIMES_AS_LONG = 15  # as cdmpi, for both programs and the comparison together (docs/performance.md)
+TIMES_AS_LONG = 12  # as cdmpi, for both programs and the comparison together (docs/performance.md)
 
 
 def core_minutes(value: exact.Value) -> float:
