@@ -1,6 +1,6 @@
 #!/bin/bash
 # Settle h(12):  sbatch jobs/h12.sbatch
-# We have not run this. The estimate is 10 core-hours, and it needs at most 60 GiB of disk.
+# We have run only parts of it. The estimate is 9 core-hours, and it needs at most 60 GiB of disk.
 #SBATCH --job-name=cdmpi-h12
 #SBATCH --ntasks=128
 #SBATCH --mem-per-cpu=1G
