@@ -1,6 +1,6 @@
 #!/bin/bash
-# Settle h(12):  sbatch jobs/h12.sbatch
-# We have run only parts of it. The estimate is 9 core-hours, and it needs at most 60 GiB of disk.
+# Repeat the search for h(12):  sbatch jobs/h12.sbatch
+# We ran it in parts, never as one job. It should need 18 GiB of memory in all, and at most 60 GiB of disk.
 #SBATCH --job-name=cdmpi-h12
 #SBATCH --ntasks=128
 #SBATCH --mem-per-cpu=1G
