@@ -26,7 +26,12 @@ def run_example(line):
     return subprocess.run(["bash", "-o", "pipefail", "-c", line], env=ENVIRONMENT, text=True, **streams)
 
 
+# The lines that appear only if the machine is slow: our progress, and matplotlib's at its first use.
+WHILE_WAITING = re.compile(r"(?m)^(.*:.* \d+%|Matplotlib is building the font cache.*)\n")
+
+
 def timeless(text):
+    text = WHILE_WAITING.sub("", text)
     return re.sub(r"(time=|done in )[\d.]+|(?<=^cdmpi )\d[\d.]+", "", text, flags=re.MULTILINE).rstrip()
 
 
