@@ -98,8 +98,8 @@ class Request:
         what = "these rules" if self.listed else f"the class {self.kind}"
         proved = list(self._proved_bounds)
         if self.bound_name == "best":
-            best = self._strongest_bound_name if self.n >= STRONGER_IS_BEST_FROM else proved[0]
-            object.__setattr__(self, "bound_name", best)
+            strongest = self._strongest_bound_name if self.n >= STRONGER_IS_BEST_FROM else None
+            object.__setattr__(self, "bound_name", strongest or proved[0])
         if self.bound_name not in (deletion_bounds.NAMES if self.kind == "max-width" else proved):
             if self.bound_name in deletion_bounds.for_rules(self.rules, maximum_width=True):
                 what += " without --maximum-width"
@@ -127,15 +127,16 @@ class Request:
         return deletion_bounds.for_rules(self.rules, self.condition.needs_width)
 
     @property
-    def _strongest_bound_name(self) -> str:
-        return next(name for name in (*STRONGER_BOUNDS, "window", "shearer") if name in self._proved_bounds)
+    def _strongest_bound_name(self) -> str | None:
+        """The first of STRONGER_BOUNDS that is proved for this search, if any is."""
+        return next((name for name in STRONGER_BOUNDS if name in self._proved_bounds), None)
 
     @property
     def stronger_bound_name(self) -> str | None:
         """The name of the clique bound or the width bound, if that would suit this search better."""
-        strongest = self._strongest_bound_name
-        is_better = self.bound is not None and strongest in STRONGER_BOUNDS and strongest != self.bound_name
-        return strongest if is_better else None
+        if self.bound is None or self.bound_name == self._strongest_bound_name:
+            return None
+        return self._strongest_bound_name
 
     @property
     def least_score(self) -> int:
