@@ -82,8 +82,7 @@ def _repeat(
     if table.maximum_width and not exact.FUNCTIONS[value.function].maximum_width:
         raise Failure(f"{value.name}: the width bound holds only for domains of maximum width")
     own = windows.read(records / table.file, table)
-    for fault in windows.faults(own, table):
-        raise Failure(f"{table.file}: {fault}")
+    certificate.check_arithmetic(own, table)
     yield from values.repeat(folder, value, own, run or values.run_cdmpi(folder, value))
 
 

@@ -68,9 +68,14 @@ def prove(folder: Workplace, windows: Sequence[Window], is_wide: bool) -> Iterat
         yield f"{len(own)} windows of {places} places: each m is exact on all {count_lines(domains)} classes"
 
 
-def check(folder: Workplace, windows: Sequence[Window], table: WindowTable) -> Iterator[str]:
-    """Check the arithmetic of the windows, and then prove each m. Yield a line for each check passed."""
+def check_arithmetic(windows: Sequence[Window], table: WindowTable) -> None:
+    """Refuse windows whose weights or whose m do not add up as the bound needs."""
     for fault in faults(windows, table):
         raise Failure(f"{table.file}: {fault}")
+
+
+def check(folder: Workplace, windows: Sequence[Window], table: WindowTable) -> Iterator[str]:
+    """Check the arithmetic of the windows, and then prove each m. Yield a line for each check passed."""
+    check_arithmetic(windows, table)
     yield f"{table.file}: the weights add up to 1 at every gap, and the m to the a(n) that cdmpi uses."
     yield from prove(folder, windows, table.maximum_width)
