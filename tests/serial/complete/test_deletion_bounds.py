@@ -106,16 +106,22 @@ def check_group(group, weights, m):
     return sum(degrees(part, weights) for part in parts)
 
 
+def groups_in(orders, start, stop):
+    """The orders within one window, grouped by all that is outside it."""
+    groups = defaultdict(set)
+    for order in orders:
+        groups[order[:start], order[stop:]].add(order[start:stop])
+    return map(frozenset, groups.values())
+
+
 def check_the_mean_degree(orders, n):
     """Returns A, having checked each step of its bound, with one window and with several."""
     swaps = check_group.__wrapped__(orders, (1,) * (n - 1), MEAN_DEGREE[n])
     assert swaps == degrees(orders, (1,) * (n - 1))
     total = 0
     for first, weights, m in SHORT_WINDOWS.get(n, ()):
-        groups = defaultdict(set)
-        for order in orders:  # step 1
-            groups[order[: first - 1], order[first + 3 :]].add(order[first - 1 : first + 3])
-        total += sum(check_group(frozenset(group), weights, m) for group in groups.values())
+        groups = groups_in(orders, first - 1, first + 3)  # step 1
+        total += sum(check_group(group, weights, m) for group in groups)
     assert n not in SHORT_WINDOWS or total == 2 * swaps  # step 4
     return swaps
 
@@ -177,23 +183,16 @@ def test_the_bounds_for_maximal_domains_step_by_step(command, tmp_path, n):
         check_the_proof(orders, n)
 
 
-def groups_of(orders, n):
-    """For every window of three places or more, the orders within it that share all that is outside."""
-    groups = defaultdict(set)
-    for start, stop in combinations(range(n + 1), 2):
-        for order in orders if stop - start >= 3 else ():
-            groups[order[:start], order[stop:]].add(order[start:stop])
-    return groups.values()
-
-
 @pytest.mark.parametrize("n", SIZES)
 @pytest.mark.parametrize(
     ("kind", "bound"), [("maximal", WIDTH_FOR_MAXIMAL), ("peak-pit", WIDTH_FOR_PEAK_PIT)]
 )
 def test_the_width_bound(command, tmp_path, n, kind, bound):
+    windows = [(start, stop) for start, stop in combinations(range(n + 1), 2) if stop - start >= 3]
     for orders in every_domain(command, tmp_path, n, kind, "--maximum-width"):
         axis = next(order for order in orders if order[::-1] in orders)
-        for part in {part for group in groups_of(orders, n) for part in connected_parts(group)}:
+        groups = {group for window in windows for group in groups_in(orders, *window)}
+        for part in {part for group in groups for part in connected_parts(group)}:
             within = tuple(x for x in axis if x in min(part))
             assert is_peak_pit(part | {within, within[::-1]})
             mean_degree = Fraction(degrees(part, (1,) * (len(within) - 1)), len(part))
