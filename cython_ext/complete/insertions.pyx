@@ -23,6 +23,7 @@ from .census cimport (
     ANY_ORDER, BANNED, LANES, MOST_ALTERNATIVES, MOST_CANDIDATES, MOST_TRIPLES, Census, Counter, Triple,
     banned_by, choose_counter, lattice_of, use_base,
 )
+from .fibres cimport FibreGuard
 from .guards cimport AbundanceGuard
 
 
@@ -74,6 +75,7 @@ cdef class Inserter:
     cdef Lattice base, child
     cdef bytes base_table          # of the orders that the base's triples show; None until needed
     cdef vector[int] scratch
+    cdef FibreGuard fibres
     cdef AbundanceGuard abundance  # or None
 
     cdef Counter count
@@ -102,6 +104,7 @@ cdef class Inserter:
         self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
         self.new_columns = [triple_index(n, a, b, n - 1) for a, b in combinations(range(n - 1), 2)]
         self.axes = [rankings(bytes(range(n)))]
+        self.fibres = FibreGuard(least)
         self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
         self.count = choose_counter(most_bits)
         self.census.alternatives, self.census.needs_width = n - 1, maximum_width
@@ -132,6 +135,9 @@ cdef class Inserter:
         self.base_orders = <int>min(base.estimate(), MOST_CANDIDATES)
         if self.base_orders >= self.base_limit:
             raise LimitError(f"a base has {self.base_limit} orders or more, which is the limit")
+        if not self.fibres.allows(base):
+            self.nodes, self.share = self.nodes + 1, 1
+            return
         self.base, self.base_table, self.share = base, None, 0
         use_base(self.census, base)
         if self.abundance is not None:
