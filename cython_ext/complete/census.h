@@ -31,6 +31,13 @@ static constexpr int BANNED[9][2] = {{BNA, NBA}, {NAB, NBA}, {BAN, BNA}, {ANB, N
                                      {ABN, BAN}, {BAN, NAB}, {ANB, BNA}, {ABN, NBA}};
 static constexpr int banned_by(int kind) { return 1 << BANNED[kind][0] | 1 << BANNED[kind][1]; }
 
+// Return the mask of the conditions that allow both of two orders.
+static constexpr int allowing(int one, int other) {
+    int kinds = 0;
+    for (int kind = 0; kind < 9; kind++) kinds |= !(banned_by(kind) & (1 << one | 1 << other)) << kind;
+    return kinds;
+}
+
 // A truth value is a lane with all its bits set, or none.
 typedef Count Lanes __attribute__((vector_size(32), aligned(32)));
 
@@ -99,6 +106,9 @@ struct Census {
     std::vector<int> placing;
     int placing_ends[MOST_ALTERNATIVES * MOST_ALTERNATIVES];
     Triple triples[MOST_TRIPLES];  // in lexicographic order
+
+    // For each a, the b for which a wide candidate (census_width.h) shows new a b, and a new b.
+    Lanes wide_nab[MOST_ALTERNATIVES], wide_anb[MOST_ALTERNATIVES];
 
     Lanes size, orders;  // the candidates, and the base's orders that they cover
     Lanes is_dead;       // no domain that is wanted lies among the candidates

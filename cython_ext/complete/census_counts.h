@@ -87,27 +87,6 @@ CD_INLINE void count_suffixes(Census& census) {
     }
 }
 
-// End the branches that hold no order together with its reverse.
-CD_INLINE void require_width(Census& census) {
-    BaseSet *const sets = census.sets.data(), *const end = &census.sets.back();
-    const BaseStep* const steps = census.steps.data();
-    for (BaseSet* set = sets; set < end; set++) set->has_wide[0] = set->has_wide[1] = Lanes{};
-    sets->has_wide[0] = ~Lanes{};
-    for (BaseSet* set = sets; set < end; set++) {
-        if (set->mirror < 0) continue;
-        set->has_wide[1] |= set->has_wide[0] & set->takes_new & sets[set->mirror].takes_new;
-#pragma GCC unroll 1
-        for (const BaseStep* step = steps + set->first_step; step < steps + set[1].first_step; step++) {
-            if (step->mirror < 0) continue;
-            sets[step->head].has_wide[0] |=
-                set->has_wide[0] & step->before_new & steps[step->mirror].after_new;
-            sets[step->head].has_wide[1] |=
-                set->has_wide[1] & step->after_new & steps[step->mirror].before_new;
-        }
-    }
-    census.is_dead |= ~end[-1].has_wide[1];
-}
-
 CD_INLINE bool any(const Lanes& truths) {
     uint64_t words[sizeof truths / 8], found = 0;
     __builtin_memcpy(words, &truths, sizeof truths);
@@ -118,6 +97,7 @@ CD_INLINE bool any(const Lanes& truths) {
 CD_INLINE void add_sides(Sides& sum, const Sides& more) { sum.above += more.above, sum.below += more.below; }
 
 #include "census_falls.h"
+#include "census_width.h"
 
 // Set sums[a][b] to the total flow through the steps that place a before b.
 CD_INLINE void sum_flows(const Census& census, Flow (*sums)[MOST_ALTERNATIVES]) {
@@ -170,7 +150,7 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
     for (int lane = 0; lane < LANES; lane++)
         scale[lane] = (int)((float)MOST_CANDIDATES / ((float)spare[lane] + 1));
     const int conditions = census.conditions;
-    const bool conditions_vary = census.conditions_vary;
+    const bool conditions_vary = census.conditions_vary, needs_width = census.needs_width;
     Triple* triple = census.triples;
     for (int a = 0; a < census.alternatives; a++)
 #pragma GCC unroll 1
@@ -180,6 +160,8 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
             count_showing(showing, ab.candidates, ba.candidates, all_a.candidates, all_b.candidates);
             count_showing(marked, ab.marked, ba.marked, all_a.marked, all_b.marked);
             count_lost_orders(orders_lost, ab.orders, ba.orders, all_a.orders, all_b.orders);
+            Lanes eligible = conditions_vary ? triple->conditions : ~Lanes{};
+            if (needs_width) eligible &= wide_conditions(census, a, b);
             Lanes possible{}, obeyed{}, allowed{}, shown{}, room{};
 #pragma GCC unroll 9
             for (int kind = 0; kind < 9; kind++) {
@@ -189,7 +171,7 @@ CD_INLINE void judge_conditions(Census& census, const Flow (*sums)[MOST_ALTERNAT
                 const Lanes marked_lost = marked[BANNED[kind][0]] + marked[BANNED[kind][1]];
                 Lanes is_possible = CD_AT_MOST(lost, spare) & CD_AT_MOST(orders_lost[kind], spare_orders) &
                                     CD_AT_MOST(marked_lost + orders_lost[kind], spare_marked);
-                if (conditions_vary) is_possible &= ~CD_ZERO(triple->conditions & bit);
+                if (conditions_vary || needs_width) is_possible &= ~CD_ZERO(eligible & bit);
                 const Lanes share_left =
                     (spare - lost) * scale >> ((int)COUNT_BITS - 8) & is_possible;  // in 256ths
                 possible |= is_possible & bit;
@@ -219,7 +201,10 @@ CD_TARGET static void take_census(Census& census) {
     count_prefixes(census);
     census.is_dead = ~CD_AT_MOST(CD_EACH(census.least), census.size);
     census.is_dead |= ~CD_AT_MOST(CD_EACH(census.least_orders), census.orders);
-    if (census.needs_width) require_width(census);
+    if (census.needs_width) {
+        require_width(census);
+        find_wide_middles(census);
+    }
     count_suffixes(census);
     choose_alternative(census);
     mark_falls(census);

@@ -127,7 +127,7 @@ def test_each_vector_path_finds_what_the_plain_one_does(asked, bits):
     assert children and (nodes, children) == searches.search_on_path(asked, bits)
 
 
-@pytest.mark.parametrize(("n", "least"), [(4, 1), (5, 1), (7, 90)])
+@pytest.mark.parametrize(("n", "least"), [(4, 1), (5, 1), (6, 36), (7, 90)])
 def test_maximum_width_narrows_the_maximal_domains(complete, n, least):
     expected = [d.row for d in cdmpi.load(complete(n, "maximal", least)) if has_maximum_width(d)]
     assert [d.row for d in cdmpi.load(complete(n, "maximal", least, more=WIDE))] == expected
