@@ -1,4 +1,5 @@
-// The part of census_counts.h for searches that ask for maximum width (docs/completeness.md, "Conditions").
+// The part of census_counts.h for searches that ask for maximum width (docs/completeness.md, "Inherited
+// clauses").
 //
 // A candidate is *wide* if its reverse is a candidate too. The two have the same member of each triple in the
 // middle.

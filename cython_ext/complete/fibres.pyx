@@ -8,8 +8,7 @@ cdef enum:
     UNIT = 1 << 22  # the weight of one fibre
     FIRST_CLAIM = 256
     MOST_CLAIM = 4096
-    # The test is sound whatever these are. More rounds rule out few more bases.
-    ROUNDS = 6
+    ROUNDS = 6  # more rule out few more bases
     PRICE_PERCENT = 105  # of the mean cost that a child's moves could afford
 
 
@@ -34,6 +33,7 @@ cdef class FibreGuard:
         # If moves of the mean cost are affordable, the cheapest are too, whatever the weights.
         if moves * fibres * (self.alternatives - 1) <= falls * self.orders * self.alternatives:
             return True
+        # So the price is less than 1.05 units for each alternative, and fits in 32 bits.
         price = max(1, falls) * UNIT * PRICE_PERCENT // (100 * moves)
         self.claims.assign(self.orders, FIRST_CLAIM)
         self.by_fibre.resize(self.orders)
