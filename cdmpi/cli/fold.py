@@ -1,5 +1,6 @@
 """`cdmpi fold`: add what a run has found to a records folder."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -14,18 +15,30 @@ def configure(parser: ArgumentParser) -> None:
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument("--exact", action="store_true", help="add the values that complete searches settle")
     instead.add_argument("--census", action="store_true", help="add the counts by size of a whole class")
-    parser.add_argument("--n-min", type=flags.positive, default=9, metavar="N", help="default: 9")
+    parser.add_argument(
+        "--n-min", type=flags.positive, default=9, metavar="N", help="the least n of a record (default: 9)"
+    )
     parser.add_argument(
         "--all", action="store_true", help="above n = 64, keep also what does not improve the growth bound"
     )
+
+
+def _fold_exact(source: Path, into: Path) -> None:
+    held = exact.read_index(into)
+    value = exact_fold.fold(source, into)
+    print(f"{value.name} = {value.size}: verified and written to {into / exact.FOLDER}")
+    if replaced := held.get((value.function, value.n)):
+        note = f"it replaces the row of `{replaced.command}`"
+        if replaced.programs != value.programs:
+            note += ". The second program repeated that search, but not this one"
+        print(f"cdmpi: note: {note}", file=sys.stderr)
 
 
 def run(arguments: Namespace) -> int:
     """Run `cdmpi fold`, and return its exit status."""
     if arguments.exact:
         for source in arguments.sources:
-            value = exact_fold.fold(source, arguments.into)
-            print(f"{value.name} = {value.size}: verified and written to {arguments.into / exact.FOLDER}")
+            _fold_exact(source, arguments.into)
         return 0
     if arguments.census:
         for source in arguments.sources:

@@ -113,12 +113,15 @@ def test_the_second_program_is_credited_only_with_the_search_that_it_ran(command
                 command("enumerate", *SMALL, *own, "--part", "1/1", "--output", tmp_path / name).status == 0
             )
         assert command("enumerate", *SMALL, *own, "--force", "--output", tmp_path / name).status == 0
-        assert command("fold", "--exact", tmp_path / name, "--into", tmp_path / "records").status == 0
+        folded = command("fold", "--exact", tmp_path / name, "--into", tmp_path / "records")
+        assert folded.status == 0
+        return folded.err
 
-    fold("first")
+    assert fold("first") == ""
     index = tmp_path / "records/exact/index.csv"
     index.write_text(index.read_text().replace(",cdmpi,", ",cdmpi recheck,"))
-    fold("second", *flags)
+    note = fold("second", *flags)
+    assert "replaces the row" in note and ("but not this one" in note) == (programs == "cdmpi")
     assert [row["programs"] for row in csv.DictReader(index.read_text().splitlines())] == [programs]
 
 
