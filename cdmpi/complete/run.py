@@ -192,9 +192,10 @@ def enumerate_part(
     team, shared, own = console.team, _up_to(part.split, request, settings), replace(request, part=part)
     # The shared folder is locked only while its levels are missing, so that parts can run at the same time.
     if part.split not in shared.look(team).levels:
+        if dry_run:
+            console.say(f"A part can be estimated when the levels up to n={part.split} are there. For those:")
         _carry_out(shared, console, dry_run, force)
         if dry_run:
-            console.say(f"A part can be estimated when the levels up to n={part.split} are there.")
             return
     try:
         _run_part(own, settings, console, dry_run, force)

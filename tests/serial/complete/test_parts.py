@@ -218,7 +218,7 @@ def test_wrong_flags_are_refused(command, tmp_path, flags, cause):
 
 
 def test_a_dry_run_writes_nothing(run, tmp_path):
-    assert "A part can be estimated when" in run("--part", "1/2", "--dry-run").out
+    assert run("--part", "1/2", "--dry-run").out.startswith("A part can be estimated when")
     assert "n=7: about" in run("--dry-run").out and not (tmp_path / "run").exists()
     assert run().status == 0
     assert "n=7: about" in run("--part", "1/2", "--dry-run").out and not list(tmp_path.glob("run/part-*"))
