@@ -27,6 +27,10 @@ from .fibres cimport FibreGuard
 from .guards cimport AbundanceGuard
 
 
+cdef enum:
+    FIRST_NEVER_MIDDLE = 6  # the kinds before it are peak-pit
+
+
 cdef struct Branch:
     uint8_t allowed[MOST_TRIPLES]
     uint16_t tried[MOST_TRIPLES]
@@ -75,7 +79,7 @@ cdef class Inserter:
     cdef Lattice base, child
     cdef bytes base_table          # of the orders that the base's triples show; None until needed
     cdef vector[int] scratch
-    cdef FibreGuard fibres
+    cdef FibreGuard fibres         # or None
     cdef AbundanceGuard abundance  # or None
 
     cdef Counter count
@@ -104,7 +108,6 @@ cdef class Inserter:
         self.base_columns = [triple_index(n, a, b, c) for a, b, c in combinations(range(n - 1), 3)]
         self.new_columns = [triple_index(n, a, b, n - 1) for a, b in combinations(range(n - 1), 2)]
         self.axes = [rankings(bytes(range(n)))]
-        self.fibres = FibreGuard(least)
         self.abundance = AbundanceGuard(n, *abundant) if abundant and 3 <= abundant[0] <= 5 else None
         self.count = choose_counter(most_bits)
         self.census.alternatives, self.census.needs_width = n - 1, maximum_width
@@ -117,6 +120,8 @@ cdef class Inserter:
                 self.kinds[ranking] |= ((ANY_ORDER ^ banned_by(kind)) in conditions[ranking]) << kind
             self.census.conditions |= self.kinds[ranking]
             self.census.conditions_vary |= self.kinds[ranking] != self.kinds[0]
+        # The bounds for peak-pit domains leave few small bases, so there the test costs more than it saves.
+        self.fibres = FibreGuard(least) if self.census.conditions >> FIRST_NEVER_MIDDLE else None
 
     def use_axes(self, list axes):
         """Set the axes on which the next base is maximal. Only conditions that depend on labels need this."""
@@ -135,7 +140,7 @@ cdef class Inserter:
         self.base_orders = <int>min(base.estimate(), MOST_CANDIDATES)
         if self.base_orders >= self.base_limit:
             raise LimitError(f"a base has {self.base_limit} orders or more, which is the limit")
-        if not self.fibres.allows(base):
+        if self.fibres is not None and not self.fibres.allows(base):
             self.nodes, self.share = self.nodes + 1, 1
             return
         self.base, self.base_table, self.share = base, None, 0
