@@ -3,7 +3,7 @@
 from libcpp cimport bool
 from libcpp.vector cimport vector
 
-from ..domains.lattice cimport Lattice, Step
+from ..domains.lattice cimport Lattice, Step, step_placing
 
 
 cdef extern from "census.h":
@@ -74,9 +74,9 @@ cdef inline int use_base(Census* census, Lattice base) except -1:
     for e in reversed(range(count)):
         sets[base.steps[e].tail].first_step = e
     list_placing_steps(census)
-    list_falls(census)
+    list_falls(census, base.steps.data())
     if census.needs_width:
-        find_mirrors(census)
+        find_mirrors(census, base.steps.data())
     return 0
 
 
@@ -98,35 +98,28 @@ cdef inline int list_placing_steps(Census* census) except -1:
     return 0
 
 
-cdef inline int step_from(Census* census, int node, int label) noexcept:
-    """Return the step that places an alternative after a set, or -1 if there is none."""
-    cdef int found = -1, e
-    for e in range(census.sets[node].first_step, census.sets[node + 1].first_step):
-        found = e if census.steps[e].label == label else found
-    return found
-
-
-cdef inline int list_falls(Census* census) except -1:
-    cdef BaseStep* steps = census.steps.data()
+cdef inline int list_falls(Census* census, const Step* steps) except -1:
     cdef BaseSet* sets = census.sets.data()
-    cdef int a, own, at, first, second, instead
+    cdef int a, own, at, first, second, instead, tail, head
     census.falls.clear()
     for a in range(census.alternatives):
         own = a * census.alternatives + a
         for at in range(census.placing_ends[own - 1] if own else 0, census.placing_ends[own]):
             first = census.placing[at]
-            for instead in range(sets[steps[first].tail].first_step, sets[steps[first].tail + 1].first_step):
-                second = step_from(census, steps[first].head, steps[instead].label)
+            tail, head = steps[first].tail, steps[first].head
+            for instead in range(sets[tail].first_step, sets[tail + 1].first_step):
+                second = step_placing(
+                    steps[instead].label, steps, sets[head].first_step, sets[head + 1].first_step
+                )
                 if second >= 0:
                     census.falls.push_back(Fall(first, second, instead))
         census.fall_ends[a] = census.falls.size()
     return 0
 
 
-cdef inline void find_mirrors(Census* census) noexcept:
+cdef inline void find_mirrors(Census* census, const Step* steps) noexcept:
     cdef int nodes = census.sets.size() - 1, full = (1 << census.alternatives) - 1, node, other, e
     cdef BaseSet* sets = census.sets.data()
-    cdef BaseStep* steps = census.steps.data()
     for node in range(nodes):
         sets[node].mirror = -1
         for other in range(nodes):
@@ -134,7 +127,11 @@ cdef inline void find_mirrors(Census* census) noexcept:
                 sets[node].mirror = other
     for e in range(<int>census.steps.size()):
         other = sets[steps[e].head].mirror
-        steps[e].mirror = step_from(census, other, steps[e].label) if other >= 0 else -1
+        census.steps[e].mirror = -1
+        if other >= 0:
+            census.steps[e].mirror = step_placing(
+                steps[e].label, steps, sets[other].first_step, sets[other + 1].first_step
+            )
 
 
 cdef inline int lattice_of(Census* census, int lane, vector[int]& number, Lattice child) except -1:

@@ -4,6 +4,8 @@ cimport cython
 from libc.stdint cimport uint32_t
 from libc.string cimport memcpy
 
+from ..domains.lattice cimport step_placing
+
 cdef enum:
     UNIT = 1 << 22  # the weight of one fibre
     FIRST_CLAIM = 256
@@ -110,10 +112,7 @@ cdef class FibreGuard:
 
     cdef int step_from(self, int node, int label) noexcept:
         """Return the step that places an alternative after a set, or -1 if there is none."""
-        cdef int found = -1, e
-        for e in range(self.first_step[node], self.first_step[node + 1]):
-            found = e if self.steps[e].label == label else found
-        return found
+        return step_placing(label, self.steps, self.first_step[node], self.first_step[node + 1])
 
     cdef void divide_fibres(self) noexcept:
         """Divide each fibre's weight among its orders, in proportion to their claims."""

@@ -33,6 +33,14 @@ cdef class Lattice:
     cpdef object size(self)
 
 
+cdef inline int step_placing(int label, const Step* steps, int first, int end) noexcept nogil:
+    """Return which of the steps from `first` up to `end` places an alternative, or -1 if none does."""
+    cdef int found = -1, e
+    for e in range(first, end):  # with no early exit, since the processor could not predict it
+        found = e if steps[e].label == label else found
+    return found
+
+
 # A code lists a lattice's steps, one word each, in breadth-first order with each node's steps
 # sorted by label. Two labelled domains are equal exactly when their codes are.
 cdef inline uint32_t code_word(int head, int label) noexcept nogil:
