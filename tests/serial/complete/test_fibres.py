@@ -28,7 +28,7 @@ def maximal(command, tmp_path_factory):
 
 
 def without(order, a):
-    return tuple(other for other in order if other != a)
+    return brute.project(order, set(order) - {a})
 
 
 def deletion(orders, a):
@@ -105,7 +105,8 @@ def most_moves(orders):
         for moves, images in earlier.items():
             for more, cost in options:
                 fewest[moves + more] = min(fewest[moves + more], images + cost)
-    return max(moves for moves, images in fewest.items() if images <= falls(orders))
+    affordable = falls(orders)
+    return max(moves for moves, images in fewest.items() if images <= affordable)
 
 
 @pytest.mark.parametrize("n", [3, 4, 5])
