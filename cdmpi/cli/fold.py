@@ -24,10 +24,9 @@ def configure(parser: ArgumentParser) -> None:
 
 
 def _fold_exact(source: Path, into: Path) -> None:
-    held = exact.read_index(into)
-    value = exact_fold.fold(source, into)
+    value, replaced = exact_fold.fold(source, into)
     print(f"{value.name} = {value.size}: verified and written to {into / exact.FOLDER}")
-    if replaced := held.get((value.function, value.n)):
+    if replaced:
         note = f"it replaces the row of `{replaced.command}`"
         if replaced.programs != value.programs:
             note += ". The second program repeated that search, but not this one"

@@ -85,17 +85,19 @@ def _value_of(run: Path) -> tuple[ExactValue, Path]:
     return value, last.path
 
 
-def fold(run: Path, records: Path) -> ExactValue:
-    """Add the value that a complete search settles to the table, and return it.
+def fold(run: Path, records: Path) -> tuple[ExactValue, ExactValue | None]:
+    """Add the value that a complete search settles to the table. Return its row, and any that it replaces.
 
     An existing row is replaced only if it has the same size and the same number of largest domains.
     """
     (value, path), held = _value_of(run), exact.read_index(records)
-    entries, known = list(read(path)), held.get((value.function, value.n), value)
+    entries, replaced = list(read(path)), held.get((value.function, value.n))
     found = [f"{value.name}: {fault}" for fault in exact_checks.row_faults(value)]
     found += exact_checks.file_faults(value, entries, [])
-    if (known.size, known.extremal) != (value.size, value.extremal):
-        found.append(f"{value.name}: {records} has {known.extremal} of size {known.size}, which disagrees")
+    if replaced and (replaced.size, replaced.extremal) != (value.size, value.extremal):
+        found.append(
+            f"{value.name}: {records} has {replaced.extremal} of size {replaced.size}, which disagrees"
+        )
     if found:
         raise CdmpiError(f"{found[0]}. Nothing was changed.")
     (records / exact.FOLDER).mkdir(parents=True, exist_ok=True)
@@ -103,7 +105,7 @@ def fold(run: Path, records: Path) -> ExactValue:
     text = "".join(rules_text.write_all(domains, numbered=len(domains) > 1))
     write_bytes(records / exact.FOLDER / value.file, [text.encode()])
     # The row goes on naming the second program only if the new search is the one that it repeated.
-    if (known.bound, known.counts) == (value.bound, value.counts):
-        value = replace(value, programs=known.programs)
+    if replaced and (replaced.bound, replaced.counts) == (value.bound, value.counts):
+        value = replace(value, programs=replaced.programs)
     exact.write_index(records, held | {(value.function, value.n): value})
-    return value
+    return value, replaced
