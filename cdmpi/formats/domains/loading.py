@@ -2,14 +2,20 @@
 
 import os
 from collections.abc import Iterable
+from contextlib import closing
 from pathlib import Path
 
+from ... import _memory
+from ...display.quantities import show_bytes
 from ...errors import InputError, LimitError, located
 from ...model.defining_rules import defining_rules
 from ...model.domain import Domain, OrderList
 from ...model.rules import table_of
+from ...storage.rows import RowReader
 from .. import Entry, Hints, files_in, is_result, read
 from ..source import log
+
+LEAST_DOMAIN_BYTES = 1000  # of one in memory; most take more, so that nothing that would fit is refused
 
 
 def domain_of(entry: Entry) -> Domain | OrderList:
@@ -54,6 +60,19 @@ def largest_in(files: Iterable[Path]) -> dict[int, Domain | OrderList]:
     return dict(sorted(largest.items()))
 
 
+def _refuse_too_many(result: Path, top: int | None) -> None:
+    """Refuse a result file if the domains asked for cannot fit in memory, before any is read."""
+    with closing(RowReader(result)) as reader:
+        count = len(range(reader.count)[:top])
+    needed, at_hand = count * LEAST_DOMAIN_BYTES, _memory.of_one_process()
+    if needed > at_hand:
+        raise LimitError(
+            f"{result}: a list of {count:,} domains would take over {show_bytes(needed)} of memory,"
+            f" and there is {show_bytes(at_hand)}. Load fewer with `top`, or read them one by one with"
+            " cdmpi.open_run"
+        )
+
+
 def load(
     path: str | os.PathLike[str],
     *,
@@ -84,4 +103,6 @@ def load(
     )
     column = None if domain_column is None else str(domain_column)
     hints = Hints(format, triple_order, n, header, listed, column, orders, cells, split)
+    if is_result(Path(path)):
+        _refuse_too_many(Path(path), top)
     return [domain_of(entry) for entry in read(Path(path), hints, top)]

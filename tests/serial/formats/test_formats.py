@@ -9,8 +9,9 @@ import pytest
 from preflibtools.instances import OrdinalInstance, sanity
 
 import cdmpi
-from cdmpi import Domain, InputError, OrderList
+from cdmpi import Domain, InputError, OrderList, _memory
 from cdmpi.constructions import schemes
+from cdmpi.formats.domains import loading
 
 DOMAIN = schemes.set_alternating(5, [2, 3])
 RULES = "".join(f"{a} {b} {c} {rule}\n" for (a, b, c), rule in DOMAIN.rules.items())
@@ -122,6 +123,15 @@ def test_a_list_that_is_not_full_stays_as_it_is(load, command, tmp_path):
 def test_many_domains_survive_each_format(command, paper_run, tmp_path, format, name):
     assert command("convert", paper_run / "n07.h5", tmp_path / name, "--top", 5, "--to", format).status == 0
     assert cdmpi.load(tmp_path / name) == cdmpi.load(paper_run / "n07.h5", top=5)
+
+
+def test_load_refuses_more_domains_than_fit_in_memory(paper_run, monkeypatch):
+    monkeypatch.setattr(_memory, "of_one_process", lambda: 5 * loading.LEAST_DOMAIN_BYTES)
+    assert len(cdmpi.load(paper_run / "n07.h5", top=5)) == 5
+    assert len(cdmpi.load(paper_run / "n03.h5", top=10**9)) <= 5
+    for top in (6, None):
+        with pytest.raises(cdmpi.LimitError, match=r"n07\.h5: a list of \d+ domains.*`top`.*open_run"):
+            cdmpi.load(paper_run / "n07.h5", top=top)
 
 
 def test_soc_against_preflibtools(command, paper_run, tmp_path):
