@@ -104,7 +104,7 @@ def _if_finished(request: Request, part: Part, folder: Path, bases_digest: str) 
     found, own = folders.survey(folder), identity(request, part, bases_digest)
     if request.n in found.damaged:
         raise InputError(f"{found.damaged[request.n]}. Run --part {part} again")
-    misplaced.refuse(found, own)
+    misplaced.refuse(folder, found, own)
     folders.check_identity(folder, found, own)
     if (last := found.levels.get(request.n)) is None:
         return None

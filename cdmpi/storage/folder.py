@@ -94,7 +94,7 @@ def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> Non
     """Refuse a folder that holds the results of a different search, or wrong ones."""
     for summary in found.levels.values():
         if fault := miswritten.fault(summary.path, summary.attributes):
-            raise InputError(f"{fault}. Choose another output folder, or delete this one.")
+            raise InputError(f"{fault}. Choose another output folder, or delete {folder}")
     if found.state is None:
         if found.levels or found.damaged:
             raise InputError(f"{folder}: holds result files of no known run; choose another output folder")
@@ -106,7 +106,7 @@ def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> Non
         detail = "" if key == "start" else f" ({theirs.get(key)} there, {ours[key]} here)"
         raise InputError(
             f"{folder}: holds the results of another config: `{key}` differs{detail}."
-            " Choose another output folder, or delete this one."
+            f" Choose another output folder, or delete {folder}"
         )
 
 

@@ -54,6 +54,8 @@ def _describe(level: results.Summary, identity: Identity) -> str:
     if not scope:
         return "it is not from a complete search"
     key = next(key for key in (*own, *identity) if own.get(key) != identity.get(key))
+    if key == "part":  # the scope names the part in words
+        return f"it is {scope}"
     return f"`{key}` differs ({own.get(key)} in it, {identity.get(key)} here). It is {scope}"
 
 
@@ -71,9 +73,9 @@ def in_one_file(level: results.Summary, thorough: bool = False) -> Iterator[str]
 
 
 def _in_one_folder(
-    found: Survey, identity: Identity, thorough: bool, shared: dict[int, results.Summary]
+    folder: Path, found: Survey, identity: Identity, thorough: bool, shared: dict[int, results.Summary]
 ) -> Iterator[str]:
-    """Yield the faults among a folder's levels. For a part, `shared` holds the levels of the folder above."""
+    """Yield the faults among a folder's files. For a part, `shared` holds the levels of the folder above."""
     sound = dict(shared)
     for n, level in found.levels.items():
         if _identity_of(level) != identity:
@@ -87,6 +89,8 @@ def _in_one_folder(
                 if link.n in sound and not link.is_same_level(chain.of(sound[link.n])[-1]):
                     yield f"{level.path}: was not built from {sound[link.n].path}"
             sound[n] = level
+    if found.stated and _plain(found.stated["identity"]) != identity:
+        yield f"{folder / STATE}: does not belong in this folder: it is from another search"
 
 
 def _in_part(path: Path, whole: Identity, shared: dict[int, results.Summary]) -> Iterator[str]:
@@ -98,7 +102,7 @@ def _in_part(path: Path, whole: Identity, shared: dict[int, results.Summary]) ->
     split = own["part"][2] if "part" in own else 0
     identity = (whole or own) | {"part": [*number_and_count, split], "bases": own.get("bases")}
     below = {n: level for n, level in shared.items() if n <= split}
-    yield from _in_one_folder(found, _plain(identity), False, below)
+    yield from _in_one_folder(path, found, _plain(identity), False, below)
 
 
 def faults(folder: Path, found: Survey, thorough: bool = False) -> list[str]:
@@ -108,20 +112,17 @@ def faults(folder: Path, found: Survey, thorough: bool = False) -> list[str]:
     identity = _usual_identity(found)
     if "part" in identity and (name := part_of(folder.resolve())):
         identity["part"][:2] = name
-    lines = list(_in_one_folder(found, identity, thorough, {}))
-    if found.stated and _plain(found.stated["identity"]) != identity:
-        lines.append(f"{folder / STATE}: does not belong in this folder: it is from another search")
-    if lines:
+    if lines := list(_in_one_folder(folder, found, identity, thorough, {})):
         return lines
     parts = (path for path in sorted(folder.glob("part-*")) if path.is_dir())
     return [line for path in parts for line in _in_part(path, identity, found.levels)]
 
 
-def refuse(found: Survey, identity: Identity) -> None:
+def refuse(folder: Path, found: Survey, identity: Identity) -> None:
     """Refuse a folder of the complete search with this identity, if some file does not belong in it.
 
     A folder that is all of another search is left for `folder.check_identity` to refuse.
     """
     if identity["command"] == "enumerate" and _plain(identity) in _identities(found):
-        for fault in _in_one_folder(found, _plain(identity), False, {}):
-            raise InputError(f"{fault}. Move that file away, and run this again.")
+        for fault in _in_one_folder(folder, found, _plain(identity), False, {}):
+            raise InputError(f"{fault}. Move that file to its own folder, or away, and run this again.")

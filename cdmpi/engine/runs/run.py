@@ -40,7 +40,7 @@ def look(output: Path, identity: dict[str, Any]) -> folders.Survey:
     """Return a survey of an output folder. Refuse the folder if this search cannot go on in it."""
     folders.check_writable(output)
     found = folders.survey(output)
-    misplaced.refuse(found, identity)
+    misplaced.refuse(output, found, identity)
     folders.check_identity(output, found, identity)
     return found
 

@@ -68,6 +68,8 @@ def test_each_file_records_the_levels_below_it(stock):
         ("wide/n05.h5", "n05.h5", SPLIT),
         ("parts/part-1-of-3/n07.h5", "n07.h5", SPLIT),
         ("parts/n04.h5", "n05.h5", []),
+        ("higher/state.json", "state.json", PARTS[1]),
+        ("parts/part-1-of-3/state.json", "part-2-of-3/state.json", PARTS[1]),
     ],
 )
 def test_a_misplaced_file_is_named_by_every_command(command, stock, run, tmp_path, source, target, flags):
@@ -82,6 +84,18 @@ def test_a_misplaced_file_is_named_by_every_command(command, stock, run, tmp_pat
     (folder / target).unlink()
     assert [run(*own).status for own in (PARTS[1], SPLIT)] == [0, 0]
     assert ids(folder / "n07.h5") == ids(stock / "whole/n07.h5")
+
+
+def test_the_folder_of_another_part_is_named_with_all_its_files(command, stock, run, tmp_path):
+    own = shutil.copytree(stock / "parts", tmp_path / "run") / "part-2-of-3"
+    shutil.copytree(stock / "parts/part-1-of-3", own, dirs_exist_ok=True)
+    assert run(*PARTS[1]).err.endswith(f"or delete {own}\n")
+    shown = command("inspect", tmp_path / "run").out
+    assert f"{own}/n07.h5: does not belong in this folder: it is part 1/3, split at n = 5, of all" in shown
+    for path in list(own.iterdir()):
+        if f"{path}: does not belong" in shown:
+            path.unlink()
+    assert [run(*flags).status for flags in (PARTS[1], SPLIT)] == [0, 0]
 
 
 def disturb(folder, stock, rng):
