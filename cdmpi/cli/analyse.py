@@ -21,7 +21,7 @@ from ..questions.facts import check_abundance
 from ..questions.key import Key, Keys, find_key
 from ..questions.printing import Printer
 from ..questions.selection import Selection
-from ..storage import folder, results
+from ..storage import folder, misplaced, results
 from . import flags, selection
 
 Records = dict[int, tuple[int, str]]  # for each k: the record size, and where that record comes from
@@ -89,6 +89,7 @@ def _add_notes(arguments: Namespace, chosen: Selection, files: list[Path], keys:
         chosen.require_some(arguments.path)
     elif not chosen.found:
         print(f"cdmpi: {arguments.path}: no domain has these properties", file=sys.stderr)
+    misplaced.warn(arguments.path)
     attributes = {file: results.attributes_of(file) for file in files if is_result(file)}
     if (
         arguments.count

@@ -7,6 +7,7 @@ from ..display.tables import STYLES
 from ..formats.domains.loading import largest_by_n
 from ..model.rules import check_n
 from ..report import bounds, standing
+from ..storage import misplaced
 from . import flags
 
 
@@ -26,6 +27,7 @@ def run(arguments: Namespace) -> int:
     """Run `cdmpi bounds`, and return its exit status."""
     check_n(arguments.up_to or 1)
     found = bounds.collect(arguments.path, largest_by_n(arguments.path), arguments.up_to)
+    misplaced.warn(arguments.path)
     proved, style = standing.maxima(arguments.path), arguments.format
     sizes = bounds.table(found, proved).render(style)
     if style == "csv":  # a CSV file must be a single table, so two of its columns hold the bounds

@@ -4,6 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ..engine.ranks.console import Progress
+from ..storage import misplaced
 from . import flags
 
 
@@ -38,5 +39,6 @@ def run(arguments: Namespace) -> int:
         write(path, page, arguments.draw, arguments.figures, arguments.figure_format, progress)
     finally:
         progress.hide()
+    misplaced.warn(path)
     print(f"wrote {page}")
     return 0

@@ -44,7 +44,7 @@ def _stamp(path: Path) -> Stamp:
 def _shape(stamp: Stamp) -> tuple[int, int]:
     """Return a result file's number of rows, and how many of them are read at a time."""
     with closing(rows.RowReader(stamp[0])) as reader:
-        results.warn_if_miswritten(stamp[0], reader.attributes)
+        results.warn_if_misleading(stamp[0], reader.attributes)
         return reader.count, rows.block_length(reader.n)
 
 

@@ -124,7 +124,7 @@ class Spans:
 
     def _of_result(self, path: Path) -> Iterator[Span]:
         reader = self._open(path)
-        results.warn_if_miswritten(path, reader.attributes)
+        results.warn_if_misleading(path, reader.attributes)
         rows, version = _chosen_rows(reader, self.choice), _version(reader)
         most = max(1, min(SPAN_BYTES, ROUND_BYTES // len(self.team.workers)) // (comb(reader.n, 3) + 64))
         for piece in self._pieces(len(rows), most):

@@ -117,6 +117,15 @@ def _pictures(
     return pictures
 
 
+def _scope(run: Path, levels: list[results.Summary]) -> str | None:
+    """Return what the page says of how complete the levels are."""
+    if run.is_dir() and misplaced.faults(run, survey(run)):
+        return (
+            "Some files do not belong in this run, so domains may be missing. cdmpi inspect names the files."
+        )
+    return results.scope_of(levels)
+
+
 def write(
     run: Path, page: Path, draw_n: int | None, figures: Path | None, figure_format: str, progress: Progress
 ) -> None:
@@ -148,7 +157,7 @@ def write(
         subdomains=_shown(subdomains),
         pictures=pictures,
         sources=bounds.notes(found, proved),
-        scope=None if run.is_dir() and misplaced.faults(run, survey(run)) else results.scope_of(levels),
+        scope=_scope(run, levels),
         config={key: json.dumps(value, ensure_ascii=False) for key, value in config.items()},
     )
     if figures:

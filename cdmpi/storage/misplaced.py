@@ -4,6 +4,7 @@ A search that built on such a file would miss domains, and still call its result
 """
 
 import json
+import logging
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -105,17 +106,33 @@ def _in_part(path: Path, whole: Identity, shared: dict[int, results.Summary]) ->
     yield from _in_one_folder(path, found, _plain(identity), False, below)
 
 
-def faults(folder: Path, found: Survey, thorough: bool = False) -> list[str]:
-    """Return a line for each misplaced file in a complete search's folder, and in those of its parts."""
-    if not any(identity.get("command") == "enumerate" for identity in _identities(found)):
-        return []
+def _is_complete_search(found: Survey) -> bool:
+    return any(identity.get("command") == "enumerate" for identity in _identities(found))
+
+
+def _at_top(folder: Path, found: Survey, thorough: bool) -> list[str]:
+    """Return the faults among a folder's own files, without those of its parts."""
     identity = _usual_identity(found)
     if "part" in identity and (name := part_of(folder.resolve())):
         identity["part"][:2] = name
-    if lines := list(_in_one_folder(folder, found, identity, thorough, {})):
+    return list(_in_one_folder(folder, found, identity, thorough, {}))
+
+
+def faults(folder: Path, found: Survey, thorough: bool = False) -> list[str]:
+    """Return a line for each misplaced file in a complete search's folder, and in those of its parts."""
+    if not _is_complete_search(found):
+        return []
+    if lines := _at_top(folder, found, thorough):
         return lines
     parts = (path for path in sorted(folder.glob("part-*")) if path.is_dir())
-    return [line for path in parts for line in _in_part(path, identity, found.levels)]
+    return [line for path in parts for line in _in_part(path, _usual_identity(found), found.levels)]
+
+
+def warn(path: Path) -> None:
+    """Warn of each misplaced file, if `path` is the folder of a complete search whose levels were read."""
+    if path.is_dir() and _is_complete_search(found := survey(path)):
+        for fault in _at_top(path, found, False):
+            logging.getLogger("cdmpi").warning("warning: %s", fault)
 
 
 def refuse(folder: Path, found: Survey, identity: Identity) -> None:

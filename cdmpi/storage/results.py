@@ -196,6 +196,15 @@ def warn_if_miswritten(path: Path, attributes: dict[str, Any]) -> None:
         logging.getLogger("cdmpi").warning("warning: %s", fault)
 
 
+def warn_if_misleading(path: Path, attributes: dict[str, Any]) -> None:
+    """Warn a reader of a file's domains if they are miswritten, or are only those of one part of a search."""
+    warn_if_miswritten(path, attributes)
+    if attributes.get("scope") and not attributes.get("complete"):
+        logging.getLogger("cdmpi").warning(
+            "warning: %s: is not complete: it is %s", path, attributes["scope"]
+        )
+
+
 def first_origin(path: Path) -> tuple[How, int]:
     """Return how a result file's largest domain was found, and in which pass."""
     with hdf5.reading(path) as reader:

@@ -93,5 +93,5 @@ class RowReader:
 def read(path: Path, numbers: RowNumbers | slice = slice(None)) -> Iterator[Rows]:
     """Yield some rows of a result file in blocks, by default all."""
     with closing(RowReader(path)) as reader:
-        results.warn_if_miswritten(path, reader.attributes)
+        results.warn_if_misleading(path, reader.attributes)
         yield from reader.blocks(range(reader.count)[numbers] if isinstance(numbers, slice) else numbers)

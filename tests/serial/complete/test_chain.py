@@ -98,6 +98,31 @@ def test_the_folder_of_another_part_is_named_with_all_its_files(command, stock, 
     assert [run(*flags).status for flags in (PARTS[1], SPLIT)] == [0, 0]
 
 
+@pytest.mark.parametrize("source", ["parts/part-1-of-3/n07.h5", "higher/n07.h5"])
+@pytest.mark.parametrize("name", ["analyse", "bounds", "report"])
+def test_figures_from_a_misplaced_file_come_with_a_warning(command, stock, tmp_path, name, source):
+    folder = shutil.copytree(stock / "joined", tmp_path / "run")
+    assert "warning" not in command(name, folder).err
+    shutil.copy(stock / source, folder)
+    outcome = command(name, folder)
+    assert outcome.status == 0 and f"warning: {folder}/n07.h5: does not belong" in outcome.err
+    if name == "report":
+        assert "domains may be missing" in (folder / "report.html").read_text()
+
+
+def test_whoever_reads_the_file_of_a_part_is_warned(command, stock, caplog):
+    path = stock / "parts/part-1-of-3/n06.h5"
+    warning = f"warning: {path}: is not complete: it is part 1/3"
+    cdmpi.load(path)
+    assert warning in caplog.text
+    assert command("analyse", path, "--all", "--count").err.count(warning) == 1
+
+
+def test_a_search_in_parts_warns_of_none_of_its_own_files(stock, run, tmp_path):
+    (shutil.copytree(stock / "parts", tmp_path / "run") / "part-2-of-3/n07.h5").unlink()
+    assert [run(*flags).err for flags in (PARTS[1], SPLIT)] == ["", ""]
+
+
 def disturb(folder, stock, rng):
     own, every = (sorted([*home.rglob("*.h5"), *home.rglob("state.json")]) for home in (folder, stock))
     action, victim, other = rng.choice(["delete", "swap", "copy", "copy", "add"]), *rng.sample(own, 2)
