@@ -5,6 +5,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
+from ..complete import parts
 from ..display.quantities import show_bytes
 from ..display.tables import Table
 from ..errors import InputError
@@ -95,6 +96,14 @@ def _checkpoint_damage(path: Path) -> list[str]:
     return []
 
 
+def _parts(path: Path) -> dict[str, Any] | None:
+    """Return how far the parts of a search are, or None if none has begun."""
+    if not (begun := parts.progress(path)):
+        return None
+    done = [part for part, has_ended in begun.items() if has_ended]
+    return {"begun": len(begun), "finished": len(done), "to_finish": parts.still_to_finish(begun, done)}
+
+
 def _of_run(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.Summary]]:
     found, job = folder.survey(path, thorough), lock.holder(path)
     if not (found.state or found.levels or found.damaged or job):
@@ -111,6 +120,7 @@ def _of_run(path: Path, thorough: bool) -> tuple[dict[str, Any], list[results.Su
             *(_checkpoint_damage(path / folder.CHECKPOINT) if thorough else ()),
         ],
         "misplaced": faults,
+        "parts": None if whole or faults else _parts(path),
         "levels": [_level(summary, not faults) for summary in found.levels.values()],
     }, list(found.levels.values())
 
@@ -134,6 +144,10 @@ def _describe(facts: dict[str, Any], scope: str | None) -> None:
         print("finished")
     elif facts["misplaced"]:
         print("unfinished; nothing here is proved until these files are moved away:")
+    elif facts["parts"] and (left := facts["parts"]["to_finish"]):
+        print(f"unfinished; still to finish: {left}")
+    elif facts["parts"]:
+        print("unfinished; all parts are done, and the same command without --part joins them")
     elif facts["checkpoint"]:
         print("unfinished; the same command resumes it from a checkpoint")
     else:

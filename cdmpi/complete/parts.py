@@ -90,6 +90,27 @@ def missing(done: Iterable[Part], of: int) -> list[int]:
     return [number for number in range(1, of + 1) if number not in inside]
 
 
+def still_to_finish(begun: Iterable[Part], done: Iterable[Part]) -> str | None:
+    """Return a phrase that names the missing parts, in the smallest size begun. None if none is missing."""
+    of = max((part.of for part in begun), default=0)
+    if not (left := missing(done, of)):
+        return None
+    named = ", ".join(f"{number}/{of}" for number in left[:_NAMED])
+    more = f" and {len(left) - _NAMED} more" if len(left) > _NAMED else ""
+    return f"--part {named}{more}"
+
+
+def progress(output: Path) -> dict[Part, bool]:
+    """Return each part that has begun in a search's folder, and whether it has its last file."""
+    has_ended = {}
+    for path in sorted(output.glob("part-*")):
+        if misplaced.part_of(path) and path.is_dir():
+            found = folders.survey(path)
+            if found.state and (part := found.state["identity"].get("part")):
+                has_ended[Part(*part)] = found.state["identity"]["n"] in found.levels
+    return has_ended
+
+
 @dataclass(frozen=True)
 class Finished:
     """A part that has run to its end."""
@@ -130,11 +151,8 @@ def finished(request: Request, output: Path, split: int) -> list[Finished]:
         if ended := _if_finished(request, part, path, bases_digest):
             done[part] = ended
         note_progress()
-    of = max((part.of for part in begun), default=0)
-    if left := missing(done, of):
-        named = ", ".join(f"{number}/{of}" for number in left[:_NAMED])
-        more = f" and {len(left) - _NAMED} more" if len(left) > _NAMED else ""
-        raise InputError(f"{output}: the parts cannot be joined yet. Still to finish: --part {named}{more}")
+    if left := still_to_finish(begun, done):
+        raise InputError(f"{output}: the parts cannot be joined yet. Still to finish: {left}")
     return [done[part] for part in sorted(done, key=lambda part: Fraction(part.number, part.of))]
 
 

@@ -159,6 +159,16 @@ def test_seeded_swaps_copies_and_deletions_end_in_no_false_claim(command, stock,
     assert endings == {0, 2}
 
 
+def test_inspect_names_the_parts_that_are_left(command, stock, tmp_path):
+    folder = shutil.copytree(stock / "parts", tmp_path / "run")
+    assert "unfinished; all parts are done" in command("inspect", folder).out
+    shutil.rmtree(folder / "part-1-of-3")
+    (folder / "part-3-of-3/n07.h5").unlink()
+    assert command("inspect", folder).out.endswith("\nunfinished; still to finish: --part 1/3, 3/3\n")
+    shown = json.loads(command("inspect", folder, "--json").out)
+    assert shown["parts"] == {"begun": 2, "finished": 1, "to_finish": "--part 1/3, 3/3"}
+
+
 def test_a_missing_last_level_is_not_finished(command, stock, tmp_path):
     folder = shutil.copytree(stock / "whole", tmp_path / "run")
     (folder / "n05.h5").unlink()
