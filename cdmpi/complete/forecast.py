@@ -47,6 +47,9 @@ def _submission(costs: list[Cost], job: Allocation, dry_run: DryRun) -> list[str
     """Return the lines that say how to submit a search, whole or else in parts."""
     options = [f"--ntasks={job.ranks}", f"--mem-per-cpu={ceil(job.memory_each / (1 << 20))}M"]
     needs, flags = Needs.of(costs), dry_run.flags
+    if not job.holds(0):
+        least = show_bytes(memory.per_rank(0, job.ranks))
+        return [f"Each of {job.ranks} ranks needs {least} before it holds a domain. Raise --memory-per-rank."]
     fits, lines = job.holds(MARGIN * needs.list_bytes), []
     is_only_shared = costs[-1].level.is_base  # a part was asked for, but its bases are not there yet
     if costs[-1].level.part or is_only_shared or (fits and not dry_run.split):
@@ -55,7 +58,11 @@ def _submission(costs: list[Cost], job: Allocation, dry_run: DryRun) -> list[str
         words = ["sbatch", *options, "jobs/enumerate.sbatch", *flags, *force]
         return [f"To submit it to {job.ranks} ranks:", shlex.join(words)]
     if not fits:
-        lines.append(f"The lists may not fit in {job.ranks} ranks of {show_bytes(job.memory_each)} at once.")
+        safe = show_bytes(memory.per_rank(MARGIN * needs.list_bytes, job.ranks))
+        lines.append(
+            f"The lists may not fit in {job.ranks} ranks of {show_bytes(job.memory_each)} at once:"
+            f" if they are {MARGIN} times the estimate, each rank needs {safe}."
+        )
     if (division := divide(costs, job, dry_run.split)) is None:
         advice = "Ask for more ranks or memory, or raise --min-size."
         return [*lines, f"Nor do they fit in up to {MOST_ARRAY_TASKS} parts. {advice}"]

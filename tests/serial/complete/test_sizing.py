@@ -88,6 +88,12 @@ def test_the_split_is_the_highest_that_fits():
     assert divide(costs[:-1], Allocation(16, 1 << 30)) is None  # the join would not fit
 
 
+def test_a_rank_that_cannot_hold_its_own_buffers_is_told_to_get_more_memory(dry_run):
+    advice = dry_run(*SEVEN, "--ranks", 64, "--memory-per-rank", "170M").out.splitlines()[-1]
+    assert advice == "Each of 64 ranks needs 176 MiB before it holds a domain. Raise --memory-per-rank."
+    assert "sbatch" in dry_run(*SEVEN, "--ranks", 64, "--memory-per-rank", "177M").out
+
+
 def test_what_no_job_can_hold_or_finish_gets_no_line(dry_run):
     assert dry_run(*SEVEN, *TOO_SMALL).out.endswith("or raise --min-size.\n")
     assert dry_run("--n", 12, "--class", "maximal").out.endswith(
