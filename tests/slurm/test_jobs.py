@@ -164,7 +164,9 @@ def test_a_job_that_is_cancelled_after_its_warning_stays_cancelled(slurm, tmp_pa
 
 def test_one_task_of_an_array_is_requeued_alone(slurm, tmp_path):
     """The last task has the number of the whole array."""
-    python = python_that(tmp_path, '[ "$SLURM_ARRAY_TASK_ID" = 2 ] && exit 75')
+    # Like a real rank, the stand-in records its status: srun reports 143 if it ends a slower rank.
+    stop = 'echo 75 >>"$CDMPI_STATUS_FILE" && exit 75'
+    python = python_that(tmp_path, f'[ "$SLURM_ARRAY_TASK_ID" = 2 ] && {stop}')
     (script := tmp_path / "array.sbatch").write_text(
         (ROOT / "jobs/hunt.sbatch").read_text().replace('"$@"', '"$@" --output "run-$SLURM_ARRAY_TASK_ID"')
     )
