@@ -124,8 +124,9 @@ def faults(folder: Path, found: Survey, thorough: bool = False) -> list[str]:
         return []
     if lines := _at_top(folder, found, thorough):
         return lines
+    whole = _usual_identity(found)
     parts = (path for path in sorted(folder.glob("part-*")) if path.is_dir())
-    return [line for path in parts for line in _in_part(path, _usual_identity(found), found.levels)]
+    return [line for path in parts for line in _in_part(path, whole, found.levels)]
 
 
 def warn(path: Path) -> None:
