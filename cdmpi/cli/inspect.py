@@ -5,7 +5,6 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 from typing import Any
 
-from ..complete import parts
 from ..display.quantities import show_bytes
 from ..display.tables import Table
 from ..errors import InputError
@@ -98,6 +97,8 @@ def _checkpoint_damage(path: Path) -> list[str]:
 
 def _parts(path: Path) -> dict[str, Any] | None:
     """Return how far the parts of a search are, or None if none has begun."""
+    from ..complete import parts  # it loads the search's kernels, which a finished run does not need
+
     if not (begun := parts.progress(path)):
         return None
     done = [part for part, has_ended in begun.items() if has_ended]
