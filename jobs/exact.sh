@@ -10,18 +10,17 @@ columns() {
 for row in csv.DictReader(open(sys.argv[1])): print(*map(row.get, sys.argv[2:]), sep="\t")' "$@"
 }
 
+# `fold` fails if a search disagrees with the table. It gets a copy, since it may also add to it.
+rm -rf runs/exact/again
 mkdir -p runs/exact/again
 cp -r records/exact runs/exact/again/
-columns records/exact/index.csv file command core_seconds levels | while IFS=$'\t' read -r file command seconds levels; do
-    if [[ $levels == *parts* ]]; then
-        echo "$file: not repeated, since that search was run in parts."
-    elif [ "$seconds" -lt $((60 * ${MINUTES:-20})) ]; then
+columns records/exact/index.csv file command core_seconds | while IFS=$'\t' read -r file command seconds; do
+    if [ "$seconds" -lt $((60 * ${MINUTES:-20})) ]; then
         read -ra words <<<"$command"
         mpirun -n "${RANKS:-$(jobs/cores.sh)}" "${words[@]}" --force --output "runs/exact/${file%.txt}" </dev/null
         cdmpi fold --exact "runs/exact/${file%.txt}" --into runs/exact/again
+    else
+        echo "$file: not repeated, since it takes $((seconds / 60)) core-minutes."
     fi
 done
-same=(function n size extremal file levels bound command)
-diff <(columns records/exact/index.csv "${same[@]}") <(columns runs/exact/again/exact/index.csv "${same[@]}")
-diff -r --exclude=index.csv records/exact runs/exact/again/exact
-echo "The searches gave the same domains, and the same counts at every level."
+echo "Each search that was repeated gave the same domains, and the same counts at every level."

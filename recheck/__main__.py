@@ -2,17 +2,20 @@
 
 import os
 import re
+import secrets
 import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from cdmpi import CdmpiError
+from cdmpi.cli.flags import natural
+from cdmpi.cli.recheck import positive_minutes
 from cdmpi.records import exact, top_counts, windows
 from cdmpi.second import certificates, tables
 from cdmpi.second.workplace import Failure, Workplace
 
-from . import values
+from . import runs, values
 
 UNFINISHED = 75  # the status with which cdmpi asks to be run again
 
@@ -40,9 +43,13 @@ def _parser() -> ArgumentParser:
     task.set_defaults(run=_all)
     task = tasks.add_parser("certificate", parents=[common], help="prove the tables of all the bounds")
     task.set_defaults(run=_certificate)
-    task = tasks.add_parser("value", parents=[common], help="repeat the search for one exact value")
+    task = tasks.add_parser("value", parents=[common], help="repeat or sample the search for one value")
     task.add_argument("name", help="such as h10 or g_w9")
-    task.add_argument("--against", type=Path, metavar="RUN", help="cdmpi's finished search (default: run it)")
+    task.add_argument(
+        "--against", type=Path, metavar="RUN", help="cdmpi's finished search (default: the table's)"
+    )
+    task.add_argument("--minutes", type=positive_minutes, help="check only a sample, on one core")
+    task.add_argument("--seed", type=natural, help="of the sample (default: a new one)")
     task.add_argument("--record", action="store_true", help="note the agreement in the table of exact values")
     task.set_defaults(run=_value)
     task = tasks.add_parser("weights", parents=[common], help="find the windows for one n")
@@ -78,16 +85,32 @@ def _value(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     rows = {f"{value.function}{value.n}": value for value in exact.read_index(arguments.records).values()}
     if (value := rows.get(re.sub("[()]", "", arguments.name))) is None:
         raise Failure(f"{arguments.records} has no value {arguments.name!r}, but {', '.join(rows) or 'none'}")
-    yield from values.repeat(folder, value, arguments.against or values.run_cdmpi(folder, value))
+    if arguments.seed is not None and not arguments.minutes:
+        raise Failure("--seed is for a sample, so it needs --minutes")
+    records, sample_line = arguments.records, None
     if arguments.record:
-        values.record(arguments.records, value)
+        exact.check_rewritable(records)
+    if arguments.minutes and not arguments.against and not runs.has_ledger(records, value):
+        search = runs.both_ends(folder, records, value)
+    else:
+        search = values.matched(records, value, arguments.against or runs.whole(folder, records, value))
+    if arguments.minutes:
+        seed = secrets.randbelow(10**6) if arguments.seed is None else arguments.seed
+        yield f"{value.name}: a sample with the seed {seed}."
+        sample_line, report = values.sampled(folder, search, arguments.minutes, seed)
+        yield from report
+    else:
+        yield from values.repeat(folder, value, search)
+    if arguments.record:
+        values.record(records, value, sample_line)
 
 
 def _all(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     yield from _certificate(folder, arguments)
     for value in sorted(exact.read_index(arguments.records).values(), key=values.core_minutes):
         if (minutes := values.core_minutes(value)) <= arguments.minutes:
-            yield from values.repeat(folder, value, values.run_cdmpi(folder, value))
+            run = runs.whole(folder, arguments.records, value)
+            yield from values.repeat(folder, value, values.matched(arguments.records, value, run))
         else:
             command = f"python -m recheck value {value.function}{value.n}"
             yield f"{value.name}: not repeated. `{command}` takes about {minutes / 60:.2g} core-hours."

@@ -1,16 +1,12 @@
-"""Repeating one row of the table of exact values, with cdmpi and with the second program."""
+"""Repeating or sampling one row of the table of exact values, and recording that in the row."""
 
-import os
-import shutil
-import subprocess
-import sys
 from collections.abc import Iterator
 from dataclasses import replace
 from pathlib import Path
 
-from cdmpi.recheck import whole
+from cdmpi.recheck import sample, whole
 from cdmpi.recheck.stored import StoredSearch
-from cdmpi.records import exact, exact_fold
+from cdmpi.records import exact, exact_fold, exact_runs
 from cdmpi.second.workplace import Failure, Workplace
 
 # Both programs and the comparison together take this many times as long as cdmpi alone (docs/performance.md).
@@ -22,38 +18,44 @@ def core_minutes(value: exact.ExactValue) -> float:
     return TIMES_AS_LONG * value.core_seconds / 60
 
 
-def run_cdmpi(folder: Workplace, value: exact.ExactValue) -> Path:
-    """Run or resume cdmpi's own search for a value, and return its output folder."""
-    output = folder.path / f"cdmpi-{Path(value.file).stem}"
-    # The command is built afresh, because text from the table must not be run.
-    _, *flags = exact.command_for(value.function, value.n, value.least_size, value.bound).split()
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ.get("PATH", "")])
-    mpirun = shutil.which("mpirun", path=path) if folder.jobs > 1 and value.core_seconds > 10 else None
-    command = [*([mpirun, "-n", str(folder.jobs)] if mpirun else []), sys.executable, "-m", "cdmpi", *flags]
-    if subprocess.run([*command, "--force", "--output", output], stdout=subprocess.DEVNULL).returncode:
-        raise Failure(f"{value.name}: cdmpi's own search did not finish")
-    return output
+def _any_domain(_line: bytes) -> bool:
+    return True
 
 
-def repeat(folder: Workplace, value: exact.ExactValue, run: Path) -> Iterator[str]:
-    """Check that a run of cdmpi is the search in a value's row, and repeat it with the second program.
+def matched(records: Path, value: exact.ExactValue, run: Path) -> StoredSearch:
+    """Open a finished run of cdmpi, and raise Failure unless it is the search in a value's row."""
+    search = StoredSearch.open(run)
+    found = exact_runs.value_of(list(search.files.values()), run)
+    if found.search != value.search:
+        raise Failure(f"{value.name}: {run} is not the table's search, but `{found.command}`")
+    for fault in exact_fold.disagreements(found, search.last, value, records):
+        raise Failure(f"{fault} with {run}")
+    return search
 
-    Yield a line for each agreement, and raise Failure at the first difference.
-    """
-    found, _ = exact_fold.value_of(run)
-    for name in ("name", "bound", "size", "extremal", "least_size"):
-        if getattr(found, name) != getattr(value, name):
-            raise Failure(f"{value.name}: {run} has the {name} {getattr(found, name)}, unlike the table")
-    counted = {count.n: count for count in value.counts if count.classes is not None}
-    for count in found.counts:
-        if count.classes is not None and counted.get(count.n, count) != count:
-            raise Failure(f"{value.name}: {run} has {count}, which is not what the table says")
-    for line in whole.repeat(folder, StoredSearch.open(run), lambda _: True):
+
+def repeat(folder: Workplace, value: exact.ExactValue, search: StoredSearch) -> Iterator[str]:
+    """Repeat a value's search with the second program. Raise Failure at the first difference."""
+    for line in whole.repeat(folder, search, _any_domain):
         yield f"{value.name}: {line}"
     yield f"{value.name} = {value.size}"
 
 
-def record(records: Path, value: exact.ExactValue) -> None:
-    """Note in the table that both programs have completed this search."""
-    both = replace(value, programs=f"{exact.FIRST_PROGRAM} {exact.SECOND_PROGRAM}")
-    exact.write_index(records, exact.read_index(records) | {(value.function, value.n): both})
+def sampled(folder: Workplace, search: StoredSearch, minutes: float, seed: int) -> tuple[str, Iterator[str]]:
+    """Sample a search on one core. Return a line for the column `sampled`, and the whole report."""
+    folder.program("search")  # so that compiling takes none of the minutes
+    findings = sample.take(folder, search, _any_domain, 60 * minutes, seed, share=(0, 1))
+    line = f"{minutes:g} minutes with the seed {seed}: {sample.extent(search, findings)}."
+    return line, sample.report(search, [findings])
+
+
+def record(records: Path, value: exact.ExactValue, sample_line: str | None = None) -> None:
+    """Note in a value's row that both programs have completed its search, or else what a sample covered."""
+    rows = exact.read_index(records)  # anew, since another check may have ended meanwhile
+    held = rows.get((value.function, value.n))
+    if held is None or held.search != value.search:
+        raise Failure(f"{value.name}: its row has changed since the check began")
+    if sample_line:
+        held = replace(held, sampled=f"{held.sampled} {sample_line}".strip())
+    else:
+        held = replace(held, programs=f"{exact.FIRST_PROGRAM} {exact.SECOND_PROGRAM}")
+    exact.write_index(records, rows | {(value.function, value.n): held})

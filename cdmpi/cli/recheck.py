@@ -23,7 +23,8 @@ from ..second.bounds import plan_for
 from . import flags
 
 
-def _minutes(text: str) -> float:
+def positive_minutes(text: str) -> float:
+    """Read the value of `--minutes`."""
     if not re.fullmatch(r"\d{0,6}\.?\d{1,6}", text, re.ASCII) or not float(text):
         raise ArgumentTypeError(f"{text!r} is not a positive number of minutes, such as 20 or 0.5")
     return float(text)
@@ -34,7 +35,10 @@ def configure(parser: ArgumentParser) -> None:
     parser.add_argument("folder", type=Path, metavar="RUN", help="the output folder of `cdmpi enumerate`")
     instead = parser.add_mutually_exclusive_group()
     instead.add_argument(
-        "--minutes", type=_minutes, metavar="M", help="check only a sample, for so many minutes on each rank"
+        "--minutes",
+        type=positive_minutes,
+        metavar="M",
+        help="check only a sample, for so many minutes on each rank",
     )
     instead.add_argument(
         "--certificates", action="store_true", help="only prove the certificates that the search rests on"
@@ -72,8 +76,6 @@ def _sample(workplace: TeamWorkplace, search: StoredSearch, passes: first.Test, 
     seed = team.broadcast(secrets.randbelow(10**6) if arguments.seed is None else arguments.seed)
 
     def prepare() -> None:
-        if search.is_tilings:
-            raise InputError(f"{search.folder}: a search for tilings has no bases to sample; drop --minutes")
         workplace.program("search")
         _say([f"A sample with the seed {seed}, of {search.last.attributes['scope']}."])
 

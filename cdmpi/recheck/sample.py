@@ -9,6 +9,7 @@ from math import ceil, floor, log10
 import numpy as np
 
 from ..display.tables import Table
+from ..errors import InputError
 from ..second.workplace import OutOfTime, Workplace
 from . import first
 from .children import BothPrograms
@@ -41,6 +42,8 @@ def take(
     share: tuple[int, int],
 ) -> Findings:
     """Check a sample, and raise Failure at a difference. `share` is this rank and the number of ranks."""
+    if search.is_tilings:
+        raise InputError(f"{search.folder}: a search for tilings has no bases to sample; drop --minutes")
     (rank, ranks), started, ranges = share, time.monotonic(), _ranges_of(search)
     both = BothPrograms(workplace, search.claim, started + seconds)
     descents = Descents(both, search, seed, rank, ranks)
@@ -97,6 +100,16 @@ def _of_ranges(search: StoredSearch, findings: list[Findings]) -> str:
     )
     bound = f" With 95% confidence, {most_faulty(len(done), count)} of the ranges are wrong."
     return text + (bound if len(done) < count else "")
+
+
+def extent(search: StoredSearch, findings: Findings) -> str:
+    """Say in one line how much a sample has covered, as the table of exact values records it."""
+    bases = (f"{own.drawn} and {own.reached} for n={n}" for n, own in findings.covered.items() if n > 3)
+    text = f"bases drawn and reached: {', '.join(bases)}"
+    if ranges := _ranges_of(search):
+        share = ranges.share_of_nodes(findings.ranges)
+        text += f"; {len(findings.ranges)} of {len(ranges.numbers)} ranges, with {share:.2%} of the nodes"
+    return text
 
 
 def report(search: StoredSearch, findings: list[Findings]) -> Iterator[str]:

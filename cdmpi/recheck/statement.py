@@ -8,7 +8,7 @@ from string import Template
 from .._version import __version__
 from ..engine.runs import builds
 from ..questions.sources import clauses_stated
-from ..records.exact_fold import core_seconds
+from ..records.exact_runs import core_seconds
 from ..second import tables
 from ..second.bounds import plan_for
 from ..second.claim import ALL_RULES, PEAK_PIT, Claim

@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import InputError
-from ..records.exact_fold import complete_levels
+from ..records.exact_runs import complete_levels
 from ..second.claim import ALL_RULES, MAXIMUM_WIDTH, PEAK_PIT, Claim, Clause
 from ..second.levels import MASKS
 from ..second.workplace import MOST_PARTS, Source
@@ -58,6 +58,7 @@ class StoredSearch:
     claim: Claim
     files: dict[int, results.Summary]  # the levels that the folder holds whole
     links: dict[int, chain.Link]  # the levels that were counted whole, whether or not they are still stored
+    roots_n: int | None  # the level from which the search went depth first, if it did: it then has a ledger
 
     @classmethod
     def open(cls, folder: Path) -> "StoredSearch":
@@ -67,16 +68,12 @@ class StoredSearch:
         identity = json.loads(levels[-1].attributes["state"])["identity"]
         links = {link.n: link for level in levels for link in chain.of(level) if not link.part}
         claim = claim_of(identity, json.loads(levels[-1].attributes["config"]).get("maximum"))
-        return cls(folder, identity, claim, {level.n: level for level in levels}, links)
+        files = {level.n: level for level in levels}
+        return cls(folder, identity, claim, files, links, chain.roots_of(levels[-1]))
 
     @property
     def last(self) -> results.Summary:
         return self.files[self.claim.n]
-
-    @property
-    def roots_n(self) -> int | None:
-        """The level from which the search went depth first, if it did. It then has a ledger."""
-        return chain.roots_of(self.last)
 
     @property
     def declared(self) -> list[str]:

@@ -5,10 +5,10 @@ from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from ..checks.files import Finding, check_any_file, check_file
-from ..errors import InputError
+from ..errors import CdmpiError, InputError
 from ..formats import Entry, Hints, read
 from ..model.recount import has_maximum_width, needs_never_middle
-from . import census, exact, exact_checks, indexes, largest, top_counts, windows
+from . import census, exact, exact_checks, exact_runs, indexes, largest, top_counts, windows
 from .exact_checks import Placed
 
 NEVER_MIDDLE = "never-middle.txt.gz"
@@ -127,6 +127,18 @@ class Audit:
                 self.largest[domain.n] = max(self.largest.get(domain.n, (0, "")), (domain.size, place))
             self.small += own
             yield from faults or [Finding(f"{path}: the domains of {value.name} = {value.size} are ok")]
+            yield from self._ledger(value)
+
+    def _ledger(self, value: exact.ExactValue) -> Iterator[Finding]:
+        if (path := self.folder / exact.FOLDER / value.ledger_file) not in self.left:
+            self.unchecked.append(f"the counts of the lower `levels` of {value.name}, which has no ledger")
+            return
+        self.left.remove(path)
+        try:
+            faults = _faults(exact_runs.ledger_faults(value, path.parent))
+        except CdmpiError as error:
+            faults = _faults([str(error)])
+        yield from faults or [Finding(f"{path}: its ledger adds up to the counts of {value.name}: ok")]
 
     def _windows(self) -> Iterator[Finding]:
         for table in windows.TABLES.values():
@@ -198,9 +210,9 @@ class Audit:
                 "the exact values against one another, and against every domain here",
             ]
             unchecked.append(
-                "that no larger domain than an exact value exists, and that no list lacks one; the counts"
-                " of the lower `levels`, `core_seconds` and `programs`. The complete searches were not"
-                " repeated: `make exact` and `make recheck` do that"
+                "that no larger domain than an exact value exists, and that no list lacks one;"
+                " `core_seconds`, `programs` and `sampled`. The complete searches were not repeated:"
+                " `make exact` and `make recheck` do that"
             )
         yield from (Finding(f"Checked: {text}.") for text in checked)
         yield from (Finding(f"Not checked: {text}.") for text in unchecked + self.unchecked)

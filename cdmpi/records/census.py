@@ -10,7 +10,7 @@ from ..formats.text import write_bytes
 from ..model.classes import FUNCTIONS, KINDS
 from ..storage import results
 from . import exact, indexes
-from .exact_fold import complete_levels
+from .exact_runs import complete_levels
 
 FILE = "census.csv"
 COLUMNS = ("class", "n", "size", "count")

@@ -57,6 +57,7 @@ class ExactValue:
     core_seconds: int
     programs: str = FIRST_PROGRAM  # those that have completed the search; release 0.3 had no such column
     parts: str = ""  # each part's bases and nodes, if the search was split; release 0.4 had no such column
+    sampled: str = ""  # in words, what samples by the second program have covered
 
     @property
     def name(self) -> str:
@@ -66,6 +67,21 @@ class ExactValue:
     def least_size(self) -> int:
         """The search's `--min-size`: it listed every domain with at least this many orders."""
         return (self.counts[-1].least if self.counts else None) or self.size
+
+    @property
+    def search(self) -> tuple[str, str, int]:
+        """All that decides the levels: two rows with the same `search` must have the same counts."""
+        return self.name, self.bound, self.least_size
+
+    @property
+    def is_rechecked(self) -> bool:
+        """Whether the second program has repeated or sampled this search."""
+        return self.programs != FIRST_PROGRAM or bool(self.sampled)
+
+    @property
+    def ledger_file(self) -> str:
+        """The name under which the search's last result file is kept, if that has a ledger."""
+        return Path(self.file).with_suffix(".h5").name
 
     @property
     def efforts(self) -> list[PartEffort]:
@@ -87,6 +103,7 @@ class ExactValue:
 
 
 COLUMNS = [field.name for field in fields(ExactValue)]
+_NEEDED = COLUMNS[: COLUMNS.index("programs")]
 
 
 def file_name(function: str, n: int) -> str:
@@ -107,7 +124,7 @@ def command_for(function: str, n: int, least: int, bound: str) -> str:
 def index_rows(records: Path) -> list[indexes.IndexRow]:
     """Return the unparsed rows of the table of exact values, or none if the table is missing."""
     path = indexes.find(records / FOLDER, INDEX)
-    return indexes.read_rows(path, COLUMNS[: COLUMNS.index("programs")]) if path else []
+    return indexes.read_rows(path, _NEEDED) if path else []
 
 
 def read_index(records: Path) -> dict[tuple[str, int], ExactValue]:
@@ -122,11 +139,16 @@ def read_index(records: Path) -> dict[tuple[str, int], ExactValue]:
         if (function, n) in values:
             raise row.error(f"a second row for {function}({n})")
         programs = row.cells.get("programs", FIRST_PROGRAM)
-        parts = row.cells.get("parts", "")
+        parts, sampled = row.cells.get("parts", ""), row.cells.get("sampled", "")
         values[function, n] = ExactValue(
-            function, n, size, extremal, file, levels, bound, command, seconds, programs, parts
+            function, n, size, extremal, file, levels, bound, command, seconds, programs, parts, sampled
         )
     return values
+
+
+def check_rewritable(records: Path) -> None:
+    """Refuse to write the table again if that would lose a column of the user's."""
+    indexes.check_rewritable(records / FOLDER, INDEX, COLUMNS, _NEEDED)
 
 
 def write_index(records: Path, values: dict[tuple[str, int], ExactValue]) -> None:

@@ -8,7 +8,7 @@ from pathlib import Path
 from ..formats import files_in, is_result
 from ..known import own, published
 from ..model.classes import FUNCTIONS
-from ..records import exact, exact_fold, largest
+from ..records import exact, exact_runs, largest
 from ..storage import results, scope
 from ..storage.scope import Standing
 
@@ -77,7 +77,7 @@ def maxima(path: Path) -> Maxima:
     proved: Maxima = {}
     for level in (level for level in _levels(path) if level.attributes.get("complete")):
         config = json.loads(level.attributes["config"])
-        function, bound = exact_fold.function_and_bound(config)
+        function, bound = exact_runs.function_and_bound(config)
         if function and not (
             config["abundant"] or config.get("where") or results.is_by_score(level.attributes)
         ):

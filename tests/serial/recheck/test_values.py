@@ -1,11 +1,13 @@
 """`python -m recheck`, which checks the tables in a records folder."""
 
+import re
 from fractions import Fraction
 
 import h5py
 import pytest
 from helpers import ROOT
 
+import cdmpi
 from cdmpi.records import exact, windows
 from cdmpi.second import certificates, tables
 from recheck import weights
@@ -27,6 +29,50 @@ def programs(tmp_path):
 def test_it_runs_cdmpi_itself_and_records_the_agreement(words, workplace, tmp_path):
     assert main([*words[:-2], "--record"]) == 0
     assert (workplace.path / "cdmpi-h06/n06.h5").exists() and programs(tmp_path) == ["cdmpi recheck"]
+
+
+@pytest.fixture
+def kept(words, command, searched, tmp_path):
+    """The same command without a run, for a row that has a ledger."""
+    run = searched("--n 6 --class peak-pit --min-size 40 --store-to 4", "deep")
+    assert command("fold", "--exact", run, "--into", tmp_path / "records").status == 0
+    return words[:-2]
+
+
+def test_a_kept_ledger_is_repeated_with_only_its_roots_made_anew(kept, workplace, tmp_path, capsys):
+    assert main([*kept, "--record"]) == 0
+    assert "n=5: both programs count 36 classes" in capsys.readouterr().out
+    assert not (workplace.path / "ledger-h06/n05.h5").exists() and programs(tmp_path) == ["cdmpi recheck"]
+
+
+def test_samples_are_recorded_in_turn_and_never_as_a_repeat(kept, tmp_path):
+    assert all(main([*kept, "--minutes", "5", "--seed", seed, "--record"]) == 0 for seed in "12")
+    [row] = exact.read_index(tmp_path / "records").values()
+    assert row.programs == "cdmpi" and row.sampled.count("with 100.00% of the nodes") == 2
+    assert "seed 1:" in row.sampled and "seed 2:" in row.sampled
+
+
+def test_a_sample_finds_a_false_line_of_a_kept_ledger(kept, tmp_path, capsys):
+    with h5py.File(tmp_path / "records/exact/h06.h5", "r+") as file:
+        one, other = (file["ledger"][:, 1] == 5).nonzero()[0][[0, -1]]
+        file["ledger"][one, 3] += 1
+        file["ledger"][other, 3] -= 1  # so that the totals stay right
+    assert main([*kept, "--minutes", "5", "--record"]) == 1
+    assert "its ledger has" in capsys.readouterr().err
+    assert not exact.read_index(tmp_path / "records")["h", 6].sampled
+
+
+def test_a_row_without_a_ledger_is_sampled_by_descents(words, tmp_path, capsys):
+    sample = [*words[:-2], "--minutes", "5"]
+    assert main([*sample, "--record"]) == 0
+    [row] = exact.read_index(tmp_path / "records").values()
+    assert (
+        row.programs == "cdmpi"
+        and re.search(r"36 and \d+ for n=6", row.sampled)
+        and "ranges" not in row.sampled
+    )
+    cdmpi.save(cdmpi.load(listed := tmp_path / "records/exact/h06.txt")[:-1], listed)
+    assert main(sample) == 1 and "lacks" in capsys.readouterr().err
 
 
 def test_a_difference_is_not_recorded(words, tmp_path, capsys):

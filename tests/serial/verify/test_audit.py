@@ -108,7 +108,7 @@ def test_the_table_of_release_0_3_passes(command, tmp_path):
         ("exact/index.csv", r"(n=6 size>=39): \d+", r"\1: 1", "contradict"),
         ("exact/index.csv", "--n 7", "--n 6", "the command is not"),
         ("exact/index.csv", " --maximum-width", "", "the command is not"),
-        ("exact/index.csv", "(?m)cdmpi,$", "hearsay,", "the programs are"),
+        ("exact/index.csv", "(?m)cdmpi,,$", "hearsay,,", "the programs are"),
         ("windows.csv", "9 9 6 5", "9 9 6 4", "gap 4 add up to 8/9"),
         ("windows.csv", ",888", ",887", "a(10) = 361/60"),
         ("width.csv", "10000 9820", "10000 9821", "gap 2 add up to 10001/10000"),

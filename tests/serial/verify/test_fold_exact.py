@@ -1,5 +1,8 @@
 """`fold --exact` loses nothing that the table of exact values holds."""
 
+import json
+
+import h5py
 import pytest
 
 import cdmpi
@@ -8,9 +11,9 @@ from cdmpi.records import exact
 
 @pytest.fixture
 def fold(command, tmp_path):
-    def search_and_fold(least, bound="window"):
-        run = tmp_path / f"{least}-{bound}"
-        cdmpi.run_enumeration(6, "peak-pit", min_size=least, bound=bound, output=run)
+    def search_and_fold(least, bound="window", store_to=None):
+        run = tmp_path / f"{least}-{bound}-{store_to}"
+        cdmpi.run_enumeration(6, "peak-pit", min_size=least, bound=bound, store_to=store_to, output=run)
         outcome = command("fold", "--exact", run, "--into", tmp_path / "records")
         return outcome, exact.read_index(tmp_path / "records")["h", 6]
 
@@ -50,3 +53,93 @@ def test_a_count_that_differs_is_an_error(fold, tmp_path):
     edit_index(tmp_path, str(whole.counts[-2]), str(whole.counts[-2]._replace(classes=1000)))
     outcome, row = fold(44)
     assert outcome.status == 1 and "disagrees" in outcome.err and row.counts[-2].classes == 1000
+
+
+def test_a_list_that_differs_is_an_error(fold, tmp_path):
+    fold(44)
+    domains = list(cdmpi.load(path := tmp_path / "records/exact/h06.txt"))
+    cdmpi.save([*domains[:-1], domains[0]], path)
+    outcome, _ = fold(44)
+    assert outcome.status == 1 and "has other domains in h06.txt" in outcome.err
+
+
+@pytest.mark.parametrize("check", [",cdmpi recheck,,", ",cdmpi,,5 minutes"])
+def test_a_ledger_joins_the_held_row_and_then_stays(fold, tmp_path, check):
+    fold(44)
+    edit_index(tmp_path, ",cdmpi,,", check)
+    held, ledger = exact.read_index(tmp_path / "records")["h", 6], tmp_path / "records/exact/h06.h5"
+    assert not ledger.exists()
+    for least, store_to in ((44, 4), (44, 5), (44, None), (43, 4)):
+        outcome, row = fold(least, store_to=store_to)
+        assert outcome.status == 0 and (row.programs, row.sampled) == (held.programs, held.sampled)
+        assert ledger.read_bytes() == (tmp_path / "44-window-4/n06.h5").read_bytes()
+
+
+def test_a_wider_search_must_bring_a_ledger_to_replace_one(fold, command, tmp_path):
+    fold(44, store_to=4)
+    outcome, row = fold(43)
+    assert outcome.status == 1 and "--store-to" in outcome.err and row.least_size == 44
+    assert fold(43, store_to=4)[1].least_size == 43
+    assert command("verify", tmp_path / "records").status == 0
+
+
+def test_a_level_with_other_classes_than_the_ledger_is_an_error(fold, tmp_path):
+    fold(44, store_to=4)
+    change_chain(tmp_path / "records/exact/h06.h5", "id_sum")
+    outcome, _ = fold(44)
+    assert outcome.status == 1 and "another list for n=5" in outcome.err
+
+
+def change_chain(path, key):
+    with h5py.File(path, "r+") as file:
+        links = json.loads(file.attrs["chain"])
+        links[-2][key] += 1
+        file.attrs["chain"] = json.dumps(links)
+
+
+def change_ledger(path):
+    with h5py.File(path, "r+") as file:
+        file["ledger"][0, 2] += 1
+
+
+def change_domain(path):
+    with h5py.File(path, "r+") as file:
+        file["rules"][0] = file["rules"][1]
+
+
+def change_count(path):
+    last = exact.read_index(path.parents[1])["h", 6].counts[-2]
+    edit_index(path.parents[2], str(last), str(last._replace(classes=last.classes + 1)))
+
+
+def save_anew(path):
+    path.unlink()
+    cdmpi.save(cdmpi.load(path.with_suffix(".txt")), path)
+
+
+def swap_for(*arguments, **settings):
+    def swap(path):
+        cdmpi.run_enumeration(*arguments, output=path.parents[2] / "other", **settings)
+        path.write_bytes((path.parents[2] / "other/n06.h5").read_bytes())
+
+    return swap
+
+
+@pytest.mark.parametrize(
+    ("change", "said"),
+    [
+        (change_ledger, "its ledger and its chain disagree"),
+        (change_count, "is not the search in the row of h(6)"),
+        (change_domain, "its domains are not those of h06.txt"),
+        (swap_for(6, "maximal", min_size=44, bound="window", store_to=4), "is not the search in the row"),
+        (swap_for(6, "peak-pit", min_size=44, bound="window"), "went depth first"),
+        (lambda path: path.write_bytes(path.read_bytes()[:-100]), "h06.h5"),
+        (save_anew, "went depth first"),
+    ],
+)
+def test_verify_checks_a_ledger(fold, command, tmp_path, change, said):
+    fold(44, store_to=4)
+    assert "its ledger adds up to the counts of h(6)" in command("verify", tmp_path / "records").out
+    change(tmp_path / "records/exact/h06.h5")
+    outcome = command("verify", tmp_path / "records")
+    assert outcome.status == 1 and any(said in line and "FAILED" in line for line in outcome.out.splitlines())
