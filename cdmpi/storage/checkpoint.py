@@ -1,6 +1,14 @@
 """The manifest of a checkpoint: how far a step has come, and which journals hold what it has found.
 
-docs/development.md describes the format. engine/runs/migration.py reads the earlier formats.
+The manifest is `checkpoint.hdf`, and is renamed into place last. It says which positions of the step's jobs
+are still to do. It also says how many bytes of each journal in `checkpoint.parts/` count, and gives their
+checksum. In a depth-first search only rank 0 saves: its journal has the domains of the last level, and its
+manifest has the ledger and the stacks, in `tables/`.
+
+If a journal is missing, cut or damaged, the saves before the damage stand, and only the units of the later
+ones are done again. If the manifest is damaged, its one step starts again.
+
+This is format 4. Formats 1 to 3 are single files, which engine/runs/migration.py reads.
 """
 
 import hashlib

@@ -1,8 +1,10 @@
 """The journals of a checkpoint: one file for each rank, which it only appends to.
 
 A journal is a sequence of *blocks*, each some lines of a matrix. A block of `UNITS` ends each save, and lists
-the units of work whose results stand before it. A checksum after each block covers the whole journal so far.
-docs/development.md describes the format.
+the units of work whose results stand before it. Those results are candidates and keys.
+
+A block is a head, its lines, and a CRC-32 of the whole journal so far. The head has 8 bytes of name, 4 of
+numpy type, and the number and width of the lines as little-endian uint32.
 """
 
 import os

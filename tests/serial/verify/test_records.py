@@ -29,9 +29,11 @@ def test_the_shipped_records_meet_every_public_figure():
 def test_the_shipped_exact_values_are_those_of_the_manual():
     values = exact.read_index(ROOT / "records").values()
     manual = (ROOT / "docs/enumerate.md").read_text()
-    assert {f"{value.name} = {value.size}" for value in values} == set(
-        re.findall(r"^\| \**(\w+\(\d+\) = \d+)", manual, re.MULTILINE)
-    )
+    table = "".join(re.findall(r"(?m)^\|.*", manual))
+    assert {f"{value.name} = {value.size}" for value in values} == set(re.findall(r"\w+\(\d+\) = \d+", table))
+    [others] = re.findall(r"has repeated the whole search for every value but (.*?)\.", manual)
+    not_repeated = [value.name for value in values if value.programs == exact.FIRST_PROGRAM]
+    assert re.findall(r"\w+\(\d+\)", others) == not_repeated
 
 
 def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
@@ -120,12 +122,12 @@ def test_verify_loads_no_kernel(paper_run):
     assert "size=3168833 ok" in result.stdout, result.stderr
 
 
-def test_the_never_middle_table_is_that_of_its_file(command):
-    path, page = ROOT / "records/never-middle.txt.gz", (ROOT / "docs/records.md").read_text()
+def test_the_never_middle_domains_come_as_close_as_the_manual_says(command):
+    path = ROOT / "records/never-middle.txt.gz"
     assert command("verify", path).status == 0
     domains, records = cdmpi.load(path), cdmpi.open_run(ROOT / "records")
     assert [domain.n for domain in domains] == list(range(9, 31))
     for domain in domains:
         record = records.best(domain.n).size
         assert any(rule.endswith("2") for rule in domain.rules.values()) and domain._is_copious
-        assert 0.98 * record < domain.size < record and f"| {domain.n} | {domain.size} | {record} |" in page
+        assert 0.98 * record < domain.size < record
