@@ -7,15 +7,13 @@ from argparse import ArgumentParser
 from collections import Counter
 from collections.abc import Iterator
 from functools import partial
-from itertools import combinations, groupby
 from pathlib import Path
 
 from . import certificates, levels
 from .bounds import Level, Plan, answers_for, plan_for
+from .bundle import CHECKSUMS, CLAIM, DOMAINS, read_domains
 from .claim import Claim
 from .workplace import Failure, Workplace, digest, drafting, slices
-
-CLAIM, DOMAINS, CHECKSUMS = Path("claim.json"), Path("domains.txt"), Path("SHA256SUMS")
 
 
 def _checksums(workplace: Workplace) -> Iterator[str]:
@@ -26,26 +24,12 @@ def _checksums(workplace: Workplace) -> Iterator[str]:
     yield f"All {len(rows)} files have their checksums."
 
 
-def _read_domains(n: int) -> Iterator[bytes]:
-    """Yield each domain of domains.txt as a line. Comments stand between the domains."""
-    triples = [" ".join(map(str, triple)) for triple in combinations(range(1, n + 1), 3)]
-    with DOMAINS.open(encoding="utf-8") as file:
-        for is_comment, group in groupby(enumerate(file, 1), lambda row: row[1].startswith("#")):
-            if is_comment:
-                continue
-            numbers, rows = zip(*group, strict=True)
-            named, rules = zip(*(row.strip().rpartition(" ")[::2] for row in rows), strict=True)
-            if list(named) != triples or not set(rules) <= set(levels.MASKS):
-                raise Failure(f"{DOMAINS}, from line {numbers[0]}: expected one rule for each triple in turn")
-            yield b"0 " + bytes(ord("0") + levels.MASKS[rule] for rule in rules) + b"\n"
-
-
 def _listed(workplace: Workplace, last: Level, task: str) -> Path:
     """Run a task of search.cpp on the domains of domains.txt, and return the file of its sorted output."""
     name = f"listed-{workplace.checksum(DOMAINS)[:16]}"
     if not (path := workplace.current / f"{name}.txt").exists():
         with drafting(path) as draft, draft.open("wb") as file:
-            file.writelines(_read_domains(last.n))
+            file.writelines(read_domains(last.n))
     command = levels.command(workplace, task, last)
     return workplace.in_parts(task, f"{name}-{task}-{digest(last)}", command, slices(path), unique=False)
 

@@ -4,7 +4,8 @@
 //                   [among "1N3 3N1 2N1"] [goal G below "W0 W1 ..." own "W0 W1 ..." next "W0 W1 ..."]
 //
 // The settings describe the level, as level.h says. Each line of input or output is a domain's size and its
-// table, and each table that is printed is a form. The tasks are:
+// table, and each table that is printed is a form. A size that is read must be right, or else 0 for "not
+// stated". The tasks are:
 //
 //   extend      reads all the bases, on N - 1 alternatives, and prints the level, perhaps with repeats
 //   children    reads any bases, and prints the level's domains whose first base is among them
@@ -54,7 +55,12 @@ void for_each_line(const Triples& triples, Use use) {
         const Table table = line.substr(line.find(' ') + 1);
         if (!triples.is_table(table))
             throw std::invalid_argument("line " + std::to_string(number) + " is not a domain");
-        use(Domain(triples, table));
+        const Domain domain(triples, table);
+        const std::string listed = line.substr(0, line.find(' ')), size = std::to_string(domain.size());
+        if (listed != "0" && listed != size)
+            throw std::invalid_argument("a domain with " + size + (size == "1" ? " order" : " orders") +
+                                        " is listed with " + listed);
+        use(domain);
     }
 }
 

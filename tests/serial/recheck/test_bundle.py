@@ -16,6 +16,7 @@ import cdmpi
 from cdmpi.engine.runs import builds
 
 SMALL = "--n 6 --class peak-pit --min-size 44"
+TINY = "--n 5 --class maximal --where peak_pit=true --min-size 19 --bound shearer"
 
 
 @pytest.fixture
@@ -101,7 +102,7 @@ def test_a_false_claim_fails_although_its_checksums_are_right(bundled, make):
         (but_last, {"sizes": {"45": 1, "44": 3}}, "lacks the domain with n=6 and size 44"),
         (but_last, {}, "does not have the sizes"),
         (f"{text}# domain{last}", {}, "repeats the domain"),
-        (text.replace("1 2 3 2N3", "1 2 3 2N2", 1), {}, "wrongly holds"),
+        (text, {"claim": stated["claim"] | {"min_size": 45}}, "wrongly holds"),
         (text.replace("1 2 3 ", "1 2 4 ", 1), {}, "from line 5: expected one rule for each triple"),
         (text, {"lower_levels": [[3, 4, 3]]}, "cdmpi counted 3 classes for n=3"),
         (text, {"claim": stated["claim"] | {"min_size": 43}}, "lacks the domain with n=6 and size 43"),
@@ -110,6 +111,18 @@ def test_a_false_claim_fails_although_its_checksums_are_right(bundled, make):
         rewrite(claim, json.dumps(stated | change))
         status, said = make(folder)
         assert status and cause in said and "Confirmed" not in said, said
+
+
+def test_the_size_of_each_domain_is_compared(bundled, make):
+    domains = bundled(TINY) / "domains.txt"
+    text = domains.read_text()
+    for line, cause in (
+        ("# size: 25\n", "a domain with 20 orders is listed with 25"),
+        *((line, "expected one `# size:`") for line in ("# size: 0\n", "", "# size: 25\n# size: 20\n")),
+    ):
+        rewrite(domains, text.replace("# size: 20\n", line, 1))
+        status, said = make(domains.parent, "domains")
+        assert status and cause in said, said
 
 
 def test_a_clause_that_the_second_program_cannot_test_is_left_to_the_reader(

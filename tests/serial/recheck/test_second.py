@@ -70,6 +70,18 @@ def test_a_line_that_is_no_table_is_refused(workplace, words, line):
     assert done.returncode == 2 and "not a domain" in done.stderr
 
 
+@pytest.mark.parametrize(
+    ("task", "n"), [("extend", 5), ("children", 5), ("parents", 4), ("forms", 4), ("unwanted", 4)]
+)
+def test_a_size_must_be_right_or_0(workplace, task, n):
+    table = last_level(workplace, Claim(4, ALL_RULES, 9))[0].decode().split()[1]
+    command = [workplace.program("search"), task, "n", str(n)]
+    for size in ("0", "9", "8", "10", "-9", str(9 + 2**64)):
+        done = subprocess.run(command, input=f"{size} {table}\n", text=True, capture_output=True)
+        error = "" if size in ("0", "9") else f"a domain with 9 orders is listed with {size}\n"
+        assert (done.returncode, done.stderr) == (2 if error else 0, error)
+
+
 def test_a_domain_is_shown_as_text_that_cdmpi_reads(workplace, tmp_path):
     lines = last_level(workplace, Claim(4, ALL_RULES))
     for line in lines:
