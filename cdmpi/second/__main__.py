@@ -1,6 +1,5 @@
 """Checking a bundle: python3 -m second TASK, in the bundle's folder. The Makefile there gives the tasks."""
 
-import json
 import os
 import sys
 from argparse import ArgumentParser
@@ -11,7 +10,7 @@ from pathlib import Path
 
 from . import certificates, levels
 from .bounds import Level, Plan, answers_for, plan_for
-from .bundle import CHECKSUMS, CLAIM, DOMAINS, read_domains
+from .bundle import CHECKSUMS, CLAIM, DOMAINS, read_claim, read_domains
 from .claim import Claim
 from .workplace import Failure, Workplace, digest, drafting, slices
 
@@ -81,14 +80,14 @@ def _search(workplace: Workplace, claim: Claim, plan: Plan, counts: list[list[in
 
 def _check(workplace: Workplace, task: str) -> Iterator[str]:
     yield from _checksums(workplace)
-    stated = json.loads(CLAIM.read_text(encoding="utf-8"))
-    plan = plan_for(claim := Claim.from_json(stated["claim"]))
+    claim, sizes, lower_levels = read_claim()
+    plan = plan_for(claim)
     if task != "certificates":
-        yield from _domains(workplace, answers_for(claim), stated["sizes"])
+        yield from _domains(workplace, answers_for(claim), sizes)
     if task != "domains":
         yield from certificates.prove(workplace, plan)
     if task == "check":
-        yield from _search(workplace, claim, plan, stated["lower_levels"])
+        yield from _search(workplace, claim, plan, lower_levels)
 
 
 def main() -> int:

@@ -1,14 +1,47 @@
 """Reading the files of a bundle, in its folder. Whatever is malformed is refused, with the cause."""
 
+import json
 import re
 from collections.abc import Iterator
 from itertools import combinations, groupby
 from pathlib import Path
+from typing import NamedTuple
 
+from .claim import Claim
 from .levels import MASKS
+from .shapes import Fields, fits, require
 from .workplace import Failure
 
 CLAIM, DOMAINS, CHECKSUMS = Path("claim.json"), Path("domains.txt"), Path("SHA256SUMS")
+_FIELDS: Fields = {
+    "claim": (dict, "a JSON object"),
+    "sizes": (
+        lambda own: fits(own, dict) and fits([*own.values()], [range(1, 2**63)]),
+        "the number of classes of each size that occurs",
+    ),
+    "lower_levels": ([(int, int, int)], "a list of [n, least size, classes]"),
+}
+
+
+class Stated(NamedTuple):
+    """A claim, with the counts that go with it."""
+
+    claim: Claim
+    sizes: dict[str, int]  # how many classes have each size
+    lower_levels: list[list[int]]  # the n, the least size and the classes of levels that cdmpi counted
+
+
+def read_claim() -> Stated:
+    """Return what claim.json states."""
+    try:
+        own = json.loads(CLAIM.read_bytes())
+    except (ValueError, RecursionError) as error:
+        raise Failure(f"{CLAIM} is not JSON: {error}") from None
+    require(own, _FIELDS, str(CLAIM))
+    claim = Claim.from_json(own["claim"])
+    if claim.maximum and not own["sizes"]:  # an empty list would only show that the maximum is lower
+        raise Failure(f"{CLAIM} states a maximum, but no domain that attains it")
+    return Stated(claim, own["sizes"], own["lower_levels"])
 
 
 def read_domains(n: int) -> Iterator[bytes]:

@@ -1,7 +1,12 @@
 """What a complete search claims to have listed."""
 
+import json
+import re
 from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
+
+from .shapes import Fields, fits, require
+from .workplace import Failure
 
 ALL_RULES = frozenset(f"{member}N{place}" for member in "123" for place in "123")
 PEAK_PIT = frozenset(rule for rule in ALL_RULES if not rule.endswith("2"))
@@ -27,6 +32,24 @@ KEYS = (
     *("n", "size", "symmetric", "first", "last", "fixing", "maximal", "peak_pit", "arrow_single_peaked"),
     *("connected", "diameter", "reducible", "core", "self_dual", "largest_deletion", "coherent"),
 )
+# Of all the keys above, these have whole numbers as values, and the rest are true or false.
+NUMBERS = {*ABUNDANCES, "n", "size", "first", "last", "diameter", "core", "largest_deletion", "min_2n"}
+TRUTHS = {*KEYS, *IMPLIED} - NUMBERS
+
+_FIELDS: Fields = {
+    "n": (range(3, 16), "a whole number from 3 to 15"),
+    "rules": (lambda own: own and fits(own, [ALL_RULES]), "a list of one or more rules such as 1N3"),
+    "min_size": (lambda own: fits(own, int) and own > 0, "a whole number from 1"),
+    "clauses": ([(str, str, lambda own: isinstance(own, int | str))], "a list of [key, relation, value]"),
+    "bound": (str, "the name of a bound"),
+    # With larger weights, a score could overflow in search.cpp.
+    "weights": ([lambda own: own and fits(own, [range(10**12)])], "lists of whole numbers below 10^12"),
+    "among": ([ALL_RULES], "a list of rules such as 1N3"),
+    "maximum": (
+        lambda own: own is None or fits(own, (frozenset({"size", *ABUNDANCES}), range(1, 10**9))),
+        "null, or else [key, value] for the size or an abundance",
+    ),
+}
 
 
 class Clause(NamedTuple):
@@ -39,6 +62,25 @@ class Clause(NamedTuple):
     def __str__(self) -> str:
         word = self.value if isinstance(self.value, str) else str(self.value).lower()
         return f"{self.key}{self.relation}{word}"
+
+    @property
+    def fault(self) -> str | None:
+        """Why the clause is malformed, if it is. Each test has one form, on which `plan_for` relies."""
+        if self.key in TRUTHS:
+            is_sound, form = self.relation == "=" and fits(self.value, bool), "= and true or false"
+        elif self.key in NUMBERS:
+            is_sound = self.relation in ("=", "!=", "<=", ">=") and fits(self.value, int)
+            form = "one of = != <= >= and a whole number"
+        else:
+            is_sound = bool(re.fullmatch(r"\S+ (!=|=|[<>]=?) \S*", " ".join(map(str, self))))
+            form = "one of = != <= >= < > and one word"
+        return None if is_sound else f"the clause {json.dumps(self)} must have a key, {form}"
+
+    @property
+    def implied_rules(self) -> frozenset[str] | None:
+        """The rules that a domain which meets the clause obeys on some axis, if any are known."""
+        has_property = self.key in NUMBERS or (self.relation == "=" and self.value is True)
+        return IMPLIED.get(self.key) if has_property else None
 
     @property
     def is_inherited(self) -> bool:
@@ -71,7 +113,7 @@ class Claim:
     @property
     def is_narrowed_soundly(self) -> bool:
         """Whether the search under `rules` meets every domain that is maximal under `among` and passes."""
-        implied = (IMPLIED.get(clause.key) for clause in self.clauses if clause.value is not False)
+        implied = (clause.implied_rules for clause in self.clauses)
         return not self.among or (self.rules <= self.among and self.rules in implied)
 
     def cut(self, relation: str) -> "Claim":
@@ -93,8 +135,12 @@ class Claim:
         return vars(self) | {"rules": sorted(self.rules), "among": sorted(self.among)}
 
     @classmethod
-    def from_json(cls, own: dict[str, Any]) -> "Claim":
+    def from_json(cls, own: Any) -> "Claim":
+        """Return the claim that `as_json` describes. Raise Failure if it is malformed."""
+        require(own, _FIELDS, "the claim")
         clauses, weights = tuple(Clause(*one) for one in own["clauses"]), tuple(map(tuple, own["weights"]))
+        for fault in filter(None, (clause.fault for clause in clauses)):
+            raise Failure(fault)
         rules, among = frozenset(own["rules"]), frozenset(own["among"])
         maximum = own["maximum"] and tuple(own["maximum"])
         return cls(own["n"], rules, own["min_size"], clauses, own["bound"], weights, among, maximum)

@@ -33,7 +33,11 @@ void read_setting(Level& level, const std::string& name, std::istringstream text
         for (std::string rule; !text.eof() && text >> rule;) listed |= 1 << number_of_rule(rule);
         return Rules(listed);
     };
-    auto read_clause = [&](Clause& clause) { text >> clause.key >> clause.relation >> clause.value; };
+    auto read_clause = [&](Clause& clause) {
+        text >> clause.key >> clause.relation >> clause.value;
+        if (!std::set<std::string>{"=", "!=", "<=", ">="}.count(clause.relation))
+            throw std::invalid_argument("no relation is called " + clause.relation);
+    };
     if (name == "n") text >> level.n;
     if (name == "rules") level.rules = read_rules();
     if (name == "among") level.among = read_rules();

@@ -125,6 +125,28 @@ def test_the_size_of_each_domain_is_compared(bundled, make):
         assert status and cause in said, said
 
 
+def test_a_malformed_claim_fails_with_its_cause(bundled, make):
+    folder = bundled(TINY)
+    stated = json.loads((folder / "claim.json").read_text()) | {"sizes": {}, "lower_levels": []}
+    rewrite(folder / "domains.txt", "")
+
+    def changed(**fields):
+        return json.dumps(stated | {"claim": stated["claim"] | fields})
+
+    for text, cause in (
+        (changed(clauses=[["peak_pit", "!=", True]]), 'the clause ["peak_pit", "!=", true] must'),
+        (changed(maximum=["size", 21]), "a maximum, but no domain that attains it"),
+        (json.dumps(stated | {"sizes": {"20": 0}}), '"sizes" must be'),
+        (json.dumps(stated | {"lower_levels": [[3, 4]]}), '"lower_levels" must be'),
+        ("{}", 'claim.json lacks the key "claim"'),
+        ("[]", "claim.json must be a JSON object"),
+        ("{", "claim.json is not JSON"),
+    ):
+        rewrite(folder / "claim.json", text)
+        status, said = make(folder)
+        assert status and cause in said and "Traceback" not in said, said
+
+
 def test_a_clause_that_the_second_program_cannot_test_is_left_to_the_reader(
     bundled, make, command, workplace, tmp_path
 ):

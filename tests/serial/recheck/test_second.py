@@ -1,5 +1,6 @@
 """The second program by itself: it agrees with brute force, and its certificates can fail."""
 
+import json
 import subprocess
 from dataclasses import replace
 from fractions import Fraction
@@ -109,6 +110,58 @@ def test_a_bound_is_refused_where_it_is_not_proved(rules, bound):
         plan_for(Claim(6, rules, 30, bound=bound))
 
 
+def test_a_claim_is_read_as_it_was_written():
+    clauses = (MAXIMUM_WIDTH, Clause("core", "!=", 2), Clause("mine", "<", "1/3"))
+    own = Claim(4, COHERENT, 5, clauses, "cliques", ((3, 9), (2, 2, 2)), PEAK_PIT, ("size", 9))
+    assert Claim.from_json(json.loads(json.dumps(own.as_json()))) == own
+
+
+@pytest.mark.parametrize(
+    ("key", "values"),
+    [
+        ("n", [2, 16, 5.0, "5", None]),
+        ("rules", [[], ["1N4"], "1N3", [["1N3"]]]),
+        ("among", [["1n3"], None]),
+        ("min_size", [0, True, 19.5]),
+        ("bound", [["gap"]]),
+        ("weights", [[[]], [[1, -1]], [[2**62]], [1]]),
+        ("maximum", [[], ["core", 2], ["size", 0], ["size"], False]),
+        ("clauses", [[["size", "="]], [["size", "=", 1.5]], "size=4"]),
+        ("max_size", [20]),
+    ],
+)
+def test_a_malformed_field_is_named(key, values):
+    for value in values:
+        with pytest.raises(Failure, match=f'"{key}"'):
+            Claim.from_json(Claim(5, ALL_RULES).as_json() | {key: value})
+
+
+@pytest.mark.parametrize(
+    "clause",
+    [
+        *(("peak_pit", "!=", True), ("peak_pit", "=", 0), ("single_peaked", "<=", True)),
+        *(("size", "<", 20), ("size", "=", "20"), ("core", "=", True), ("mine", "~", 1), ("a b", "=", 1)),
+    ],
+)
+def test_a_malformed_clause_is_refused(clause):
+    with pytest.raises(Failure, match=r"the clause .* must have"):
+        Claim.from_json(Claim(5, ALL_RULES).as_json() | {"clauses": [clause]})
+
+
+@pytest.mark.parametrize(("relation", "value"), [("!=", True), ("=", 0), ("=", False), (">=", 0)])
+def test_only_having_a_property_narrows_the_rules(relation, value):
+    sound = Claim(5, PEAK_PIT, clauses=(Clause("diameter", ">=", 0),), among=ALL_RULES)
+    assert plan_for(sound).levels
+    with pytest.raises(Failure, match="no clause implies"):
+        plan_for(replace(sound, clauses=(Clause("peak_pit", relation, value),)))
+
+
+def test_an_unknown_relation_is_refused(workplace):
+    command = [workplace.program("search"), "unwanted", "n", "4", "where", "size < 9"]
+    done = subprocess.run(command, input="", text=True, capture_output=True)
+    assert done.returncode == 2 and "no relation is called <" in done.stderr
+
+
 def test_weights_that_are_too_low_by_one_are_refused():
     plan = plan_for(Claim(8, PEAK_PIT, 224, bound="cliques"))
     own = [level.settings[level.settings.index("own") + 1] for level in plan.levels]
@@ -124,6 +177,7 @@ def test_weights_that_are_too_low_by_one_are_refused():
 @pytest.mark.parametrize("key", claim.KEYS)
 def test_each_property_has_the_value_that_cdmpi_gives_it(workplace, properties_on_five, key):
     lines, values = properties_on_five
+    assert any(isinstance(own[key], bool) for own in values) == (key in claim.TRUTHS)
     for value in {own[key] for own in values} - {None} or [1]:
         [*_, level] = plan_for(Claim(5, ALL_RULES, clauses=(Clause(key, "!=", int(value)),))).levels
         unwanted = subprocess.check_output(
