@@ -4,23 +4,16 @@ import os
 import sys
 from argparse import ArgumentParser
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from functools import partial
 from pathlib import Path
 
 from . import certificates, levels
 from .bounds import Level, Plan, answers_for, plan_for
-from .bundle import CHECKSUMS, CLAIM, DOMAINS, read_claim, read_domains
+from .bundle import CLAIM, DOMAINS, check_sums, read_claim, read_domains
 from .claim import Claim
+from .words import counted
 from .workplace import Failure, Workplace, digest, drafting, slices
-
-
-def _checksums(workplace: Workplace) -> Iterator[str]:
-    rows = [line.split("  ", 1) for line in CHECKSUMS.read_text(encoding="utf-8").splitlines()]
-    for stated, name in rows:
-        if workplace.checksum(Path(name)) != stated:
-            raise Failure(f"{name} has changed since the bundle was made")
-    yield f"All {len(rows)} files have their checksums."
 
 
 def _listed(workplace: Workplace, last: Level, task: str) -> Path:
@@ -61,33 +54,43 @@ def _set_aside_others(workplace: Workplace, claim: Claim, found: set[bytes], lis
     )
 
 
-def _search(workplace: Workplace, claim: Claim, plan: Plan, counts: list[list[int]]) -> Iterator[str]:
-    """Repeat the search. `counts` has the n, the least size and the classes of the run's lower levels."""
-    counted = {(n, least): classes for n, least, classes in counts}
+def _search(workplace: Workplace, plan: Plan, counts: list[list[int]]) -> Generator[str, None, Path]:
+    """Repeat the search, compare its levels with cdmpi's counts, and return the file of the last."""
+    for n, least, _ in counts:  # cdmpi may have kept more bases than the bound needs
+        if not any((n, least) == (level.n, level.min_size) for level in plan.levels):
+            yield f"Not compared: cdmpi's count for n={n} from size {least}. This search has no such level."
     for level, path in levels.search(workplace, plan.levels):
-        count, stated = workplace.count_lines(path), counted.get((level.n, level.min_size))
-        if stated not in (None, count):
-            raise Failure(f"cdmpi counted {stated} classes for n={level.n}, but there are {count}")
-        yield f"n={level.n}: {count} classes" + ("" if stated is None else ", as cdmpi counted")
-    found, listed = workplace.lines(path), workplace.lines(_listed(workplace, answers_for(claim), "forms"))
-    if claim.untested:
-        yield _set_aside_others(workplace, claim, set(found), set(listed))
-    elif differs := levels.first_difference(found, listed):
-        raise Failure(f"{DOMAINS} {differs.fault} {levels.exhibit(workplace, claim.n, differs.line)}")
-    else:
-        yield f"Confirmed: {DOMAINS} has every class that the claim describes, and no other."
+        count = workplace.count_lines(path)
+        stated = {classes for n, least, classes in counts if (n, least) == (level.n, level.min_size)}
+        for other in stated - {count}:
+            raise Failure(
+                f"cdmpi counted {counted(other, 'class')} for n={level.n}, but the count is {count}"
+            )
+        yield f"n={level.n}: {counted(count, 'class')}" + (", as cdmpi counted" if stated else "")
+    return path
 
 
 def _check(workplace: Workplace, task: str) -> Iterator[str]:
-    yield from _checksums(workplace)
-    claim, sizes, lower_levels = read_claim()
-    plan = plan_for(claim)
+    yield f"All {check_sums(workplace)} files have their checksums."
+    stated = read_claim()
+    claim, plan = stated.claim, plan_for(stated.claim)
+    yield f"The claim in {CLAIM}: {stated.sentence}"
     if task != "certificates":
-        yield from _domains(workplace, answers_for(claim), sizes)
+        yield from _domains(workplace, answers_for(claim), stated.sizes)
     if task != "domains":
         yield from certificates.prove(workplace, plan)
     if task == "check":
-        yield from _search(workplace, claim, plan, lower_levels)
+        path = yield from _search(workplace, plan, stated.lower_levels)
+        found, listed = (
+            workplace.lines(path),
+            workplace.lines(_listed(workplace, answers_for(claim), "forms")),
+        )
+        if claim.untested:
+            yield _set_aside_others(workplace, claim, set(found), set(listed))
+        elif differs := levels.first_difference(found, listed):
+            raise Failure(f"{DOMAINS} {differs.fault} {levels.exhibit(workplace, claim.n, differs.line)}")
+        else:
+            yield f"Confirmed: {stated.sentence}"
 
 
 def main() -> int:

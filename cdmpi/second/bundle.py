@@ -10,7 +10,8 @@ from typing import NamedTuple
 from .claim import Claim
 from .levels import MASKS
 from .shapes import Fields, fits, require
-from .workplace import Failure
+from .words import in_words
+from .workplace import SOURCES, Failure, Workplace
 
 CLAIM, DOMAINS, CHECKSUMS = Path("claim.json"), Path("domains.txt"), Path("SHA256SUMS")
 _FIELDS: Fields = {
@@ -29,6 +30,26 @@ class Stated(NamedTuple):
     claim: Claim
     sizes: dict[str, int]  # how many classes have each size
     lower_levels: list[list[int]]  # the n, the least size and the classes of levels that cdmpi counted
+
+    @property
+    def sentence(self) -> str:
+        return in_words(self.claim, sum(self.sizes.values()))
+
+
+def check_sums(workplace: Workplace) -> int:
+    """Check the files that SHA256SUMS lists, which must include all that matter. Return their number."""
+    names = set()
+    for number, line in enumerate(CHECKSUMS.read_text(encoding="utf-8", errors="replace").splitlines(), 1):
+        if not (row := re.fullmatch(r"([0-9a-f]{64})  ([^\0]+)", line)):
+            raise Failure(f"{CHECKSUMS}, line {number}: expected a checksum, two spaces and a file's name")
+        if workplace.checksum(Path(row[2])) != row[1]:
+            raise Failure(f"{row[2]} has changed since the bundle was made")
+        names.add(row[2])
+    sources = (path for end in ("py", "h", "cpp", "csv") for path in SOURCES.glob(f"[!.]*.{end}"))
+    needed = {str(CLAIM), str(DOMAINS), "README.md", "Makefile", *(f"second/{one.name}" for one in sources)}
+    if missing := sorted(needed - names):
+        raise Failure(f"{CHECKSUMS} leaves out {', '.join(missing)}")
+    return len(names)
 
 
 def read_claim() -> Stated:

@@ -147,6 +147,34 @@ def test_a_malformed_claim_fails_with_its_cause(bundled, make):
         assert status and cause in said and "Traceback" not in said, said
 
 
+def test_each_task_prints_the_claim_that_it_read(bundled, make):
+    folder = bundled(TINY)
+    stated = json.loads((folder / "claim.json").read_text())
+    rewrite(folder / "domains.txt", "")
+    other = {"claim": stated["claim"] | {"min_size": 21}, "sizes": {}, "lower_levels": [[4, 99, 1]]}
+    rewrite(folder / "claim.json", json.dumps(other))
+    sentence = "There is no maximal Condorcet domain on 5 alternatives with at least 21 orders and with the"
+    for task in ("domains", "certificates", "check"):
+        status, said = make(folder, task)
+        assert status == 0 and f"claim.json: {sentence}" in said, said
+        assert (f"Confirmed: {sentence}" in said) == (task == "check")
+    assert "Not compared: cdmpi's count for n=4 from size 99" in said
+
+
+def test_the_checksums_must_cover_all_that_matters(bundled, make):
+    sums = bundled(TINY) / "SHA256SUMS"
+    text = sums.read_text()
+    names = ("claim.json", "domains.txt", "README.md", "second/level.h", "second/bounds.py")
+    for new_text, cause in (
+        *((re.sub(f".*  {name}\n", "", text), f"leaves out {name}\n") for name in names),
+        ("", "leaves out Makefile, README.md"),
+        (f"nonsense\n{text}", "line 1: expected a checksum"),
+    ):
+        sums.write_text(new_text)
+        status, said = make(sums.parent, "certificates")
+        assert status and cause in said, said
+
+
 def test_a_clause_that_the_second_program_cannot_test_is_left_to_the_reader(
     bundled, make, command, workplace, tmp_path
 ):

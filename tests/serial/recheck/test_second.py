@@ -18,6 +18,7 @@ from cdmpi.second import certificates, claim, levels, tables
 from cdmpi.second import workplace as workplaces
 from cdmpi.second.bounds import plan_for
 from cdmpi.second.claim import ALL_RULES, COHERENT, MAXIMUM_WIDTH, PEAK_PIT, Claim, Clause
+from cdmpi.second.words import in_words
 from cdmpi.second.workplace import Failure
 
 
@@ -160,6 +161,54 @@ def test_an_unknown_relation_is_refused(workplace):
     command = [workplace.program("search"), "unwanted", "n", "4", "where", "size < 9"]
     done = subprocess.run(command, input="", text=True, capture_output=True)
     assert done.returncode == 2 and "no relation is called <" in done.stderr
+
+
+BY_ABUNDANCE = Claim(6, PEAK_PIT, 30, (Clause("abundance_5", ">=", 15),), maximum=("abundance_5", 18))
+
+
+@pytest.mark.parametrize(
+    ("own", "count", "sentence"),
+    [
+        (
+            Claim(4, ALL_RULES),
+            31,
+            "Up to isomorphism, there are exactly 31 maximal Condorcet domains on 4 alternatives.",
+        ),
+        (
+            Claim(5, PEAK_PIT, 20, (Clause("peak_pit", "=", True), Clause("core", "<=", 2)), among=ALL_RULES),
+            1,
+            "Up to isomorphism, there is exactly 1 maximal Condorcet domain on 5 alternatives with at least"
+            " 20 orders, with the property peak_pit and with core<=2.",
+        ),
+        (
+            Claim(5, COHERENT, 21, (MAXIMUM_WIDTH, Clause("ample", "=", False))),
+            0,
+            "There is no Condorcet domain on 5 alternatives that is maximal under the never conditions 1N3"
+            " and 3N1 with at least 21 orders, with maximum width and without the property ample.",
+        ),
+        (
+            Claim(6, PEAK_PIT, 41, (Clause("size", "<=", 45),), maximum=("size", 45)),
+            1,
+            "Among the maximal peak-pit domains on 6 alternatives with at most 45 orders, the greatest number"
+            " of orders is 45, and up to isomorphism exactly 1 of them attains it.",
+        ),
+        (
+            BY_ABUNDANCE,
+            2,
+            "Among the maximal peak-pit domains on 6 alternatives with at least 30 orders, the greatest s"
+            " such that one has at least s orders on every 5 alternatives is 18, and up to isomorphism"
+            " exactly 2 of them attain it.",
+        ),
+        (
+            BY_ABUNDANCE,
+            0,
+            "There is no maximal peak-pit domain on 6 alternatives with at least 30 orders and with at least"
+            " 18 orders on every 5 alternatives.",
+        ),
+    ],
+)
+def test_a_claim_in_words(own, count, sentence):
+    assert in_words(own, count) == sentence
 
 
 def test_weights_that_are_too_low_by_one_are_refused():
