@@ -180,8 +180,14 @@ def test_a_clause_that_the_second_program_cannot_test_is_left_to_the_reader(
 ):
     (mine := tmp_path / "mine.py").write_text("def odd(domain):\n    return domain.size % 2 == 1\n")
     folder = bundled(f"{SMALL} --define {mine} --where odd=true", "--define", mine)
-    status, said = make(folder)
-    assert status == 0 and "NOT CHECKED: odd=true" in said and "Confirmed" not in said
+    for task, verdict in (
+        ("domains", "Not shown: that the list is complete"),
+        ("check", "has 4 domains. So"),
+    ):
+        status, said = make(folder, task)
+        assert status and "Error 3\n" in said, said  # make names the status, but has its own for any but 0
+        assert "NOT CHECKED: odd=true" in said and verdict in said and "Confirmed" not in said
+        assert "of the kind claimed, except perhaps for odd=true" in said
     assert [domain.size for domain in cdmpi.load(workplace.path / "others.txt")] == [44] * 4
     assert (folder / "functions/mine.py").read_text() == mine.read_text()
     assert "--define" in command("bundle", tmp_path / "run", "-o", tmp_path / "other.tar.gz").err
