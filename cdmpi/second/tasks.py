@@ -99,5 +99,10 @@ def do(workplace: Workplace, task: str) -> int:
         verdict = _verdict(workplace, stated, _search(workplace, plan, stated.lower_levels), forms)
     if untested:
         say(f"NOT CHECKED: {untested}, which this program cannot test. So it does not confirm the claim.")
+    if workplace.has_reused:  # checksums guard against accidents, but not against whoever supplied the folder
+        verdict += (
+            f"\nThis verdict trusts work that another run left in {workplace.path}."
+            " If that run was not yours, delete that folder to start afresh."
+        )
     say(verdict)
     return IN_PART if untested else 0

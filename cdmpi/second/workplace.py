@@ -59,6 +59,10 @@ def drafting(path: Path) -> Iterator[Path]:
         draft.unlink(missing_ok=True)
 
 
+def _sum_file(path: Path) -> Path:
+    return path.with_name(f"{path.name}.sha256")
+
+
 def _lines_from(path: Path, start: int, stop: int) -> bytes:
     """Return the lines that begin in a range of a file's bytes."""
     with path.open("rb") as file:
@@ -83,6 +87,9 @@ class Workplace:
 
     def __init__(self, path: Path, jobs: int = 1) -> None:
         self.path, self.jobs = path, jobs
+        self.has_reused = False  # has this run taken a finished file that another run left?
+        self._has_said_so = False
+        self._sound: set[Path] = set()  # the files that this run has made or checked, each just once
 
     @cached_property
     def current(self) -> Path:
@@ -134,20 +141,36 @@ class Workplace:
     def count_lines(self, path: Path) -> int:
         return sum(1 for _ in self.lines(path))
 
+    @contextmanager
+    def _finishing(self, path: Path) -> Iterator[Path]:
+        """Yield a draft of a file, and then keep its checksum beside it."""
+        with drafting(path) as draft:
+            yield draft
+            _sum_file(path).write_text(self.checksum(draft))
+        self._sound.add(path)
+
+    def _is_finished(self, path: Path) -> bool:
+        """Return whether a file is there and has its checksum. A partial copy, say, has not."""
+        with suppress(FileNotFoundError):
+            if path not in self._sound and _sum_file(path).read_bytes() == self.checksum(path).encode():
+                self._sound.add(path)
+                self.has_reused = True
+        return path in self._sound
+
     def program(self, name: str) -> Path:
         """Return the path of one of the C++ programs, and compile it first if need be."""
         path = (self.current / f"{name}-{os.uname().machine}").absolute()
-        if not path.exists():
+        if not self._is_finished(path):
             compiler = shlex.split(os.environ.get("CXX") or "c++")
             if not shutil.which(compiler[0]):
                 raise Failure(f"there is no C++ compiler {compiler[0]!r}. Install one, or name it in CXX")
             flags = ["-std=c++17", "-O3", *(["-mpopcnt"] if os.uname().machine == "x86_64" else [])]
-            with drafting(path) as draft, TemporaryFile() as output:
+            with self._finishing(path) as draft, TemporaryFile() as output:
                 self.run([*compiler, *flags, "-o", draft, SOURCES / f"{name}.cpp"], b"", output)
         return path
 
     def do(self, part: Part) -> None:
-        with drafting(part.path) as draft, draft.open("wb") as output:
+        with self._finishing(part.path) as draft, draft.open("wb") as output:
             self.run(part.command, part.source(), output)
 
     def do_all(self, title: str, parts: Sequence[Part]) -> None:
@@ -161,18 +184,26 @@ class Workplace:
         finally:
             pool.shutdown(cancel_futures=True)
 
+    def _say_reuse(self) -> None:
+        if self.has_reused and not self._has_said_so:
+            note = f"Note: this reuses work that another run left. To start afresh, delete {self.current}"
+            print(note, file=sys.stderr, flush=True)
+            self._has_said_so = True
+
     def in_parts(
         self, title: str, name: str, command: Command, sources: Sequence[Source], unique: bool = True
     ) -> Path:
         """Run a command on each input, and sort all its lines into the file `name`. No part is done twice."""
         result, folder = self.current / f"{name}.txt", self.current / f"{name}.parts"
-        if not result.exists():
+        if not self._is_finished(result):
             folder.mkdir(parents=True, exist_ok=True)
             paths = [folder / f"{at + 1}-of-{len(sources)}" for at in range(len(sources))]
-            done = set(folder.iterdir())
+            done = set(filter(self._is_finished, set(folder.iterdir()).intersection(paths)))
+            self._say_reuse()
             parts = [Part(path, command, source) for path, source in zip(paths, sources, strict=True)]
             self.do_all(title, [part for part in parts if part.path not in done])
             sort = ["sort", *(["-u"] if unique else []), "-T", str(folder), "--", *map(str, paths)]
             self.do(Part(result, sort, bytes))
             shutil.rmtree(folder)
+        self._say_reuse()
         return result

@@ -35,9 +35,9 @@ def bundled(command, searched, tmp_path):
 
 @pytest.fixture
 def make(workplace):
-    def run(folder, target="check"):
+    def run(folder, target="check", work=workplace.path):
         plain_python = f"PYTHON={sys.executable} -E -S"  # it finds no installed package
-        words = ["make", "-C", folder, target, plain_python, f"WORK={workplace.path}"]
+        words = ["make", "-C", folder, target, plain_python, f"WORK={work}"]
         done = subprocess.run(words, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True)
         return done.returncode, done.stdout
 
@@ -173,6 +173,19 @@ def test_the_checksums_must_cover_all_that_matters(bundled, make):
         sums.write_text(new_text)
         status, said = make(sums.parent, "certificates")
         assert status and cause in said, said
+
+
+def test_the_verdict_says_if_it_trusts_earlier_work(bundled, make, workplace, tmp_path, monkeypatch):
+    folder, work, compiler = bundled(TINY), tmp_path / "work", tmp_path / "copy.sh"
+    compiler.write_text(f'while [ "$1" != -o ]; do shift; done; cp "{workplace.program("search")}" "$2"')
+    monkeypatch.setenv("CXX", f"sh {compiler}")  # which spares the time to compile
+    status, said = make(folder, work=work)
+    assert status == 0 and "afresh" not in said, said
+    for path in [*work.glob("*/n04-*.txt"), *work.glob(f"*/{workplace.program('search').name}")]:
+        path.write_bytes(path.read_bytes()[:14])
+    status, said = make(folder, work=work)
+    assert status == 0 and said.count("Note: this reuses work") == 1, said
+    assert f"another run left in {work}" in said.partition("Confirmed")[2]
 
 
 def test_a_clause_that_the_second_program_cannot_test_is_left_to_the_reader(

@@ -19,7 +19,7 @@ from cdmpi.second import workplace as workplaces
 from cdmpi.second.bounds import plan_for
 from cdmpi.second.claim import ALL_RULES, COHERENT, MAXIMUM_WIDTH, PEAK_PIT, Claim, Clause
 from cdmpi.second.words import in_words
-from cdmpi.second.workplace import Failure
+from cdmpi.second.workplace import Failure, Workplace
 
 
 def orders_of(n, line):
@@ -252,6 +252,39 @@ def test_each_line_is_in_one_part(tmp_path, monkeypatch, part_bytes):
     (tmp_path / "list").write_bytes(text)
     parts = [read() for read in workplaces.slices(tmp_path / "list")]
     assert b"".join(parts) == text and all(part.endswith(b"\n") for part in parts if part)
+
+
+def letters(own, asked, last=lambda: b"c\n"):
+    """Sorts three parts, and notes in `asked` which of the first two it does."""
+    sources = [lambda line=line: asked.append(line) or line for line in (b"b\n", b"a\n")]
+    return own.in_parts("", "letters", ["cat"], [*sources, last])
+
+
+def test_a_result_is_reused_only_if_it_has_its_checksum(tmp_path, capsys, monkeypatch):
+    asked, read, checksum = [], [], Workplace.checksum
+    monkeypatch.setattr(Workplace, "checksum", lambda own, path: read.append(path) or checksum(own, path))
+    for notes in (0, 1):
+        own = Workplace(tmp_path)
+        result = letters(own, asked)
+        assert letters(own, asked) == result and len(asked) == 2 and read.count(result) == notes
+        assert own.has_reused == capsys.readouterr().err.count("To start afresh") == notes
+    for damage in (
+        lambda: result.write_bytes(b"a\n"),
+        result.with_suffix(".txt.sha256").unlink,
+        result.unlink,
+    ):
+        damage()
+        own = Workplace(tmp_path)
+        assert letters(own, asked).read_bytes() == b"a\nb\nc\n" and not own.has_reused
+
+
+def test_only_a_part_that_fails_its_checksum_is_done_again(tmp_path, capsys):
+    with pytest.raises(ZeroDivisionError):
+        letters(Workplace(tmp_path), [], lambda: 1 / 0)
+    next(tmp_path.rglob("2-of-3")).write_bytes(b"")
+    asked = []
+    assert letters(Workplace(tmp_path), asked).read_bytes() == b"a\nb\nc\n" and asked == [b"a\n"]
+    assert "reuses work" in capsys.readouterr().err
 
 
 @pytest.mark.parametrize("name", ["windows.csv", "width.csv", "cliques.csv"])
