@@ -1,5 +1,6 @@
 """The folder in which the second program works: its compiled programs, and work that is split into parts."""
 
+import fcntl
 import os
 import shlex
 import shutil
@@ -61,6 +62,15 @@ def drafting(path: Path) -> Iterator[Path]:
 
 def _sum_file(path: Path) -> Path:
     return path.with_name(f"{path.name}.sha256")
+
+
+def _try_to_lock(file: IO[bytes]) -> bool:
+    """Lock a file, or return False if another run has. A disk that has no locks must still serve one run."""
+    try:
+        fcntl.flock(file, fcntl.LOCK_EX | fcntl.LOCK_NB)
+    except OSError as error:
+        return not isinstance(error, BlockingIOError)
+    return True
 
 
 def _lines_from(path: Path, start: int, stop: int) -> bytes:
@@ -184,6 +194,18 @@ class Workplace:
         finally:
             pool.shutdown(cancel_futures=True)
 
+    @contextmanager
+    def _alone_at(self, name: str) -> Iterator[None]:
+        """Wait until no other run works on a result, and keep them from it until the block ends."""
+        self.current.mkdir(parents=True, exist_ok=True)
+        with (self.current / f"{name}.lock").open("ab") as file:
+            if not _try_to_lock(file):
+                print(f"Waiting for another run, which holds {file.name}", file=sys.stderr, flush=True)
+                while not _try_to_lock(file):
+                    time.sleep(0.1)
+                    self.tick()
+            yield
+
     def _say_reuse(self) -> None:
         if self.has_reused and not self._has_said_so:
             note = f"Note: this reuses work that another run left. To start afresh, delete {self.current}"
@@ -195,15 +217,16 @@ class Workplace:
     ) -> Path:
         """Run a command on each input, and sort all its lines into the file `name`. No part is done twice."""
         result, folder = self.current / f"{name}.txt", self.current / f"{name}.parts"
-        if not self._is_finished(result):
-            folder.mkdir(parents=True, exist_ok=True)
-            paths = [folder / f"{at + 1}-of-{len(sources)}" for at in range(len(sources))]
-            done = set(filter(self._is_finished, set(folder.iterdir()).intersection(paths)))
-            self._say_reuse()
-            parts = [Part(path, command, source) for path, source in zip(paths, sources, strict=True)]
-            self.do_all(title, [part for part in parts if part.path not in done])
-            sort = ["sort", *(["-u"] if unique else []), "-T", str(folder), "--", *map(str, paths)]
-            self.do(Part(result, sort, bytes))
-            shutil.rmtree(folder)
+        with self._alone_at(name):
+            if not self._is_finished(result):
+                folder.mkdir(parents=True, exist_ok=True)
+                paths = [folder / f"{at + 1}-of-{len(sources)}" for at in range(len(sources))]
+                done = set(filter(self._is_finished, set(folder.iterdir()).intersection(paths)))
+                self._say_reuse()
+                parts = [Part(path, command, source) for path, source in zip(paths, sources, strict=True)]
+                self.do_all(title, [part for part in parts if part.path not in done])
+                sort = ["sort", *(["-u"] if unique else []), "-T", str(folder), "--", *map(str, paths)]
+                self.do(Part(result, sort, bytes))
+                shutil.rmtree(folder)
         self._say_reuse()
         return result

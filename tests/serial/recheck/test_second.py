@@ -1,10 +1,14 @@
 """The second program by itself: it agrees with brute force, and its certificates can fail."""
 
+import errno
+import fcntl
 import json
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, permutations, product
+from threading import Event
 
 import brute
 import pytest
@@ -285,6 +289,28 @@ def test_only_a_part_that_fails_its_checksum_is_done_again(tmp_path, capsys):
     asked = []
     assert letters(Workplace(tmp_path), asked).read_bytes() == b"a\nb\nc\n" and asked == [b"a\n"]
     assert "reuses work" in capsys.readouterr().err
+
+
+def test_two_runs_at_once_take_turns_at_a_result(tmp_path):
+    one, other, has_begun, asked, later = Workplace(tmp_path), Workplace(tmp_path), Event(), [], []
+    other.tick = has_begun.set
+
+    def let_the_other_begin():
+        later.append(pool.submit(letters, other, asked, lambda: pytest.fail("a part is done twice")))
+        assert has_begun.wait(60)
+        return b"c\n"
+
+    with ThreadPoolExecutor(1) as pool:
+        result = letters(one, asked, let_the_other_begin)
+    assert later[0].result() == result and result.read_bytes() == b"a\nb\nc\n" and len(asked) == 2
+
+
+def test_a_disk_with_no_locks_will_do(tmp_path, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOSYS, "no locks")
+
+    monkeypatch.setattr(fcntl, "flock", refuse)
+    assert letters(Workplace(tmp_path), []).read_bytes() == b"a\nb\nc\n"
 
 
 @pytest.mark.parametrize("name", ["windows.csv", "width.csv", "cliques.csv"])
