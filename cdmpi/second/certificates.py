@@ -9,6 +9,7 @@ from . import levels
 from .bounds import Plan, Weights, plan_for
 from .claim import MAXIMUM_WIDTH, PEAK_PIT, Claim
 from .tables import TopCount, Window
+from .words import counted
 from .workplace import Failure, Workplace, digest, slices
 
 
@@ -29,7 +30,9 @@ def classes(workplace: Workplace, places: int, is_wide: bool) -> Path:
     bound that it serves to prove.
     """
     claim = Claim(places, PEAK_PIT, clauses=(MAXIMUM_WIDTH,) if is_wide else ())
-    *_, (_, path) = levels.search(workplace, plan_for(claim).levels)
+    *_, (_, path) = levels.search(
+        workplace, plan_for(claim).levels, purpose="certificate, listing the classes for "
+    )
     return path
 
 
@@ -41,7 +44,7 @@ def dense_subsets(workplace: Workplace, domains: Path, lists: Sequence[Weights])
     gaps, texts = len(lists[0]), [" ".join(map(str, weights)) for weights in lists]
     command = [str(workplace.program("windows")), str(gaps + 1), *texts]
     name = f"{domains.stem}-densest-{digest(texts)}"
-    result = workplace.in_parts(f"windows of {gaps + 1} places", name, command, slices(domains))
+    result = workplace.in_parts(f"certificate, windows of {gaps + 1} places", name, command, slices(domains))
     rows = (map(int, line.split()[: gaps + 1]) for line in workplace.lines(result))
     return [Subset(orders, tuple(swaps)) for orders, *swaps in rows]
 
@@ -58,7 +61,8 @@ def prove_windows(workplace: Workplace, windows: Sequence[Window], is_wide: bool
             m = max(subset.mean_degree(max(window.weights, window.weights[::-1])) for subset in subsets)
             if m != window.m:
                 raise Failure(f"n={window.n}, the window from place {window.first}: m is {m}, not {window.m}")
-        yield f"windows of {places} places: each m is exact on all {workplace.count_lines(domains)} classes"
+        listed = counted(workplace.count_lines(domains), "class")
+        yield f"windows of {places} places: each m is exact on all {listed}"
 
 
 def systems(workplace: Workplace, n: int) -> dict[tuple[int, int], int]:

@@ -27,17 +27,21 @@ def command(workplace: Workplace, task: str, level: Level) -> Command:
 
 
 def search(
-    workplace: Workplace, levels: Sequence[Level], sieve: Callable[[Path], Path] | None = None
+    workplace: Workplace,
+    levels: Sequence[Level],
+    sieve: Callable[[Path], Path] | None = None,
+    purpose: str = "",
 ) -> Iterator[tuple[Level, Path]]:
     """Run a search, and yield each level with its file. That has a sorted line for each class.
 
     A `sieve` turns a level's file into one with only some of the lines, which it names by their checksum.
+    Each report of progress begins with `purpose`.
     """
     bases: list[Source] = [partial(bytes, FIRST_BASE)]
     below = ""
     for level in levels:
         name = f"n{level.n:02d}-{digest((level, below))}"
-        path = workplace.in_parts(f"n={level.n}", name, command(workplace, "extend", level), bases)
+        path = workplace.in_parts(f"{purpose}n={level.n}", name, command(workplace, "extend", level), bases)
         path = sieve(path) if sieve else path
         yield level, path
         bases, below = slices(path), path.name

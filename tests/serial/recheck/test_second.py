@@ -22,7 +22,7 @@ from cdmpi.second import certificates, claim, levels, tables
 from cdmpi.second import workplace as workplaces
 from cdmpi.second.bounds import plan_for
 from cdmpi.second.claim import ALL_RULES, COHERENT, MAXIMUM_WIDTH, PEAK_PIT, Claim, Clause
-from cdmpi.second.words import in_words
+from cdmpi.second.words import counted, in_words
 from cdmpi.second.workplace import Failure, Workplace
 
 
@@ -345,6 +345,17 @@ def test_the_certificate_for_a_small_n(workplace, is_wide, n, classes):
     own = [window for window in tables.windows(is_wide) if window.n <= n]
     *_, said = certificates.prove_windows(workplace, own, is_wide)
     assert f"exact on all {classes} classes" in said
+
+
+def test_the_progress_of_a_certificate_says_so(workplace, monkeypatch):
+    titles, in_parts = [], workplace.in_parts
+    monkeypatch.setattr(workplace, "in_parts", lambda *given: titles.append(given[0]) or in_parts(*given))
+    certificates.dense_subsets(workplace, certificates.classes(workplace, 4, False), [(1, 1, 1)])
+    assert len(titles) == 3 and all(title.startswith("certificate, ") for title in titles)
+
+
+def test_a_noun_agrees_with_its_number():
+    assert [counted(count, "class") for count in range(3)] == ["0 classes", "1 class", "2 classes"]
 
 
 def test_the_width_bound_is_false_without_maximum_width(workplace):
