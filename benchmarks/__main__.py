@@ -6,6 +6,7 @@ from . import (
     complete,
     dealing,
     earlier,
+    faults,
     general,
     growth,
     memory,
@@ -31,9 +32,10 @@ PARTS = {
     "memory": memory.run,
     "scale": scale.run,
     "dealing": dealing.run,
+    "faults": faults.run,
 }
 
-parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about 40 minutes.")
+parser = argparse.ArgumentParser(description="Run on an idle machine. All parts take about 50 minutes.")
 parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)}; default: all")
 parser.add_argument(
     "--beside",
