@@ -63,7 +63,8 @@ def resume(
 ) -> None:
     """Lock the output folder, and call `search` to start or resume a run in it.
 
-    If the search reads a damaged result file, that file is set aside and `search` is called again.
+    If the search reads a damaged result file, that file is set aside and `search` is called again. That is
+    done only once for each file, since a faulty kernel would write the same file for ever.
     """
     watchdog.end_by(deadline(console.started, settings.wall_time))
     with ExitStack() as held:
@@ -80,6 +81,7 @@ def resume(
         if run.sets_aside_any(found := take_stock()):
             found = take_stock()
         run.begin_builds(builds.of_job(team, has_vector_paths=identity["command"] == "enumerate"))
+        made_again: set[Path] = set()
         while True:
             try:
                 search(run, found)
@@ -89,6 +91,10 @@ def resume(
                 run.writer.settle()
                 if not isinstance(error, DamagedFile) or error.path not in run.files_read:
                     raise
+                if error.path in made_again:
+                    cause = "This job has just made that file again, so cdmpi or this machine is at fault"
+                    team.fail(CdmpiError(f"{error}. {cause}. Please report it."))
+                made_again.add(error.path)
                 team.on_first(partial(run.set_aside, error))  # valid checksums, but wrong contents
                 found = take_stock()
             else:

@@ -11,6 +11,7 @@ import numpy as np
 import pytest
 from helpers import DATA, datasets, stop_after, write_config
 
+from cdmpi.enumeration import plan
 from cdmpi.storage import checkpoint, damage, filters, folder, hdf5, journals, result_chunks
 
 SMALL = "n_max: 8\nkeep: 40"
@@ -234,3 +235,16 @@ def test_a_finished_enumeration_remakes_what_is_damaged_but_not_what_was_deleted
     assert (command("inspect", run).status, command("inspect", run, "--quick").status) == (1, 0)
     assert command(*request).status == 0 and datasets(run) == expected
     assert json.loads(command("inspect", run, "--json").out)["status"] == "finished"
+
+
+def test_a_level_that_is_wrong_whenever_it_is_made_ends_the_search(command, tmp_path, monkeypatch):
+    """That is what a faulty kernel would do, and making the level again would never end."""
+    reads = iter(range(10))
+
+    def read_wrong_contents(levels, path, *_):
+        next(reads)
+        raise hdf5.DamagedFile(path, "its sizes and ids are not those of its rules")
+
+    monkeypatch.setattr(plan.depth, "search", read_wrong_contents)
+    outcome = command("enumerate", "--n", 6, "--class", "peak-pit", "--store-to", 4, "--output", tmp_path)
+    assert outcome.status == 1 and "has just made that file again" in outcome.err
