@@ -39,6 +39,8 @@ class Clause:
 
     def __str__(self) -> str:
         word = str(self.value).lower() if isinstance(self.value, bool) else self.value
+        if isinstance(self.value, str) and (word.lower() in _TRUTHS or not word or _any_value(word) != word):
+            word = f"'{word}'"  # without quotes, it would not be read as this text
         return f"{self.key.name}{self.relation}{word}"
 
     def compare(self, values: Any) -> Any:
