@@ -71,9 +71,12 @@ def fold(run: Path, records: Path) -> tuple[ExactValue, ExactValue | None]:
     ledger, has_ledger = folder / value.ledger_file, bool(chain.roots_of(last))
     is_same_search = held is not None and held.search == value.search
     brings_ledger = has_ledger and not (is_same_search and ledger.exists())
-    if held and (folder / held.file).exists() and not _adds_to(held, value, brings_ledger):
+    restores_list = is_same_search and not (folder / value.file).exists()
+    if held and not restores_list and not _adds_to(held, value, brings_ledger):
         return held, held
-    if held and ledger.exists() and not is_same_search and not has_ledger:
+    for path in () if held else filter(Path.exists, (folder / value.file, ledger)):
+        raise CdmpiError(f"{path}: is not in {exact.INDEX}, and is in the way. Move it. Nothing was changed.")
+    if ledger.exists() and not is_same_search and not has_ledger:
         raise CdmpiError(
             f"{value.name}: this search would replace the row, but has no ledger to take the place of"
             f" {ledger}. Run it with --store-to, or remove that file. Nothing was changed."

@@ -110,3 +110,5 @@ def ledger_faults(value: ExactValue, folder: Path) -> Iterator[str]:
         yield f"{path}: is not the search in the row of {value.name}, but `{found.command}`: {found.levels}"
     elif classes_in(path) != classes_in(folder / value.file):
         yield f"{path}: its domains are not those of {value.file}"
+    else:
+        yield from exact_checks.file_faults(value, read(path), [])  # which recounts the stored sizes

@@ -90,6 +90,22 @@ def test_a_level_with_other_classes_than_the_ledger_is_an_error(fold, tmp_path):
     assert outcome.status == 1 and "another list for n=5" in outcome.err
 
 
+@pytest.mark.parametrize("name", ["h06.txt", "h06.h5"])
+def test_a_file_that_has_no_row_is_not_written_over(command, tmp_path, name):
+    cdmpi.run_enumeration(6, "peak-pit", min_size=44, store_to=4, output=tmp_path / "run")
+    (own := tmp_path / "exact" / name).parent.mkdir()
+    own.write_text("my notes")
+    outcome = command("fold", "--exact", tmp_path / "run", "--into", tmp_path)
+    assert outcome.status == 1 and list(own.parent.iterdir()) == [own] and own.read_text() == "my notes"
+
+
+def test_a_lost_list_is_restored_only_by_the_same_search(fold, tmp_path):
+    fold(44)
+    (listing := tmp_path / "records/exact/h06.txt").unlink()
+    assert fold(45)[1].least_size == 44 and not listing.exists()
+    assert fold(44)[0].status == 0 and len(cdmpi.load(listing)) == 5
+
+
 def change_chain(path, key):
     with h5py.File(path, "r+") as file:
         links = json.loads(file.attrs["chain"])
@@ -105,6 +121,11 @@ def change_ledger(path):
 def change_domain(path):
     with h5py.File(path, "r+") as file:
         file["rules"][0] = file["rules"][1]
+
+
+def change_size(path):
+    with h5py.File(path, "r+") as file:
+        file["size"][-1] -= 1
 
 
 def change_count(path):
@@ -130,6 +151,7 @@ def swap_for(*arguments, **settings):
     [
         (change_ledger, "its ledger and its chain disagree"),
         (change_count, "is not the search in the row of h(6)"),
+        (change_size, "gives the size as 43"),
         (change_domain, "its domains are not those of h06.txt"),
         (swap_for(6, "maximal", min_size=44, bound="window", store_to=4), "is not the search in the row"),
         (swap_for(6, "peak-pit", min_size=44, bound="window"), "went depth first"),
