@@ -21,7 +21,7 @@ debian = dpkg --status $(1) >/dev/null 2>&1 || { apt-get update && DEBIAN_FRONTE
 # Compile with other settings. This takes a copy of the sources, or pip would reuse the modules in build/.
 define build_copy
 rm -rf build/$@ && mkdir -p build/$@/source
-tar -c --exclude='*.so' cdmpi cython_ext setup.py pyproject.toml README.md LICENSE | tar -x -C build/$@/source
+tar -c --exclude='*.so' cdmpi docs cython_ext setup.py pyproject.toml README.md LICENSE | tar -x -C build/$@/source
 $(1) $(BIN)/pip install --quiet --no-deps --target build/$@/site build/$@/source
 cp -r tests records recheck cython_ext pyproject.toml build/$@
 endef

@@ -1,5 +1,6 @@
 """`cdmpi bundle`: pack a finished complete search as the supplement for a paper."""
 
+import sys
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from pathlib import Path
 
@@ -30,10 +31,15 @@ def configure(parser: ArgumentParser) -> None:
 def run(arguments: Namespace) -> int:
     """Run `cdmpi bundle`, and return its exit status."""
     search, functions = StoredSearch.open(arguments.folder), arguments.define
-    first.require_keys(search.claim, defined.with_files(OF_A_DOMAIN, functions, Team()))
-    if len({path.name for path in functions}) < len(functions):
-        raise InputError("--define: the bundle keeps these files in one folder, so their names must differ")
+    for name in first.other_functions(search, defined.with_files(OF_A_DOMAIN, functions, Team())):
+        raise InputError(
+            f"--define: `{name}` is not the function that the search had, or Python is another. Give that"
+            " one, or first run the search again with this"
+        )
     with as_cdmpi_errors():
         bundle.write(search, functions, arguments.output)
-    print(f"{arguments.output} claims {search.result}.")
+    print(f"{arguments.output} claims: {search.result}")
+    for clause in search.claim.untested:
+        note = f"the second program cannot test {clause}, so `make check` leaves that to the referee"
+        print(f"cdmpi: note: {note}, and ends with status 3", file=sys.stderr)
     return 0

@@ -2,6 +2,7 @@
 
 import gzip
 import json
+import sys
 import tarfile
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict
@@ -13,12 +14,15 @@ from typing import Any
 
 import numpy as np
 
+from ..errors import InputError
 from ..model.rules import NAME_OF
+from ..questions.fingerprint import is_installed
 from ..second.workplace import SOURCES
 from ..storage import atomic, hdf5, ledger, results
 from . import statement
 from .stored import StoredSearch
 
+MANUAL = Path(__file__).parent / "manual"  # in a checkout, a link to docs/
 MAKEFILE = """\
 # README.md says what each target does. CXX names the C++ compiler.
 PYTHON ?= python3
@@ -79,6 +83,20 @@ def _texts(search: StoredSearch, functions: Sequence[Path]) -> dict[str, Iterabl
     return texts
 
 
+def _users_code(functions: Sequence[Path]) -> dict[str, Path]:
+    """Return the user's files, and the modules beside them that those have imported, by their names there."""
+    folders = [path.parent.resolve() for path in functions]
+    loaded = {getattr(module, "__file__", None) for name, module in sys.modules.items() if name != "__main__"}
+    own = {Path(file).resolve() for file in loaded if file and not is_installed(file)}
+    found = {(path.name, path.resolve()) for path in functions}
+    found |= {
+        (str(path.relative_to(top)), path) for top in folders for path in own if path.is_relative_to(top)
+    }
+    if len(dict(found)) < len(found):
+        raise InputError("--define: the bundle keeps these files in one folder, so their names must differ")
+    return dict(found)
+
+
 def _without_owner(entry: tarfile.TarInfo) -> tarfile.TarInfo:
     """Drop the user's name and the time, so that a run always gives the same bundle, and an anonymous one."""
     entry.uid, entry.gid, entry.uname, entry.gname, entry.mtime, entry.mode = 0, 0, "", "", 0, 0o644
@@ -88,7 +106,8 @@ def _without_owner(entry: tarfile.TarInfo) -> tarfile.TarInfo:
 def write(search: StoredSearch, functions: Sequence[Path], output: Path) -> None:
     """Write the bundle of a search. `functions` are the user's files that define keys of its clauses."""
     top = output.name.removesuffix(".tar.gz")
-    files = {f"functions/{path.name}": path.resolve() for path in functions}
+    files = {f"functions/{name}": path for name, path in _users_code(functions).items()}
+    files |= {f"docs/{path.name}": path.resolve() for path in MANUAL.glob("*.md")}
     files |= {f"second/{path.name}": path.resolve() for path in sorted(SOURCES.glob("*.*")) if path.is_file()}
     with TemporaryDirectory() as folder:
         for name, pieces in _texts(search, functions).items():

@@ -17,12 +17,14 @@ from ..enumeration import first_bases
 from ..enumeration.request import Request, narrowed
 from ..errors import InputError
 from ..model.rules import NAMES, REVERSE_ORDERS, duals_of
+from ..questions import defined
 from ..questions.condition import Condition, or_its_dual
 from ..questions.key import Keys
 from ..questions.keys import OF_A_DOMAIN
 from ..questions.where import Clause, parse
 from ..second import claim as claims
 from ..second.claim import Claim
+from .stored import StoredSearch
 
 Test = Callable[[bytes], bool]
 _TO_ENTRY = bytes((mask + ord("0")) % 256 for mask in range(256))
@@ -59,11 +61,19 @@ def _level(claim: Claim, n: int) -> Request:
     return last.levels()[n - 3]
 
 
-def require_keys(claim: Claim, keys: Keys) -> None:
-    """Refuse a search with a clause on a function that the user has not given."""
-    for clause in claim.untested:
+def other_functions(search: StoredSearch, keys: Keys) -> list[str]:
+    """Return the names of those functions among `keys` whose fingerprints are not the search's.
+
+    Refuse a search with a clause on a function that the user has not given at all.
+    """
+    for clause in search.claim.untested:
+        if not clause.key.isidentifier():
+            advice = "Give it one, in a file for --define, and run the search again"
+            raise InputError(f"the search has the clause {clause}, whose function has no name. {advice}")
         if clause.key not in keys:
             raise InputError(f"the search has the clause {clause}. Give its function with --define FILE.py")
+    given = {key.name: key.fingerprint() for key in defined.among(keys.values())}
+    return [name for name, digest in search.functions.items() if given.get(name) != digest]
 
 
 def remaining_test(claim: Claim, keys: Keys, declared: Sequence[str]) -> Test:
@@ -71,7 +81,6 @@ def remaining_test(claim: Claim, keys: Keys, declared: Sequence[str]) -> Test:
 
     Below the last level, those are only the clauses that the search `declared` to be inherited.
     """
-    require_keys(claim, keys)
     tests = {claim.n: Condition.of(where=_parsed(claim.untested, keys)).test(claim.n)}
     of_bases = [clause for clause in claim.clauses if clause.is_inherited or str(clause) in declared]
     for n in range(3, claim.n) if declared else ():

@@ -2,6 +2,7 @@
 
 import shlex
 from collections.abc import Iterator, Mapping, Sequence
+from math import ceil
 from pathlib import Path
 from string import Template
 
@@ -37,10 +38,10 @@ def _by_windows(claim: Claim) -> str:
     values = ", ".join(f"a({n}) = {tables.mean_degree(plan.windows, n)}" for n in used)
     degree = _DEGREE.format(wide=" of maximum width" * plan.is_wide, values=values and f", where {values}")
     kept = "M(n - a(n))/n" if claim.rules <= PEAK_PIT else "M(2n + 1 - a(n))/4n"
-    text = f"**The {claim.bound} bound.** {degree} So a domain of the class with M orders has a deletion that"
-    text += f" keeps at least {kept} of them"
+    text = f"**The {claim.bound} bound.** {degree} So a domain of the kind claimed with M orders has a"
+    text += f" deletion that keeps at least {kept} of them"
     text += ", which is at least 3M/8." if claim.bound == "density" else "."
-    lemma = " This uses a lemma of Moros and Riis (doi:10.5281/zenodo.23871004)."
+    lemma = " The proof includes that of a lemma of Moros and Riis (doi:10.5281/zenodo.23871004)."
     return text + (lemma if claim.rules == ALL_RULES else "")
 
 
@@ -52,14 +53,14 @@ def _theorems(search: StoredSearch) -> Iterator[str]:
     )
     yield (
         "**Bases.** A *deletion* is what is left of a domain's orders when one alternative is removed. It"
-        " lies in a maximal domain of the class, a *base*. So the search builds the domains on n alternatives"
-        " from the bases on n - 1. See `docs/completeness.md`."
+        " lies in a maximal domain of the same kind, a *base*. So the search builds the domains on n"
+        " alternatives from the bases on n - 1. See `docs/completeness.md`."
     )
     if claim.among:
         yield (
             f"**Narrowed rules.** Each of the domains obeys one of {', '.join(sorted(claim.rules))} on each"
             " triple, under some labelling. So it is maximal under those conditions too, and only they are"
-            " tried. The bounds below are for that smaller class. See `docs/completeness.md`."
+            " tried. The bounds below are for that narrower kind. See `docs/completeness.md`."
         )
     for clause in search.declared:
         yield (
@@ -105,7 +106,7 @@ def command(search: StoredSearch, functions: Sequence[Path]) -> str:
 
 def _findings(search: StoredSearch, sizes: Mapping[int, int]) -> str:
     if not sizes:
-        return "It found none, so there is no such domain."
+        return "It found none."
     rows = "".join(f"| {size} | {count} |\n" for size, count in sizes.items())
     return (
         f"Up to isomorphism, they are the {search.last.count} in `domains.txt`:\n\n"
@@ -119,15 +120,17 @@ def readme(search: StoredSearch, sizes: Mapping[int, int], functions: Sequence[P
     untested = ", ".join(f"`{clause}`" for clause in search.claim.untested)
     caveat = (
         f"\nThe second program cannot test {untested}. It lists the domains that meet all the rest, and"
-        " writes those that are not in `domains.txt` to `work/others.txt`, for you to test.\n"
+        " writes those that are not in `domains.txt` to `work/others.txt`, for you to test. The check"
+        " then ends with status 3, which `make` reports as an error.\n"
     )
     return Template((Path(__file__).parent / "README.template").read_text(encoding="utf-8")).substitute(
+        claim=search.result,
         scope=search.last.attributes["scope"],
         findings=_findings(search, sizes),
         theorems="\n".join(f"{number}. {text}" for number, text in enumerate(_theorems(search), 1)),
         version=__version__,
         command=command(search, functions),
         builds="\n".join(f"- {build}" for build in made_by),
-        seconds=f"{sum(map(core_seconds, search.files.values())):,.1f}",
+        seconds=f"{ceil(sum(map(core_seconds, search.files.values()))):,}",
         caveat=caveat if untested else "",
     )

@@ -25,6 +25,11 @@ def test_installs_and_runs(kind, tmp_path):
     run("venv/bin/pip", "install", "--quiet", source)
     run("venv/bin/cdmpi", "extend", ROOT / "configs/paper.yaml")
     assert sizes(tmp_path / "runs/paper", 20)[0] == 3168833
+    run("venv/bin/cdmpi", "enumerate", "--n", 4, "--class", "maximal", "--output", "four")
+    run("venv/bin/cdmpi", "bundle", "four", "-o", "four.tar.gz")
+    run("tar", "-xzf", "four.tar.gz")
+    assert (tmp_path / "four/docs/cliques.md").read_text().startswith("# The clique bound")
+    run("make", "-C", "four", "check")
 
 
 @pytest.mark.slow

@@ -42,7 +42,7 @@ def check(command, workplace, tmp_path, monkeypatch):
         monkeypatch.chdir(tmp_path / "paper")
         words = [sys.executable, "-ESB", "-m", "second", "check", "--work", workplace.path]
         done = subprocess.run(words, capture_output=True, text=True)
-        assert done.returncode == 0, done.stderr
+        assert done.returncode == (3 if define else 0), done.stderr
         readme = (tmp_path / "paper/README.md").read_text()
         assert command(*shlex.split(re.search("(?m)^    cdmpi (.*)", readme)[1])).status == 0
         last = max(name for name, _ in datasets(run))

@@ -65,7 +65,7 @@ def test_a_bundle_states_its_claim_and_checks_it(
     if len(last):
         assert cdmpi.load(folder / "domains.txt") == list(last)
     else:
-        assert "there is no such domain" in readme
+        assert "**There is no " in readme
     monkeypatch.chdir(folder)
     assert command(*shlex.split(re.search("(?m)^    cdmpi (.*)", readme)[1])).status == 0
     assert datasets(folder / "run") == datasets(tmp_path / "run")
