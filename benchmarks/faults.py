@@ -18,13 +18,14 @@ from .measure import ENVIRONMENT, program
 MINUTES, SEEDS = 0.5, (1, 2, 3)
 CDMPI = sys.executable, "-m", "cdmpi"
 # A crash has status 1 too. So a fault counts as caught only if the message names one of these differences.
-DIFFERENCES = {"list of children": "children", "its ledger": "ledger", " lacks ": "file", "wrongly": "file"}
+DIFFERENCES = {"list of children": "children", "its ledger": "ledger"}
+DIFFERENCES |= dict.fromkeys((" lacks ", "wrongly", " repeats ", "wrong id", "is listed with"), "file")
 HEADER = "fault", "search", "counts off by", "result", "caught", "median", "worst", "difference in"
 
 
 def _search(copy: Path, name: str) -> list[int]:
     """Run a search into the copy's folder, and return the number of classes on each level."""
-    flags = *SEARCHES[name].split(), "--wall-time", "2m"  # with some faults, a search would never end
+    flags = SEARCHES[name].split()
     _, log = program([*CDMPI, "enumerate", *flags, "--force", "--output", name], copy)
     counts = {int(n): int(count) for n, count in re.findall(r"(?m)^n=(\d+) .*domains=(\d+)", log)}
     return [counts[n] for n in sorted(counts)]

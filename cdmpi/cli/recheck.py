@@ -2,6 +2,7 @@
 
 import re
 import secrets
+import sys
 import textwrap
 from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterable, Iterator
@@ -66,9 +67,8 @@ def _say(lines: Iterable[str]) -> None:
 def _repeat(workplace: TeamWorkplace, search: StoredSearch, passes: first.Test) -> Iterator[str]:
     yield from whole.repeat(workplace, search, passes)
     yield from certificates.prove(workplace, plan_for(search.claim))
-    for clause in search.claim.untested:
-        yield f"cdmpi's own code tested {clause}, which the second program cannot."
-    yield f"Confirmed: {search.result}."
+    yield from search.caveats
+    yield f"Confirmed: {search.result}"
 
 
 def _sample(workplace: TeamWorkplace, search: StoredSearch, passes: first.Test, arguments: Namespace) -> None:
@@ -77,7 +77,7 @@ def _sample(workplace: TeamWorkplace, search: StoredSearch, passes: first.Test, 
 
     def prepare() -> None:
         workplace.program("search")
-        _say([f"A sample with the seed {seed}, of {search.last.attributes['scope']}."])
+        _say([f"The claim: {search.result}", f"A sample with the seed {seed}."])
 
     workplace.lead(prepare)
     workplace.advice = "The sample is lost."
@@ -96,7 +96,11 @@ def _recheck(arguments: Namespace, team: Team) -> None:
         return
     keys = defined.with_files(OF_A_DOMAIN, arguments.define, team)
     with team.together():
+        others = first.other_functions(search, keys)
         passes = first.remaining_test(search.claim, keys, search.declared)
+    for name in () if team.rank else others:
+        note = f"`{name}` is not the function that the search had, or Python is another. A difference may be"
+        print(f"cdmpi: note: {note} due to that, and an agreement is about yours", file=sys.stderr)
     if arguments.minutes:
         _sample(workplace, search, passes, arguments)
     else:

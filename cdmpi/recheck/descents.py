@@ -1,11 +1,12 @@
 """Sampling a search by descents: both programs extend a base, then some of its children, and so on upward."""
 
 import time
+from collections import Counter
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import partial
-from itertools import islice
+from itertools import filterfalse, islice
 
 import numpy as np
 
@@ -99,24 +100,38 @@ class Descents:
         if level.n + 1 in self._waiting:
             self._waiting[level.n + 1].add(list(first.leads(claim, level.n, children).values()))
 
-    def check_answers(self) -> int:
+    def check_answers(self, passes: first.Test) -> int:
         """Test the first domains of the result, and return how many. Their ancestors become bases."""
-        last = answers_for(self.search.claim)
-        answers = stored.text_of_rows(self.search.last.path, 0, TESTED_ANSWERS).splitlines(keepends=True)
+        path, last = self.search.last.path, answers_for(self.search.claim)
+        answers = stored.text_of_rows(path, 0, TESTED_ANSWERS).splitlines(keepends=True)
         untimed = BothPrograms(self.both.workplace, self.both.claim)
-        for line in untimed.ask("unwanted", last, answers):
-            domain = levels.exhibit(self.both.workplace, last.n, line)
-            raise Failure(f"{self.search.last.path} wrongly holds {domain}")
+        exhibit = partial(levels.exhibit, self.both.workplace, last.n)
+        with stored.naming(path):
+            forms = untimed.ask("forms", last, answers)
+        for line in [*untimed.ask("unwanted", last, answers), *filterfalse(passes, forms)]:
+            raise Failure(f"{path} wrongly holds {exhibit(line)}")
+        for line, count in Counter(forms).most_common(1):
+            if count > 1:
+                raise Failure(f"{path} repeats {exhibit(line)}")
+        # Children are looked up by their ids, so those must be the ids of these domains.
+        for line, own, stated in zip(
+            forms, first.ids(last.n, forms), stored.ids(path, len(forms)), strict=True
+        ):
+            if own != stated:
+                raise Failure(f"{path} has a wrong id for {exhibit(line)}")
         lines = answers[:FOLLOWED_ANSWERS]
         for level in reversed(self.levels):
             lines = sorted(set(untimed.ask("parents", level, lines)))
             self._supplies.insert(0, _Supply(level, False, partial(_next_few, iter(lines))))
         return len(answers)
 
-    def run_until(self, moment: float) -> None:
-        """Compare batches of bases, with equal time for each supply, until `moment` or until all are dry."""
-        patience = max(10 * BATCH_SECONDS, MOST_SHARE * (moment - time.monotonic()))
-        while time.monotonic() < moment:
+    def steps(self, seconds: float) -> Iterator[None]:
+        """Compare batches of bases, with a pause after each and equal time for each supply, until all end.
+
+        `seconds` is about the time that the descents will get.
+        """
+        patience = max(10 * BATCH_SECONDS, MOST_SHARE * seconds)
+        while True:
             for supply in sorted(self._supplies, key=lambda own: (own.seconds, own.level.n)):
                 started = time.monotonic()
                 if bases := supply.take(supply.batch):
@@ -128,6 +143,7 @@ class Descents:
             took = time.monotonic() - started
             supply.seconds += took
             supply.batch = max(1, min(4 * len(bases), int(len(bases) * BATCH_SECONDS / took)))
+            yield
 
     def look_up(self, passes: first.Test) -> None:
         """Check that the run's files hold the children that were found, if those pass a test."""

@@ -23,11 +23,23 @@ class Ranges:
         self.search, self.roots = search, search.files[roots_n]
         self.table = ledger.read(search.last.path).table  # by range and n: classes, sum of ids, nodes
         self.levels = [level for level in plan_for(search.claim).levels if level.n > roots_n]
+        self._agreed: set[int] = set()
 
     @property
     def numbers(self) -> list[int]:
         """The ranges that have roots."""
         return list(np.flatnonzero(self.table[:, self.roots.n, 0]).tolist())
+
+    @property
+    def highest(self) -> list[int]:
+        """The ranges that reach the highest level below the last that any reaches, most nodes above it first.
+
+        Only these can hide a domain that is lost on the way up from there, and a uniform draw may miss them.
+        """
+        below_last = range(self.roots.n, self.search.claim.n)
+        n = max((n for n in below_last if self.table[:, n, 0].any()), default=self.roots.n)
+        numbers: list[int] = np.flatnonzero(self.table[:, n, 0]).tolist()
+        return sorted(numbers, key=lambda number: -int(self.table[number, n + 1, 2]))
 
     def share_of_nodes(self, numbers: Sequence[int]) -> float:
         nodes = self.table[:, :, 2].sum(axis=1)
@@ -60,12 +72,13 @@ class Ranges:
             for at in range(0, len(bases), BATCH):
                 yield from self._walk(both, n + 1, both.children(level, bases[at : at + BATCH]))
 
-    def _repeat(self, both: BothPrograms, number: int, rows: list[int], passes: first.Test) -> None:
+    def _repeat(self, both: BothPrograms, number: int, rows: list[int], passes: first.Test) -> Iterator[None]:
         classes, id_sums = Counter[int](), Counter[int]()
         for n, lines in self._walk(both, self.roots.n, stored.lines_of_rows(self.roots.path, rows)):
             ids = first.ids(n, filter(passes, lines))
             classes[n] += len(ids)
             id_sums[n] += sum(ids)
+            yield
         for n in range(self.roots.n, self.search.claim.n + 1):
             counted, id_sum, _ = self.table[number, n].tolist()
             if (counted, id_sum) != (classes[n], id_sums[n] % (1 << 64)):
@@ -75,9 +88,13 @@ class Ranges:
                     f" {id_sums[n] % (1 << 64)}"
                 )
 
-    def repeat(self, both: BothPrograms, numbers: Sequence[int], passes: first.Test) -> Iterator[int]:
-        """Repeat some ranges in turn, and yield the number of each once it agrees with the ledger."""
+    def steps(
+        self, both: BothPrograms, numbers: Sequence[int], passes: first.Test, done: list[int]
+    ) -> Iterator[None]:
+        """Repeat some ranges in turn, with a pause after each batch. Those that agree are added to `done`."""
         for at in range(0, len(numbers), RANGES_FOR_A_PASS):
             for number, rows in self._rows(numbers[at : at + RANGES_FOR_A_PASS]).items():
-                self._repeat(both, number, rows, passes)
-                yield number
+                if number not in self._agreed:
+                    yield from self._repeat(both, number, rows, passes)
+                    self._agreed.add(number)
+                done.append(number)

@@ -11,13 +11,19 @@ from ..errors import CdmpiError, Stopped
 from ..second.workplace import Failure, Part, Workplace
 
 
+class CheckFailed(CdmpiError, Failure):
+    """A failure of the second program, which can pass between ranks and still be caught as one."""
+
+
 @contextmanager
 def as_cdmpi_errors() -> Iterator[None]:
     """Turn the errors of the second program into those that cdmpi reports."""
     try:
         yield
+    except CheckFailed:
+        raise  # as it is, since `lead` knows by its identity whether the other ranks have it too
     except Failure as failure:
-        raise CdmpiError(str(failure)) from None
+        raise CheckFailed(str(failure)) from None
     except OSError as error:
         raise CdmpiError(f"{error.filename}: {error.strerror}" if error.filename else str(error)) from None
 

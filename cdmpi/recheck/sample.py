@@ -26,11 +26,28 @@ class Findings:
 
     covered: dict[int, Covered]
     answers: int = 0
-    ranges: list[int] = field(default_factory=list)
+    drawn_ranges: list[int] = field(default_factory=list)
+    highest_ranges: list[int] = field(default_factory=list)
+
+    @property
+    def ranges(self) -> set[int]:
+        return {*self.drawn_ranges, *self.highest_ranges}
 
 
 def _ranges_of(search: StoredSearch) -> Ranges | None:
     return Ranges(search, search.roots_n) if search.roots_n in search.files else None
+
+
+def _in_turns(strands: dict[Iterator[None], float], deadline: float) -> None:
+    """Advance some generators until all end or time is up. Each gets time in proportion to its weight."""
+    spent = dict.fromkeys(strands, 0.0)
+    while spent and (started := time.monotonic()) < deadline:
+        strand = min(spent, key=spent.__getitem__)
+        try:
+            next(strand)
+            spent[strand] += (time.monotonic() - started) / strands[strand]
+        except StopIteration:
+            del spent[strand]
 
 
 def take(
@@ -47,15 +64,15 @@ def take(
     (rank, ranks), started, ranges = share, time.monotonic(), _ranges_of(search)
     both = BothPrograms(workplace, search.claim, started + seconds)
     descents = Descents(both, search, seed, rank, ranks)
-    findings = Findings(descents.covered, 0 if rank else descents.check_answers())
+    findings = Findings(descents.covered, 0 if rank else descents.check_answers(passes))
+    strands = {descents.steps(seconds / 2): 2.0}
+    if ranges:
+        ranges.check_totals()
+        drawn = np.random.default_rng(seed).permutation(ranges.numbers).tolist()
+        strands[ranges.steps(both, drawn[rank::ranks], passes, findings.drawn_ranges)] = 1
+        strands[ranges.steps(both, ranges.highest[rank::ranks], passes, findings.highest_ranges)] = 1
     with suppress(OutOfTime):
-        if ranges:
-            ranges.check_totals()
-            descents.run_until(started + seconds / 2)
-            numbers = np.random.default_rng(seed).permutation(ranges.numbers)[rank::ranks].tolist()
-            for number in ranges.repeat(both, numbers, passes):
-                findings.ranges.append(number)
-        descents.run_until(started + seconds)
+        _in_turns(strands, both.deadline)
     descents.look_up(passes)
     return findings
 
@@ -79,11 +96,13 @@ def _of_descents(search: StoredSearch, findings: list[Findings]) -> Iterator[str
         faulty = most_faulty(own.drawn, below.classes) if below else "unknown"
         rows.append((n, below.classes if below else "unknown", *astuple(own), faulty))
     yield "Descents: both programs extended these bases on n - 1 alternatives, and found the same children."
-    yield Table(("n", "bases", "drawn", "reached", "children", "looked up", "faulty bases"), rows).render()
+    yield Table(("n", "all bases", "drawn", "reached", "children", "looked up", "faulty"), rows).render()
     yield (
-        "The drawn bases are a uniform sample of a stored level. With 95% confidence, the last column bounds"
-        " the share of that level on which cdmpi, as installed here, goes wrong. The reached bases favour"
-        " large domains and the ancestors of the result. Children that were looked up are in the run's files."
+        "Bases are drawn uniformly, if the run stores their level. With 95% confidence, the last column then"
+        " bounds the share of all bases on which cdmpi, as installed here, goes wrong. The reached bases"
+        " favour large domains and the ancestors of the result. Children that were looked up are in the run's"
+        " files."
+        + (" Each rank counts for itself, so a domain may be counted twice." if len(findings) > 1 else "")
     )
 
 
@@ -91,15 +110,22 @@ def _of_ranges(search: StoredSearch, findings: list[Findings]) -> str:
     if (ranges := _ranges_of(search)) is None:
         lack = "has no ledger" if search.roots_n is None else f"has lost its roots, on level {search.roots_n}"
         return f"Ranges: none were repeated, since the run {lack}."
-    done, count = [number for one in findings for number in one.ranges], len(ranges.numbers)
+    done, count = sorted({number for one in findings for number in one.ranges}), len(ranges.numbers)
     if count and not done:
         return "Ranges: none was finished in the time, so nothing is shown about the counts in the ledger."
     text = (
         f"Ranges: {len(done)} of the ledger's {count} were repeated, with {ranges.share_of_nodes(done):.2%}"
         " of its nodes. Each has the classes and the sum of ids that the run recorded, on every level."
     )
-    bound = f" With 95% confidence, {most_faulty(len(done), count)} of the ranges are wrong."
-    return text + (bound if len(done) < count else "")
+    if len(done) == count:
+        return text
+    highest, drawn = set(ranges.highest), sum(len(one.drawn_ranges) for one in findings)
+    text += f" They include {len(highest & set(done))} of the {len(highest)} that lead highest."
+    if drawn:
+        text += (
+            f" {drawn} were drawn uniformly, so with 95% confidence {most_faulty(drawn, count)} are wrong."
+        )
+    return text
 
 
 def extent(search: StoredSearch, findings: Findings) -> str:
@@ -107,7 +133,7 @@ def extent(search: StoredSearch, findings: Findings) -> str:
     bases = (f"{own.drawn} and {own.reached} for n={n}" for n, own in findings.covered.items() if n > 3)
     text = f"bases drawn and reached: {', '.join(bases)}"
     if ranges := _ranges_of(search):
-        share = ranges.share_of_nodes(findings.ranges)
+        share = ranges.share_of_nodes(sorted(findings.ranges))
         text += f"; {len(findings.ranges)} of {len(ranges.numbers)} ranges, with {share:.2%} of the nodes"
     return text
 
@@ -116,9 +142,12 @@ def report(search: StoredSearch, findings: list[Findings]) -> Iterator[str]:
     """Yield the paragraphs that say what the ranks have compared, and what that rules out."""
     yield from _of_descents(search, findings)
     yield _of_ranges(search, findings)
-    yield f"Result: {findings[0].answers} of its {search.last.count} domains were tested, and are as claimed."
+    if search.last.count:
+        yield f"Result: {findings[0].answers} of {search.last.count} listed were tested, and are as claimed."
+    yield from search.caveats
     yield (
-        "No difference was found. This is a sample, and no repeat of the search: it does not rule out a fault"
-        " on a few bases, and one such base could hide a domain. Nor does it prove the bound's certificates;"
-        " --certificates does that."
+        "No difference was found. This is a sample, and no repeat of the search: a fault on one base that was"
+        " not compared could hide a domain, and so could a fault in the rule of first bases, which both"
+        " programs follow here. Nor does it prove the bound's certificates; `cdmpi recheck --certificates`"
+        " does that."
     )

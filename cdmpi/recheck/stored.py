@@ -2,7 +2,8 @@
 
 import json
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import partial
 from itertools import groupby
@@ -17,17 +18,20 @@ from ..errors import InputError
 from ..records.exact_runs import complete_levels
 from ..second.claim import ALL_RULES, MAXIMUM_WIDTH, PEAK_PIT, Claim, Clause
 from ..second.levels import MASKS
-from ..second.workplace import MOST_PARTS, Source
+from ..second.words import in_words
+from ..second.workplace import MOST_PARTS, Failure, Source
 from ..storage import chain, hdf5, results
 
 PART_ROWS = 50_000
+_ALL = slice(None)
 # For each value of /rules, the character that stands for that rule in a table of the second program.
 _ENTRY = np.full(256, ord("0"), np.uint8)
 _ENTRY[[int(rule.replace("N", "")) for rule in MASKS]] += np.array(list(MASKS.values()), np.uint8)
 
 
 def _clause(text: str) -> Clause:
-    key, relation, word = re.split("([!<>]?=|[<>])", text)
+    """Read a stored clause. Its key may be `<lambda>`, which is Python's name for a nameless function."""
+    key, relation, word = re.split(r"(?<=.)(?<!<lambda)([!<>]?=|[<>])", text, maxsplit=1)
     truth = {"true": True, "false": False}.get(word, word)
     return Clause(key, relation, int(word) if re.fullmatch(r"-?\d+", word, re.ASCII) else truth)
 
@@ -64,7 +68,11 @@ class StoredSearch:
     def open(cls, folder: Path) -> "StoredSearch":
         if not folder.is_dir():
             raise InputError(f"{folder}: is not a folder. Give the --output of `cdmpi enumerate`")
-        levels = complete_levels(folder)
+        return cls.of(folder, complete_levels(folder))
+
+    @classmethod
+    def of(cls, folder: Path, levels: Sequence[results.Summary]) -> "StoredSearch":
+        """Make it from some of a search's levels, in order, which end with its last."""
         identity = json.loads(levels[-1].attributes["state"])["identity"]
         links = {link.n: link for level in levels for link in chain.of(level) if not link.part}
         claim = claim_of(identity, json.loads(levels[-1].attributes["config"]).get("maximum"))
@@ -81,28 +89,43 @@ class StoredSearch:
         return list(self.identity.get("inherited") or ())
 
     @property
+    def functions(self) -> dict[str, str]:
+        """The fingerprint of each of the user's functions that the search had, by name."""
+        named = (one.rpartition(" ") for one in self.identity.get("defined") or ())
+        return {name: digest for name, _, digest in named}
+
+    @property
     def is_tilings(self) -> bool:
         return bool(self.identity["kind"] == "max-width")
 
     @property
+    def caveats(self) -> list[str]:
+        """A sentence for each clause on which a recheck has only cdmpi's word."""
+        return [
+            f"cdmpi's own code tested {one}, which the second program cannot." for one in self.claim.untested
+        ]
+
+    @property
     def result(self) -> str:
-        """A sentence that says what the search found."""
-        last = self.last
-        found = f"{last.count} classes, of size up to {last.best}"
-        if last.count <= 1:
-            found = f"one class, of size {last.best}" if last.count else "none"
-        return f"{last.attributes['scope']}: {found}"
+        """What the search found, in words that are made from the claim that a recheck tests."""
+        sentence = in_words(self.claim, self.last.count)
+        if not self.last.count or self.claim.maximum:
+            return sentence
+        return f"{sentence} The greatest size among them is {max(results.count_sizes(self.last.path))}."
 
 
-def _as_lines(rules: NDArray[np.uint8]) -> list[bytes]:
-    """Return some rows of /rules as lines. Their sizes are left as 0, for the second program to count."""
-    return [b"0 " + row.tobytes() + b"\n" for row in _ENTRY[rules]]
+def _lines(reader: hdf5.Reader, start: int, stop: int, chosen: slice | list[int] = _ALL) -> list[bytes]:
+    """Return some of a run of rows as lines. Each has its stored size, which the second program checks."""
+    sizes, rules = (reader.array(name, start, stop)[chosen] for name in ("size", "rules"))
+    return [
+        b"%d %s\n" % (size, row.tobytes()) for size, row in zip(sizes.tolist(), _ENTRY[rules], strict=True)
+    ]
 
 
 def text_of_rows(path: Path, start: int, stop: int) -> bytes:
     """Return a run of a result file's rows, as input for the second program."""
     with hdf5.reading(path) as reader:
-        return b"".join(_as_lines(reader.array("rules", start, stop)))
+        return b"".join(_lines(reader, start, stop))
 
 
 def slices(level: results.Summary) -> list[Source]:
@@ -117,8 +140,9 @@ def lines_of_rows(path: Path, rows: list[int]) -> list[bytes]:
     with hdf5.reading(path) as reader:
         length = reader.chunk_lines("rules")
         for chunk, group in groupby(sorted(rows), lambda row: row // length):
-            own, rules = list(group), reader.array("rules", chunk * length, (chunk + 1) * length)
-            found |= zip(own, _as_lines(rules[np.array(own) % length]), strict=True)
+            own, start = list(group), chunk * length
+            lines = _lines(reader, start, start + length, [row - start for row in own])
+            found |= zip(own, lines, strict=True)
     return [found[row] for row in rows]
 
 
@@ -135,3 +159,19 @@ def id_batches(path: Path) -> Iterator[NDArray[np.uint64]]:
     """Yield the ids of a result file, some rows at a time."""
     with hdf5.reading(path) as reader:
         yield from reader.batches("id")
+
+
+def ids(path: Path, count: int) -> list[int]:
+    """Return the ids of a result file's first rows."""
+    with hdf5.reading(path) as reader:
+        return list(reader.array("id", 0, count).tolist())
+
+
+@contextmanager
+def naming(path: Path) -> Iterator[None]:
+    """Add a file's name to any complaint that the second program makes about its rows."""
+    try:
+        yield
+    except Failure as failure:
+        failure.args = (f"{path}: {failure}",)  # the same object, which the ranks may have agreed on already
+        raise

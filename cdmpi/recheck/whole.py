@@ -6,6 +6,7 @@ from pathlib import Path
 
 from ..second import levels
 from ..second.bounds import Level, answers_for, plan_for
+from ..second.words import counted
 from ..second.workplace import Failure, Source, Workplace, drafting, slices
 from . import first, stored
 from .children import BothPrograms
@@ -16,7 +17,8 @@ def _compare_with_file(workplace: Workplace, run: StoredSearch, level: Level, ou
     file = run.files[level.n]
     name = f"n{level.n:02d}-of-cdmpi-{workplace.checksum(file.path)[:16]}"
     command = levels.command(workplace, "forms", level)
-    forms = workplace.in_parts(f"reading {file.path}", name, command, stored.slices(file), unique=False)
+    with stored.naming(file.path):
+        forms = workplace.in_parts(f"reading {file.path}", name, command, stored.slices(file), unique=False)
     theirs = workplace.lines(forms)
     if run.links[level.n].min_size < level.min_size:  # it has more bases than the bound needs
         theirs = (line for line in theirs if levels.size_of(line) >= level.min_size)
@@ -80,10 +82,12 @@ def repeat(workplace: Workplace, run: StoredSearch, passes: first.Test) -> Itera
         if n in run.files:
             _compare_with_file(workplace, run, level, filter(passes, lines) if n == run.claim.n else lines)
             count = run.files[n].count if n == run.claim.n else workplace.count_lines(path)
-            yield f"n={n}: both programs find the same {count} classes"
+            yield f"n={n}: both programs find the same {counted(count, 'class')}"
         elif n in run.links and run.links[n].min_size == level.min_size:
             _compare_with_chain(workplace, run, level, path, below)
-            yield f"n={n}: both programs count {run.links[n].classes} classes, with the same sum of ids"
+            count = run.links[n].classes
+            yield f"n={n}: both programs count {counted(count, 'class')}, with the same sum of ids"
         else:
-            yield f"n={n}: {workplace.count_lines(path)} classes; the run has no count to compare with"
+            count = workplace.count_lines(path)
+            yield f"n={n}: {counted(count, 'class')}; the run has no count to compare with"
         below = path

@@ -10,6 +10,7 @@ import pytest
 import cdmpi
 from cdmpi.recheck import first, sample
 from cdmpi.recheck.children import BothPrograms
+from cdmpi.recheck.ranges import Ranges
 from cdmpi.second.workplace import OutOfTime
 
 SMALL = "--n 6 --class peak-pit --min-size 38"
@@ -94,8 +95,30 @@ def test_a_whole_repeat_names_a_domain_that_a_counted_level_lacks(searched, comm
 def test_a_wrong_domain_in_the_result_is_named(searched, sampled):
     run = searched(SMALL)
     with h5py.File(run / "n06.h5", "r+") as file:
-        file["rules"][0] = [12] * 20
+        file["rules"][0], file["size"][0] = [12] * 20, cdmpi.Domain(6, [12] * 20).size
     assert "n06.h5 wrongly holds the domain" in sampled(run).err
+
+
+@pytest.mark.parametrize(
+    ("dataset", "rows", "said"),
+    [("rules", [1, 1], "repeats"), ("id", [2, 1], "has a wrong id"), ("size", [0, 0], "is listed with 45")],
+)
+def test_rows_of_the_result_that_do_not_fit_are_found(searched, sampled, dataset, rows, said):
+    run = searched(SMALL)
+    with h5py.File(run / "n06.h5", "r+") as file:
+        file[dataset][1:3] = file[dataset][:3][rows]
+    outcome = sampled(run)
+    assert outcome.status == 1 and "n06.h5" in outcome.err and said in outcome.err
+
+
+def test_the_result_is_tested_by_a_function_of_your_own(searched, sampled, tmp_path):
+    (own := tmp_path / "own.py").write_text("def good(domain): return domain.size <= 16")
+    run = searched(f"--n 5 --class peak-pit --define {own} --where good=true")
+    outcome = sampled(run, "--define", own)
+    assert outcome.status == 0 and "own code tested good=true" in outcome.out and not outcome.err
+    own.write_text("def good(domain): return domain.size <= 12")
+    outcome = sampled(run, "--define", own)
+    assert outcome.status == 1 and "wrongly holds" in outcome.err and "is not the function" in outcome.err
 
 
 def test_a_domain_that_a_stored_level_lacks_is_named(searched, sampled):
@@ -135,6 +158,17 @@ def test_a_wrong_ledger_is_found(searched, sampled, column):
     add(1, -1)  # now the totals are right again
     outcome = sampled(run)
     assert outcome.status == 1 and re.search(r"for range \d+ and n=5, its ledger has", outcome.err)
+
+
+def test_the_ranges_that_lead_highest_are_repeated_even_if_no_draw_is(searched, sampled, monkeypatch):
+    run = searched("--n 7 --class peak-pit --min-size 99 --store-to 5")
+    with h5py.File(run / "n07.h5") as file:
+        highest = sum(n == 6 and classes > 0 for _, n, classes, *_ in file["ledger"][:].tolist())
+    steps, strands = Ranges.steps, iter([False, True])
+    monkeypatch.setattr(Ranges, "steps", lambda *given: steps(*given) if next(strands) else iter(()))
+    said = " ".join(sampled(run).out.split())
+    assert highest and f"Ranges: {highest} of" in said and f"{highest} of the {highest} that lead" in said
+    assert "drawn uniformly, so" not in said
 
 
 def test_it_claims_only_what_was_finished_in_the_time(searched, sampled, monkeypatch):

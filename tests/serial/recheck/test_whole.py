@@ -53,9 +53,9 @@ def recheck(command, workplace):
 def test_both_programs_agree_on_every_level(searched, recheck, flags):
     run = searched(flags)
     outcome = recheck(run)
-    assert outcome.status == 0 and "Confirmed: all " in outcome.out, outcome
+    assert outcome.status == 0 and "Confirmed: " in outcome.out, outcome
     for n, level in cdmpi.open_run(run, as_stored=True).levels.items():
-        assert f"n={n}: both programs find the same {len(level)} classes" in outcome.out
+        assert f"n={n}: both programs find the same {len(level)} class" in outcome.out
 
 
 def some_lists(count):
@@ -104,7 +104,7 @@ def test_one_domain_in_place_of_another_is_named(searched, recheck, n, lost, kep
     assert recheck(run).status == 0  # the work that this leaves must not hide the change
     level = list(cdmpi.open_run(run, as_stored=True).levels[n])
     with h5py.File(run / f"n0{n}.h5", "r+") as file:
-        file["rules"][lost] = file["rules"][kept]
+        file["rules"][lost], file["size"][lost] = file["rules"][kept], file["size"][kept]
     outcome = recheck(run)
     assert re.search(f"n0{n}.h5 (lacks|repeats)", outcome.err)
     assert named_domain(outcome).is_isomorphic(level[lost if "lacks" in outcome.err else kept])
@@ -113,7 +113,7 @@ def test_one_domain_in_place_of_another_is_named(searched, recheck, n, lost, kep
 def test_a_domain_that_is_not_maximal_is_named(searched, recheck):
     run = searched("--n 4 --class maximal")
     with h5py.File(run / "n04.h5", "r+") as file:
-        file["rules"][0] = [13, 31, 11, 22]
+        file["rules"][0], file["size"][0] = [13, 31, 11, 22], 3
     outcome = recheck(run)
     assert "wrongly holds" in outcome.err and not cdmpi.analyse(named_domain(outcome))["maximal"]
 
@@ -185,6 +185,31 @@ def test_ranks_share_the_parts_and_any_failure(searched, fresh):
     status, said = launching.run(3, *words, program=launching.patched(patch))
     assert status == 0 and said.count("the same 1362 classes") == said.count("Confirmed") == 1
     with h5py.File(run / "n05.h5", "r+") as file:
-        file["rules"][1] = file["rules"][2]
+        file["rules"][1], file["size"][1] = file["rules"][2], file["size"][2]
     status, said = launching.run(2, *words)
     assert status == 1 and said.count("that is now in") == 1
+
+
+@pytest.mark.parametrize("n", [4, 5])
+def test_a_wrong_size_is_found(searched, recheck, n):
+    run = searched("--n 5 --class peak-pit")
+    with h5py.File(run / f"n0{n}.h5", "r+") as file:
+        file["size"][0] += 1
+    outcome = recheck(run)
+    assert outcome.status == 1 and f"n0{n}.h5" in outcome.err and "is listed with" in outcome.err
+
+
+@pytest.mark.parametrize("word", ["16", "yes", "1/3"])
+def test_a_text_that_needs_its_quotes_keeps_them(searched, recheck, tmp_path, word):
+    (own := tmp_path / "own.py").write_text(f"def word(domain): return '{word}' if domain.size == 9 else ''")
+    outcome = recheck(
+        searched(f"--n 4 --class maximal --define {own} --where word='{word}'"), "--define", own
+    )
+    assert outcome.status == 0 and f"word='{word}'" in outcome.out
+
+
+def test_a_nameless_function_is_refused_with_advice(recheck, tmp_path):
+    cdmpi.run_enumeration(4, "peak-pit", where=lambda domain: domain.size <= 8, output=tmp_path / "run")
+    outcome = recheck(tmp_path / "run")
+    assert outcome.status == 2 and "has no name" in outcome.err
+    assert recheck(tmp_path / "run", "--certificates").status == 0
