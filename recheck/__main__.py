@@ -8,7 +8,7 @@ from argparse import ArgumentParser, ArgumentTypeError, Namespace
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from cdmpi import CdmpiError
+from cdmpi import CdmpiError, InputError
 from cdmpi.cli.flags import natural
 from cdmpi.cli.recheck import positive_minutes
 from cdmpi.records import exact, top_counts, windows
@@ -62,6 +62,9 @@ def _parser() -> ArgumentParser:
 
 
 def _certificate(folder: Workplace, arguments: Namespace) -> Iterator[str]:
+    names = [top_counts.FILE, *(table.file for table in windows.TABLES.values())]
+    if not any((arguments.records / name).exists() for name in names):
+        raise InputError(f"{arguments.records} has none of the bounds' tables: {', '.join(names)}")
     if (path := arguments.records / top_counts.FILE).exists():
         rows = top_counts.read(path)
         for fault in top_counts.faults(rows):
@@ -71,8 +74,8 @@ def _certificate(folder: Workplace, arguments: Namespace) -> Iterator[str]:
         yield f"There is no {path}, so the clique bound is not checked."
     for bound, table in windows.TABLES.items():
         path = arguments.records / table.file
-        if bound == "width" and not path.exists():  # as in the records of release 0.4
-            yield f"There is no {path}, so the width bound is not checked."
+        if not path.exists():
+            yield f"There is no {path}, so the {bound} bound is not checked."
             continue
         own = windows.read(path, table)
         for fault in windows.faults(own, table):
@@ -84,16 +87,15 @@ def _certificate(folder: Workplace, arguments: Namespace) -> Iterator[str]:
 def _value(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     rows = {f"{value.function}{value.n}": value for value in exact.read_index(arguments.records).values()}
     if (value := rows.get(re.sub("[()]", "", arguments.name))) is None:
-        raise Failure(f"{arguments.records} has no value {arguments.name!r}, but {', '.join(rows) or 'none'}")
+        raise InputError(
+            f"{arguments.records} has no value {arguments.name!r}, but {', '.join(rows) or 'none'}"
+        )
     if arguments.seed is not None and not arguments.minutes:
-        raise Failure("--seed is for a sample, so it needs --minutes")
+        raise InputError("--seed is for a sample, so it needs --minutes")
     records, sample_line = arguments.records, None
     if arguments.record:
         exact.check_rewritable(records)
-    if arguments.minutes and not arguments.against and not runs.has_ledger(records, value):
-        search = runs.both_ends(folder, records, value)
-    else:
-        search = values.matched(records, value, arguments.against or runs.whole(folder, records, value))
+    search = runs.search_of(folder, records, value, arguments.against, is_sample=bool(arguments.minutes))
     if arguments.minutes:
         seed = secrets.randbelow(10**6) if arguments.seed is None else arguments.seed
         yield f"{value.name}: a sample with the seed {seed}."
@@ -102,15 +104,15 @@ def _value(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     else:
         yield from values.repeat(folder, value, search)
     if arguments.record:
-        values.record(records, value, sample_line)
+        yield values.record(records, value, sample_line)
 
 
 def _all(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     yield from _certificate(folder, arguments)
     for value in sorted(exact.read_index(arguments.records).values(), key=values.core_minutes):
         if (minutes := values.core_minutes(value)) <= arguments.minutes:
-            run = runs.whole(folder, arguments.records, value)
-            yield from values.repeat(folder, value, values.matched(arguments.records, value, run))
+            search = runs.search_of(folder, arguments.records, value, None, is_sample=False)
+            yield from values.repeat(folder, value, search)
         else:
             command = f"python -m recheck value {value.function}{value.n}"
             yield f"{value.name}: not repeated. `{command}` takes about {minutes / 60:.2g} core-hours."
@@ -122,9 +124,9 @@ def _weights(folder: Workplace, arguments: Namespace) -> Iterator[str]:
     table = windows.TABLES[arguments.bound]
     n, places = arguments.n, arguments.places or table.most_places
     if places > table.most_places:
-        raise Failure(f"a window of the {arguments.bound} bound has at most {table.most_places} places")
+        raise InputError(f"a window of the {arguments.bound} bound has at most {table.most_places} places")
     if not places < n <= 40:
-        raise Failure(f"n must be from {places + 1} to 40")
+        raise InputError(f"n must be from {places + 1} to 40")
     domains = certificates.classes(folder, places, table.maximum_width)
     found = weights.find(folder, domains, places, n, arguments.over)
     yield from map(weights.row, found)
@@ -143,7 +145,7 @@ def main(words: Sequence[str] | None = None) -> int:
         return UNFINISHED
     except (Failure, CdmpiError, OSError) as error:
         print(f"recheck: {error}", file=sys.stderr)
-        return 1
+        return error.status if isinstance(error, CdmpiError) else 1
     return 0
 
 

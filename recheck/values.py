@@ -6,7 +6,9 @@ from pathlib import Path
 
 from cdmpi.recheck import sample, whole
 from cdmpi.recheck.stored import StoredSearch
-from cdmpi.records import exact, exact_fold, exact_runs
+from cdmpi.records import exact
+from cdmpi.second import certificates
+from cdmpi.second.bounds import plan_for
 from cdmpi.second.workplace import Failure, Workplace
 
 # Both programs and the comparison together take this many times as long as cdmpi alone (docs/performance.md).
@@ -22,21 +24,11 @@ def _any_domain(_line: bytes) -> bool:
     return True
 
 
-def matched(records: Path, value: exact.ExactValue, run: Path) -> StoredSearch:
-    """Open a finished run of cdmpi, and raise Failure unless it is the search in a value's row."""
-    search = StoredSearch.open(run)
-    found = exact_runs.value_of(list(search.files.values()), run)
-    if found.search != value.search:
-        raise Failure(f"{value.name}: {run} is not the table's search, but `{found.command}`")
-    for fault in exact_fold.disagreements(found, search.last, value, records):
-        raise Failure(f"{fault} with {run}")
-    return search
-
-
 def repeat(folder: Workplace, value: exact.ExactValue, search: StoredSearch) -> Iterator[str]:
-    """Repeat a value's search with the second program. Raise Failure at the first difference."""
+    """Repeat a value's search with the second program, and prove its certificates, or raise Failure."""
     for line in whole.repeat(folder, search, _any_domain):
         yield f"{value.name}: {line}"
+    yield from certificates.prove(folder, plan_for(search.claim))
     yield f"{value.name} = {value.size}"
 
 
@@ -48,7 +40,7 @@ def sampled(folder: Workplace, search: StoredSearch, minutes: float, seed: int) 
     return line, sample.report(search, [findings])
 
 
-def record(records: Path, value: exact.ExactValue, sample_line: str | None = None) -> None:
+def record(records: Path, value: exact.ExactValue, sample_line: str | None = None) -> str:
     """Note in a value's row that both programs have completed its search, or else what a sample covered."""
     rows = exact.read_index(records)  # anew, since another check may have ended meanwhile
     held = rows.get((value.function, value.n))
@@ -59,3 +51,4 @@ def record(records: Path, value: exact.ExactValue, sample_line: str | None = Non
     else:
         held = replace(held, programs=f"{exact.FIRST_PROGRAM} {exact.SECOND_PROGRAM}")
     exact.write_index(records, rows | {(value.function, value.n): held})
+    return f"Recorded in the column `{'sampled' if sample_line else 'programs'}` of {records / exact.FOLDER}."

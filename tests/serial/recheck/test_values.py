@@ -28,7 +28,7 @@ def programs(tmp_path):
 
 def test_it_runs_cdmpi_itself_and_records_the_agreement(words, workplace, tmp_path):
     assert main([*words[:-2], "--record"]) == 0
-    assert (workplace.path / "cdmpi-h06/n06.h5").exists() and programs(tmp_path) == ["cdmpi recheck"]
+    assert any(workplace.path.glob("cdmpi-h06-*/n06.h5")) and programs(tmp_path) == ["cdmpi recheck"]
 
 
 @pytest.fixture
@@ -39,10 +39,26 @@ def kept(words, command, searched, tmp_path):
     return words[:-2]
 
 
-def test_a_kept_ledger_is_repeated_with_only_its_roots_made_anew(kept, workplace, tmp_path, capsys):
+def test_a_kept_ledger_is_repeated_with_its_certificates(kept, tmp_path, capsys):
     assert main([*kept, "--record"]) == 0
-    assert "n=5: both programs count 36 classes" in capsys.readouterr().out
-    assert not (workplace.path / "ledger-h06/n05.h5").exists() and programs(tmp_path) == ["cdmpi recheck"]
+    said = capsys.readouterr().out
+    assert "n=5: both programs count 36 classes" in said and "each m is exact" in said
+    assert programs(tmp_path) == ["cdmpi recheck"]
+
+
+def test_a_ledger_from_maximise_is_repeated(command, searched, workplace, tmp_path):
+    run, records = searched("--n 6 --class peak-pit --maximise size --store-to 4"), tmp_path / "records"
+    assert command("fold", "--exact", run, "--into", records).status == 0
+    assert main(["value", "h6", "--records", str(records), "--work", str(workplace.path)]) == 0
+
+
+@pytest.mark.parametrize("flags", [[], ["--minutes", "5"]])
+def test_a_false_size_in_the_row_and_the_ledger_is_not_recorded(kept, tmp_path, flags):
+    with h5py.File(tmp_path / "records/exact/h06.h5", "r+") as file:
+        file["size"][0] = 46
+    index = tmp_path / "records/exact/index.csv"
+    index.write_text(false := index.read_text().replace(",45,1,", ",46,1,"))
+    assert main([*kept, *flags, "--record"]) == 1 and index.read_text() == false
 
 
 def test_samples_are_recorded_in_turn_and_never_as_a_repeat(kept, tmp_path):
@@ -71,7 +87,9 @@ def test_a_row_without_a_ledger_is_sampled_by_descents(words, tmp_path, capsys):
         and re.search(r"36 and \d+ for n=6", row.sampled)
         and "ranges" not in row.sampled
     )
-    cdmpi.save(cdmpi.load(listed := tmp_path / "records/exact/h06.txt")[:-1], listed)
+    cdmpi.save(cdmpi.load(listed := tmp_path / "records/exact/h06.txt")[1:], listed)
+    index = tmp_path / "records/exact/index.csv"  # the row is made to fit the list
+    index.write_text(index.read_text().replace(",45,1,", ",44,4,").replace(": 98,", ": 97,"))
     assert main(sample) == 1 and "lacks" in capsys.readouterr().err
 
 
