@@ -41,5 +41,5 @@ def run(arguments: Namespace) -> int:
     print(f"{arguments.output} claims: {search.result}")
     for clause in search.claim.untested:
         note = f"the second program cannot test {clause}, so `make check` leaves that to the referee"
-        print(f"cdmpi: note: {note}, and ends with status 3", file=sys.stderr)
+        print(f"cdmpi: note: {note}, and does not pass", file=sys.stderr)
     return 0

@@ -1,5 +1,6 @@
 """Repeating a whole search with the second program, and comparing each level with what the run recorded."""
 
+import secrets
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -56,9 +57,10 @@ def _compare_with_chain(
 
 def _sieved(workplace: Workplace, passes: first.Test, path: Path) -> Path:
     """Return a file with those lines of a level that pass. Its name tells it from what other tests leave."""
-    with drafting(kept := path.with_suffix(".kept")) as draft, draft.open("wb") as file:
+    own = path.with_suffix(f".{secrets.token_hex(4)}")  # another run may share the folder
+    with drafting(own) as draft, draft.open("wb") as file:
         file.writelines(line for line in workplace.lines(path) if passes(line))
-    return kept.replace(path.with_name(f"{path.stem}-{workplace.checksum(kept)[:16]}.txt"))
+    return own.replace(path.with_name(f"{path.stem}-{workplace.checksum(own)[:16]}.txt"))
 
 
 def _check_maximum(workplace: Workplace, run: StoredSearch) -> None:

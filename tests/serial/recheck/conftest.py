@@ -16,7 +16,8 @@ def fresh(workplace, tmp_path):
     """A folder with no results, which need not compile again."""
     own = Workplace(tmp_path / "work")
     own.current.mkdir(parents=True)
-    shutil.copy(workplace.program("search"), own.current)
+    for path in workplace.current.glob(f"{workplace.program('search').name}*"):  # with its checksum
+        shutil.copy(path, own.current)
     return own
 
 
