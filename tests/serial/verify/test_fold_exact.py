@@ -99,6 +99,14 @@ def test_a_file_that_has_no_row_is_not_written_over(command, tmp_path, name):
     assert outcome.status == 1 and list(own.parent.iterdir()) == [own] and own.read_text() == "my notes"
 
 
+def test_a_title_above_the_table_is_read_past_and_not_lost(fold, command, tmp_path):
+    fold(44)
+    edit_index(tmp_path, "function,n,", "My values,,\nExported,today\n\nfunction,n,")
+    assert command("verify", tmp_path / "records").status == 0
+    outcome, row = fold(43)
+    assert outcome.status == 2 and "line 1: this title would be lost" in outcome.err and row.least_size == 44
+
+
 def test_a_lost_list_is_restored_only_by_the_same_search(fold, tmp_path):
     fold(44)
     (listing := tmp_path / "records/exact/h06.txt").unlink()

@@ -73,7 +73,7 @@ def test_exact_values_are_folded_checked_and_shown(command, paper_run, tmp_path)
         index.write_text(text.replace(old, new))
         outcome = command("verify", folder)
         assert outcome.status == 1 and said in outcome.out
-    for changed, status, said in ((f"Values\n{text}", 2, "line 1"), (text.split("\n")[0], 1, "not checked")):
+    for changed, status, said in (("Values\n", 2, "line 1"), (text.split("\n")[0], 1, "not checked")):
         index.write_text(changed)
         outcome = command("verify", folder)
         assert outcome.status == status and said in outcome.out + outcome.err
