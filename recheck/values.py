@@ -11,13 +11,14 @@ from cdmpi.second import certificates
 from cdmpi.second.bounds import plan_for
 from cdmpi.second.workplace import Failure, Workplace
 
-# Both programs and the comparison together take this many times as long as cdmpi alone (docs/performance.md).
-TIMES_AS_LONG = 15
+# A repeat takes about so many times as long as cdmpi. By the clique bound, 37 to 77 were measured.
+TIMES_AS_LONG_BY_SIZE, TIMES_AS_LONG_BY_SCORE = 15, 60
 
 
 def core_minutes(value: exact.ExactValue) -> float:
-    """Estimate the core-minutes that it takes to repeat a value's search with both programs."""
-    return TIMES_AS_LONG * value.core_seconds / 60
+    """Estimate the core-minutes that it takes to repeat a value's search with the second program."""
+    times = TIMES_AS_LONG_BY_SCORE if value.bound == "cliques" else TIMES_AS_LONG_BY_SIZE
+    return times * value.core_seconds / 60
 
 
 def _any_domain(_line: bytes) -> bool:
