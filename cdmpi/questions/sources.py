@@ -66,16 +66,10 @@ def _narrowing(own: Scope) -> list[str]:
     return list(dict.fromkeys(texts + (clauses_stated(own.search) if _meets_condition(own) else [])))
 
 
-def _functions(own: Scope) -> dict[str, str]:
-    """Return the fingerprint of each function of a user's in a level's search, by its name."""
-    return {
-        name: digest for name, _, digest in (one.rpartition(" ") for one in own.search.get("defined") or ())
-    }
-
-
 def _built_in(own: Scope, texts: Iterable[str]) -> list[Clause]:
     """Return those of a level's clauses that are on cdmpi's own keys, and the clauses that they imply."""
-    known = [text for text in texts if _key_in(text) in OF_A_DOMAIN.keys() - _functions(own).keys()]
+    names = OF_A_DOMAIN.keys() - folders.fingerprints_in(own.search).keys()
+    known = [text for text in texts if _key_in(text) in names]
     known += [_IMPLIES[text] for text in known if text in _IMPLIES]
     return [clause for text in known for clause in parse(text, OF_A_DOMAIN)]
 
@@ -90,7 +84,7 @@ def _meets_condition(own: Scope) -> bool:
     texts = clauses_stated(own.search)
     if (
         own.search.get("narrowed")
-        or _functions(own)
+        or folders.fingerprints_in(own.search)
         or not all(_key_in(text) in OF_A_DOMAIN for text in texts)
     ):
         return False
@@ -122,10 +116,11 @@ def is_outside(own: Scope, where: Where) -> bool:
         return False
     texts = _narrowing(own)
     promised = _built_in(own, [*_of_its_class(own), *texts])
+    fingerprints = folders.fingerprints_in(own.search)
     for key in among(clause.key for clause in where.clauses):
         # Lambdas all have one name, so theirs says nothing.
-        if key.name in _functions(own) and key.name.isidentifier() and _meets_condition(own):
-            if key.fingerprint() not in (None, _functions(own)[key.name]):
+        if key.name in fingerprints and key.name.isidentifier() and _meets_condition(own):
+            if key.fingerprint() not in (None, fingerprints[key.name]):
                 raise InputError(
                     f"the domains on n={own.n} were chosen by a function `{key.name}` that may differ"
                     f" from this one. Run the search again. {AS_STORED}"

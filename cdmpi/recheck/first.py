@@ -24,6 +24,7 @@ from ..questions.keys import OF_A_DOMAIN
 from ..questions.where import Clause, parse
 from ..second import claim as claims
 from ..second.claim import Claim
+from ..storage.folder import fingerprints_in
 from .stored import StoredSearch
 
 Test = Callable[[bytes], bool]
@@ -73,7 +74,7 @@ def other_functions(search: StoredSearch, keys: Keys) -> list[str]:
         if clause.key not in keys:
             raise InputError(f"the search has the clause {clause}. Give its function with --define FILE.py")
     given = {key.name: key.fingerprint() for key in defined.among(keys.values())}
-    return [name for name, digest in search.functions.items() if given.get(name) != digest]
+    return [name for name, digest in fingerprints_in(search.identity).items() if given.get(name) != digest]
 
 
 def remaining_test(claim: Claim, keys: Keys, declared: Sequence[str]) -> Test:

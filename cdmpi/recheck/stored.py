@@ -89,12 +89,6 @@ class StoredSearch:
         return list(self.identity.get("inherited") or ())
 
     @property
-    def functions(self) -> dict[str, str]:
-        """The fingerprint of each of the user's functions that the search had, by name."""
-        named = (one.rpartition(" ") for one in self.identity.get("defined") or ())
-        return {name: digest for name, _, digest in named}
-
-    @property
     def is_tilings(self) -> bool:
         return bool(self.identity["kind"] == "max-width")
 

@@ -3,7 +3,7 @@
 import json
 import os
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
@@ -96,6 +96,12 @@ def state_text(state: dict[str, Any]) -> str:
 def damaged_path(path: Path) -> Path:
     """Return the name that a damaged file gets when it is set aside."""
     return path.with_name(path.name + ".damaged")
+
+
+def fingerprints_in(identity: Mapping[str, Any]) -> dict[str, str]:
+    """Return the fingerprint of each of the user's functions that a search has, by name."""
+    named = (one.rpartition(" ") for one in identity.get("defined") or ())
+    return {name: digest for name, _, digest in named}
 
 
 def decided_by_functions(identity: dict[str, Any]) -> list[int]:
