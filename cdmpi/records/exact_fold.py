@@ -74,8 +74,10 @@ def fold(run: Path, records: Path) -> tuple[ExactValue, ExactValue | None]:
     restores_list = is_same_search and not (folder / value.file).exists()
     if held and not restores_list and not _adds_to(held, value, brings_ledger):
         return held, held
-    for path in () if held else filter(Path.exists, (folder / value.file, ledger)):
-        raise CdmpiError(f"{path}: is not in {exact.INDEX}, and is in the way. Move it. Nothing was changed.")
+    for path in (folder / value.file, ledger):
+        if not held and path.exists():
+            cause = f"is not in {exact.INDEX}, and is in the way"
+            raise CdmpiError(f"{path}: {cause}. Move it. Nothing was changed.")
     if ledger.exists() and not is_same_search and not has_ledger:
         raise CdmpiError(
             f"{value.name}: this search would replace the row, but has no ledger to take the place of"
