@@ -34,6 +34,8 @@ def test_the_shipped_exact_values_are_those_of_the_manual():
     [others] = re.findall(r"has repeated the whole search for every value but (.*?)\.", manual)
     not_repeated = [value.name for value in values if value.programs == exact.FIRST_PROGRAM]
     assert re.findall(r"\w+\(\d+\)", others) == not_repeated
+    assert "Of each of those it has only checked a [sample]" in manual
+    assert all(value.sampled for value in values if value.name in not_repeated)
 
 
 def test_fold_adds_only_improvements(command, paper_run, busy_run, tmp_path):
