@@ -21,6 +21,7 @@ from ..second.levels import MASKS
 from ..second.words import in_words
 from ..second.workplace import MOST_PARTS, Failure, Source
 from ..storage import chain, hdf5, results
+from ..storage.folder import identity_in
 
 PART_ROWS = 50_000
 _ALL = slice(None)
@@ -73,7 +74,7 @@ class StoredSearch:
     @classmethod
     def of(cls, folder: Path, levels: Sequence[results.Summary]) -> "StoredSearch":
         """Make it from some of a search's levels, in order, which end with its last."""
-        identity = json.loads(levels[-1].attributes["state"])["identity"]
+        identity = identity_in(levels[-1])
         links = {link.n: link for level in levels for link in chain.of(level) if not link.part}
         claim = claim_of(identity, json.loads(levels[-1].attributes["config"]).get("maximum"))
         files = {level.n: level for level in levels}

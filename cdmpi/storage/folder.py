@@ -78,6 +78,8 @@ def parse_state(text: str | bytes) -> dict[str, Any] | None:
         return None
     stated = state.pop("checksum", None)
     is_sound = state["format_version"] == 1 if stated is None else stated == _checksum(state)
+    identity = json.dumps(state["identity"])
+    state["identity"] = json.loads(results.with_own_names(identity, identity))
     return state if is_sound else None
 
 

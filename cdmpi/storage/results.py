@@ -108,6 +108,17 @@ class Summary:
     attributes: dict[str, Any]
 
 
+def with_own_names(text: str, identity: str) -> str:
+    """Put `own_` before each name in a stored text that was a user's function, and has since become a key.
+
+    Otherwise a clause on that function would be read as one on the key. `identity` is JSON that holds the
+    search's identity, in which each function is "NAME FINGERPRINT".
+    """
+    for name in re.findall(r'"(closed|coherent|orbits|richness|symmetries) [0-9a-f]{16}"', identity):
+        text = re.sub(rf'\b{name}(?=[<>!=]| [0-9a-f]{{16}}")', f"own_{name}", text)
+    return text
+
+
 def summarise(path: Path) -> Summary:
     """Read the summary of a result file."""
     with hdf5.reading(path) as reader:
@@ -120,9 +131,10 @@ def summarise(path: Path) -> Summary:
 
         ties = bisect_left(range(count), True, key=lambda row: size_at(row) != best)
         above_least = bisect_left(range(count), True, key=lambda row: size_at(row) == least)
-        return Summary(
-            path, n, count, int(best), int(median), int(least), ties, above_least, reader.attributes
-        )
+        notes = reader.attributes
+    if "scope" in notes:
+        notes = notes | {"scope": with_own_names(notes["scope"], str(notes.get("state")))}
+    return Summary(path, n, count, int(best), int(median), int(least), ties, above_least, notes)
 
 
 def _class_of(level: Summary) -> tuple[object, object]:

@@ -1,10 +1,13 @@
 """Today's datasets are those of release 7de9aa7, and its stopped runs go on to the same ones."""
 
 import tarfile
+from pathlib import Path
 
 import h5py
 import pytest
 from helpers import DATA, RELEASED, arguments_for, datasets, digests, unpack, write_config
+
+import cdmpi
 
 STOPPED = "n_max: 10\nkeep: 6\nstart: start.txt\nsweeps: 1\nexcursions: {count: 4, reach: 2, keep: 20}"
 
@@ -51,3 +54,26 @@ def test_later_checkpoints_resume(command, tmp_path, name, version):
         unpack(archive, tmp_path)
     assert "resuming from the checkpoint" in command(*arguments_for(name, tmp_path / name)).out
     assert digests(tmp_path / name) == RELEASED[name]["digests"]
+
+
+@pytest.fixture
+def with_functions(tmp_path, monkeypatch):
+    """Two folders of release 0.5, and mine.py with their functions `richness` and `top_pairs`."""
+    with tarfile.open(DATA / "format-4/functions.tar.xz") as archive:
+        unpack(archive, tmp_path)
+    monkeypatch.chdir(tmp_path)
+    (mine := tmp_path / "mine.py").write_text(mine.read_text().replace("def richness", "def own_richness"))
+    return "enumerate", "--n", 5, "--class", "peak-pit", "--define", mine
+
+
+def test_a_function_whose_name_has_become_a_key_is_not_taken_for_that_key(command, with_functions):
+    before = cdmpi.load("named/n05.h5")
+    assert any(cdmpi.analyse(domain, keys=["richness"])["richness"] < 4 for domain in before)
+    asked = "named/n05.h5", "--where", "richness>=2"
+    assert "only the domains with own_richness>=4" in command("analyse", *asked, "--count").err
+    assert command("convert", asked[0], "some.txt", *asked[1:]).status == 0
+    assert "where own_richness>=4" in Path("some.txt").read_text()
+    assert "own_richness>=4. Give its function" in command("recheck", "named").err
+    assert command(*with_functions, "--where", "richness>=4", "--output", "named").status == 2
+    assert command(*with_functions, "--where", "own_richness>=4", "--output", "named").status == 0
+    assert cdmpi.load("named/n05.h5") == before and command("verify", "named").status == 0
