@@ -17,7 +17,7 @@ from typing import Any
 import numpy as np
 
 from .._liveness import note_progress
-from ..engine.runs import level_files
+from ..engine.runs import level_files, own_functions
 from ..engine.runs.run import Run
 from ..errors import InputError
 from ..storage import chain, ledger, misplaced, results
@@ -83,6 +83,16 @@ def progress(output: Path) -> dict[Part, bool]:
             if found.state and (part := found.state["identity"].get("part")):
                 has_ended[Part(*part)] = found.state["identity"]["n"] in found.levels
     return has_ended
+
+
+def check_functions(request: Request, output: Path) -> None:
+    """Refuse to join parts that ran with functions whose fingerprints are not those of this search."""
+    for part in progress(output):
+        if own_functions.is_in_doubt(folders.survey(folder := folder_of(output, part)), request.identity):
+            raise InputError(
+                f"{folder}: your function may have changed since this part ran. Run the command with"
+                f" --part {part} again, and likewise for each other part. Then join them"
+            )
 
 
 @dataclass(frozen=True)

@@ -172,6 +172,8 @@ def join_parts(request: Request, split: int, settings: Settings, console: Consol
     team, shared = console.team, _up_to(split, request, settings, force)
     found = shared.look(team)
     if request.n not in found.levels:
+        # Once the run begins, it sets aside an earlier join that is in doubt.
+        team.on_first(partial(parts.check_functions, request, settings.output))
         shared.announce(found, console)
 
     def join(run: Run, found: Survey) -> None:

@@ -77,3 +77,14 @@ def test_a_function_whose_name_has_become_a_key_is_not_taken_for_that_key(comman
     assert command(*with_functions, "--where", "richness>=4", "--output", "named").status == 2
     assert command(*with_functions, "--where", "own_richness>=4", "--output", "named").status == 0
     assert cdmpi.load("named/n05.h5") == before and command("verify", "named").status == 0
+
+
+def test_a_join_stays_until_its_parts_have_run_with_todays_fingerprints(command, with_functions):
+    search = *with_functions, "--where", "top_pairs>=7", "--split", 4, "--output", "joined"
+    before = cdmpi.load("joined/n05.h5")
+    refusal = command(*search)
+    assert refusal.status == 2 and "--part 1/2 again" in refusal.err
+    assert cdmpi.load("joined/n05.h5") == before
+    for flags in ["--part", "1/2"], ["--part", "2/2"], []:
+        assert command(*search, *flags).status == 0
+    assert cdmpi.load("joined/n05.h5") == before and command("verify", "joined").status == 0
