@@ -11,7 +11,6 @@ from ..model.domain import Domain, OrderList
 from ..questions import sources
 from ..storage import folder as folders
 from ..storage import misplaced, results
-from ..storage.scope import AS_STORED
 from .lists import ListedLevel, StoredLevel
 
 
@@ -22,7 +21,8 @@ class _Levels(Mapping[int, StoredLevel | ListedLevel]):
     def __getitem__(self, n: int) -> StoredLevel | ListedLevel:
         if n in self._left_out:
             raise InputError(
-                f"{self._run.folder}: does not stand for n={n}, since {self._left_out[n]}. {AS_STORED}"
+                f"{self._run.folder}: does not stand for n={n}, since {self._left_out[n]}."
+                " To take the rows as they are, use open_run(run.folder, as_stored=True)"
             )
         path = self._files[n]
         if is_result(path):

@@ -130,11 +130,11 @@ def check_identity(folder: Path, found: Survey, identity: dict[str, Any]) -> Non
     theirs, ours = found.state["identity"], json.loads(json.dumps(identity))
     differing = [key for key in ours if theirs.get(key) != ours[key]]
     if differing:
-        key = differing[0]
+        key = min(differing, key=lambda own: own == "weights")  # those follow from other settings
         detail = "" if key == "start" else f" ({theirs.get(key)} there, {ours[key]} here)"
         raise InputError(
             f"{folder}: holds the results of another config: `{key}` differs{detail}."
-            f" Choose another output folder, or delete {folder}"
+            f" Give the settings that it began with, choose another output folder, or delete {folder}"
         )
 
 

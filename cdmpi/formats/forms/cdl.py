@@ -38,7 +38,8 @@ def _row(source: Source, line: Line, order: str) -> bytes:
     if len(ids) not in _N_OF_LENGTH:
         raise source.error(line.number, f"a CDL state has one id per triple, but no n has {len(ids)} triples")
     if foreign := set(ids) - _IDS:
-        raise source.error(line.number, f"{excerpt(min(foreign))} is not a CDL rule id, 0 to 6")
+        advice = "For a file of another kind, give neither --triple-order nor --from cdl"
+        raise source.error(line.number, f"{excerpt(min(foreign))} is not a CDL rule id, 0 to 6. {advice}")
     row = bytearray(len(ids))
     for column, value in zip(_columns(_N_OF_LENGTH[len(ids)], order), ids, strict=True):
         row[column] = _CODE_OF_ID[int(value)]

@@ -247,6 +247,8 @@ def test_parts_and_stops_give_the_same_value(command, tmp_path, monkeypatch):
     assert value.size == 224 and re.search(r"n=7 by score: \d+; n=8 size>=219: 5", value.levels)
     assert command("verify", tmp_path / "records").status == 0
     assert "`bound` differs" in command(*flags[:-2], "window", "--output", tmp_path / "whole").err
+    assert command(*flags[:-2], "window", "--force", "--output", tmp_path / "window").status == 0
+    assert "`bound` differs" in command(*flags, tmp_path / "window").err
 
 
 @pytest.mark.parametrize("bound", ["cliques", "window"])

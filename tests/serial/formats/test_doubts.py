@@ -79,6 +79,11 @@ def test_sizes_beside_states_expose_a_wrong_triple_order(order):
         cdmpi.load(sample("4b"), triple_order=order)
 
 
+def test_a_triple_order_for_a_file_of_rules_is_named_as_the_cause(load):
+    with pytest.raises(InputError, match="give neither --triple-order"):
+        load("1 2 3 2N3\n", triple_order="cdl")
+
+
 TWO = "1 2 3\n2 3 1\n"  # with 3 1 2 these have a cycle
 
 
