@@ -25,6 +25,7 @@ from cdmpi.storage import results
 from .measure import ENVIRONMENT, ROOT, command, launcher, seconds_per_call, write_config
 
 RANKS = (2, 4, 8, 17, 33, 65)
+PROJECTED = (64, 1024, 4096)
 KEEP = "keep: {4: 2000, 13: 2500, 14: 13000, 15: 80000}"
 KEPT_PER_WORKER = (10_000, 100_000)
 LEAST_OPERATIONS_A_ROUND = 8
@@ -57,9 +58,11 @@ class Counts:
         return self.work / round_limits(self.workers)[1]
 
 
+Terms = dict[str, Callable[[Counts], list[float]]]
+
 # The terms of each count, which may use the counts before it. A small team sends its counts to every rank
 # directly, and a large one relays them. Waiting is for each operation's slowest, and at the ends of each job.
-TERMS: dict[str, Callable[[Counts], list[float]]] = {
+TERMS: Terms = {
     "moved": lambda c: [c.work * (1 - 1 / c.workers), c.ranks],
     "operations": lambda c: [1, c.full_rounds, c.moved / buffer_bytes(c.ranks)],
     "messages": lambda c: [
@@ -70,6 +73,8 @@ TERMS: dict[str, Callable[[Counts], list[float]]] = {
     "seconds": lambda c: [c.work, c.operations, 1],
     "waiting": lambda c: [c.work, log2(c.ranks), c.operations * log2(c.ranks)],
 }
+# The worse case: all the processor time that the ranks take beyond one process's grows with their messages.
+DEAR_MESSAGES: Terms = TERMS | {"seconds": lambda c: [c.work, c.messages]}
 
 
 def traces(folder: Path) -> list[dict]:
@@ -86,17 +91,18 @@ def counted(folder: Path, alone: float) -> Counts:
 
 
 class Model:
-    def __init__(self, runs: list[Counts]) -> None:
+    def __init__(self, runs: list[Counts], terms: Terms) -> None:
         """Fitted by least relative errors, with no negative term."""
+        self.terms = terms
         self.factors = {
-            name: nnls([np.array(terms(run)) / getattr(run, name) for run in runs], np.ones(len(runs)))[0]
-            for name, terms in TERMS.items()
+            name: nnls([np.array(own(run)) / getattr(run, name) for run in runs], np.ones(len(runs)))[0]
+            for name, own in terms.items()
         }
 
     def predict(self, ranks: int, work: float) -> Counts:
         counts = Counts(ranks, work)
-        for name, terms in TERMS.items():
-            setattr(counts, name, float(self.factors[name] @ terms(counts)))
+        for name, own in self.terms.items():
+            setattr(counts, name, float(self.factors[name] @ own(counts)))
         counts.seconds = max(counts.seconds, work)
         return counts
 
@@ -139,7 +145,7 @@ def project(model: Model, largest: Path, alone: float, ranks: int, kept: int) ->
 def report(folders: dict[int, Path]) -> None:
     alone = sum(line[0] for line in traces(folders[1])[0]["lines"])
     runs = [counted(folders[ranks], alone) for ranks in RANKS]
-    check, rows = Model(runs[:-1]), []
+    check, rows = Model(runs[:-1], TERMS), []
     for run in runs:
         pair = run, check.predict(run.ranks, run.work)
         shown = [(c.moved / 1e6, c.operations, c.messages, c.seconds, c.waiting) for c in pair]
@@ -147,13 +153,18 @@ def report(folders: dict[int, Path]) -> None:
     header = ("ranks", "MB", "operations", "messages", "seconds", "waiting")
     print(f"{alone:.1f} s alone. For each worker, counted (and by the model):")
     print(Table(header, rows).render("markdown"))
-    rows = [
-        [ranks, kept, *project(Model(runs), folders[RANKS[-1]], alone, ranks, kept)]
-        for kept in KEPT_PER_WORKER
-        for ranks in (64, 1024, 4096)
-    ]
+    largest = folders[RANKS[-1]]
+    moved, saved = runs[-1].moved * runs[-1].workers, sum(own["saved_bytes"] for own in traces(largest))
+    print(f"for each second of work, {moved / alone / 1e6:.0f} MB moved, {saved / alone / 1e6:.1f} MB saved")
+    print(f"a round's dealing for {PROJECTED[-1]} ranks: {dealing_seconds(PROJECTED[-1]) * 1e3:.1f} ms")
     header = ("ranks", "kept by each", "work", "more", "waiting", "network", "files", "efficiency")
-    print(f"projected:\n{Table(header, rows).render('markdown')}")
+    for title, terms in ("projected", TERMS), ("with dear messages", DEAR_MESSAGES):
+        rows = [
+            [ranks, kept, *project(Model(runs, terms), largest, alone, ranks, kept)]
+            for kept in KEPT_PER_WORKER
+            for ranks in PROJECTED
+        ]
+        print(f"{title}:\n{Table(header, rows).render('markdown')}")
 
 
 def run(scratch: Path) -> None:
