@@ -158,9 +158,11 @@ class Cluster:
             os.kill(self.ranks()[rank], number)
 
     def heal(self):
-        """Undo every fault, and wait until no rank is left."""
+        """Undo every fault, and wait until each host reaches its files and no rank is left."""
         for name in ADDRESS:
             self.set_link(name, "up")
             self.on(name, "ip neighbour flush all")
         self.set_room()
+        for name in HOSTS:  # TCP tries again ever more rarely, so a mount stays silent for some seconds
+            self.on(name, f"stat --file-system {self.cached}")
         wait_until(lambda: not self.ranks())
