@@ -10,6 +10,8 @@ from helpers import BUSY, datasets, write_config
 from launching import EVERY_FILE, RANK, finish, patched, wait_until
 from several_hosts import HOSTS, SERVER
 
+from cdmpi.storage.folder import survey
+
 pytestmark = pytest.mark.hosts
 FAULTS = ("link", "freeze", "kill", "passing read errors", "lasting read errors", "full disk")
 TURNS = 2  # of each fault, for each search and folder
@@ -62,6 +64,14 @@ def strike(cluster, fault, hosts, view, rng):
         cluster.set_room(rng.randrange(100_000))
 
 
+def thaw_if_too_late(cluster, folder):
+    """Let a rank go on if it froze after the search's end, when no other rank was left to miss it."""
+    wait_until(lambda: len(cluster.ranks()) <= 1)
+    if (survey(folder).state or {}).get("finished"):
+        for rank in cluster.ranks():
+            cluster.signal_rank(rank, signal.SIGCONT)
+
+
 def launch(cluster, words, folder, view, fault, rng):
     """Run a job on three hosts under one fault, or under none, and return its status and its log."""
     hosts, patch = rng.sample(HOSTS, 3), RANK + EVERY_FILE + QUICK_LOCK
@@ -75,6 +85,8 @@ def launch(cluster, words, folder, view, fault, rng):
     wait_until(lambda: lock.exists() and lock.read_bytes() != before, job)
     time.sleep(rng.uniform(0, 1.5))
     strike(cluster, fault, hosts, view, rng)
+    if fault == "freeze":
+        thaw_if_too_late(cluster, folder)
     status, output = finish(job)
     cluster.heal()
     return status, output
