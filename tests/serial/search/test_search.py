@@ -227,8 +227,9 @@ def test_steps_give_their_memory_back(paper_run):
     method = Method(pivot=True)
     parents = level_files.read(team.Team(), paper_run / "n20.h5", labeller(method, 20)).local[:1]
     marks = []
-    for _ in range(3):
+    for _ in range(4):
         for _ in range(300):
             footprint.extend_alone(method, 20, parents, Quota(1))
         marks.append(resident())
-    assert marks[2] - marks[1] < 1 << 20
+    # A leak shows in every round, and the allocator's own growth only now and then.
+    assert min(marks[2] - marks[1], marks[3] - marks[2]) < 1 << 20
