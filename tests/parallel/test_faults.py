@@ -4,6 +4,7 @@ import contextlib
 import json
 import os
 import random
+import shutil
 import signal
 import time
 
@@ -24,10 +25,10 @@ def has_begun(job, folder):
 def test_kill_9_at_many_moments(command, busy_run, tmp_path, growth):
     rng, folder = random.Random(8), tmp_path / "run"
     config, levels, kills = write_config(folder, BUSY + "\ncheckpoint_every: 0.004s"), set(), 0
-    for attempt in range(100):
+    for _ in range(100):
         job = start(rng.choice([0, 2, 3]), "extend", config)
         wait_until(lambda job=job: has_begun(job, folder), job)
-        time.sleep(rng.uniform(0.05, 0.25) * (1 + attempt * growth))
+        time.sleep(rng.uniform(0.05, 0.25) * (1 + kills * growth))
         with contextlib.suppress(IndexError, ProcessLookupError):
             os.kill(rng.choice(ranks_of(job)), signal.SIGKILL)
         status, output = finish(job)
@@ -35,9 +36,13 @@ def test_kill_9_at_many_moments(command, busy_run, tmp_path, growth):
         wait_until(lambda: not lock.holder(folder))
         assert levels <= (levels := set(folder.glob("n*.h5")))
         assert not levels or json.loads(command("inspect", folder, "--json").out)["damaged"] == []
-        if status == 0:
+        if status != 0:
+            kills += 1
+        elif kills:
             break
-        kills += 1
+        else:  # the search was over before the first kill, and has shown nothing
+            shutil.rmtree(folder)
+            levels = set()
     assert status == 0 and kills
     assert datasets(folder) == datasets(busy_run)
 
