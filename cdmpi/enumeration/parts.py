@@ -6,7 +6,7 @@ together make up that of the whole search, and their ledgers make up its ledger.
 """
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -74,24 +74,28 @@ def still_to_finish(begun: Iterable[Part], done: Iterable[Part]) -> str | None:
     return f"--part {named}{more}"
 
 
-def progress(output: Path) -> dict[Part, bool]:
-    """Return each part that has begun in a search's folder, and whether it has its last file."""
-    has_ended = {}
+def _begun(output: Path) -> Iterator[tuple[Part, folders.Survey, bool]]:
+    """Yield each part that has begun in a search's folder, its survey, and whether it has its last file."""
     for path in sorted(output.glob("part-*")):
         if misplaced.part_of(path) and path.is_dir():
             found = folders.survey(path)
             if found.state and (part := found.state["identity"].get("part")):
-                has_ended[Part(*part)] = found.state["identity"]["n"] in found.levels
-    return has_ended
+                yield Part(*part), found, found.state["identity"]["n"] in found.levels
+        note_progress()
+
+
+def progress(output: Path) -> dict[Part, bool]:
+    """Return each part that has begun in a search's folder, and whether it has its last file."""
+    return {part: has_ended for part, _, has_ended in _begun(output)}
 
 
 def check_functions(request: Request, output: Path) -> None:
     """Refuse to join parts that ran with functions whose fingerprints are not those of this search."""
-    for part in progress(output):
-        if own_functions.is_in_doubt(folders.survey(folder := folder_of(output, part)), request.identity):
+    for part, found, _ in _begun(output):
+        if own_functions.is_in_doubt(found, request.identity):
             raise InputError(
-                f"{folder}: your function may have changed since this part ran. Run the command with"
-                f" --part {part} again, and likewise for each other part. Then join them"
+                f"{folder_of(output, part)}: your function may have changed since this part ran. Run the"
+                f" command with --part {part} again, and likewise for each other part. Then join them"
             )
 
 
