@@ -10,7 +10,7 @@ from ..errors import InputError
 from ..formats import read
 from ..model.classes import CLASSES, FUNCTIONS, KINDS
 from ..storage import chain, misplaced, results
-from ..storage.folder import survey
+from ..storage.folder import identity_in, survey
 from . import exact, exact_checks
 from .exact import ExactValue, LevelCount
 
@@ -36,6 +36,13 @@ def function_and_bound(config: dict[str, Any]) -> tuple[str | None, str]:
     return function, "none" if is_tilings else config.get("bound") or "shearer"
 
 
+def _identity(level: results.Summary) -> dict[str, Any]:
+    """Return the settings of the search that wrote a level."""
+    if not (identity := identity_in(level)):
+        raise InputError(f"{level.path}: does not say which search made it: its state is damaged")
+    return identity
+
+
 def complete_levels(run: Path) -> list[results.Summary]:
     """Return the levels of a finished complete search, once its chain has been checked."""
     found = survey(run)
@@ -46,7 +53,7 @@ def complete_levels(run: Path) -> list[results.Summary]:
     levels = list(found.levels.values())
     if not levels or not levels[-1].attributes.get("complete"):
         raise InputError(f"{run}: is not the folder of a complete search")
-    if levels[-1].n != json.loads(levels[-1].attributes["state"])["identity"]["n"]:
+    if levels[-1].n != _identity(levels[-1])["n"]:
         raise InputError(f"{run}: this search is not finished")
     return levels
 
@@ -61,7 +68,7 @@ def value_of(levels: Sequence[results.Summary], run: Path) -> ExactValue:
     function, bound = function_and_bound(config)
     if function is None:
         raise InputError(f"{run}: of the lists of --rules, only 1N3,3N1 has a value in the table")
-    if config["min_size"] != json.loads(last.attributes["state"])["identity"]["min_size"]:
+    if config["min_size"] != _identity(last)["min_size"]:
         raise InputError(
             f"{run}: a value records the levels of one search, and these began below the maximum. Fold the"
             f" result of `{exact.command_for(function, last.n, last.best, bound)}`"

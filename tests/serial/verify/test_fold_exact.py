@@ -136,6 +136,11 @@ def change_size(path):
         file["size"][-1] -= 1
 
 
+def cut_state(path):
+    with h5py.File(path, "r+") as file:
+        file.attrs["state"] = file.attrs["state"][:-1]
+
+
 def change_count(path):
     last = exact.read_index(path.parents[1])["h", 6].counts[-2]
     edit_index(path.parents[2], str(last), str(last._replace(classes=last.classes + 1)))
@@ -159,6 +164,7 @@ def swap_for(*arguments, **settings):
     [
         (change_ledger, "its ledger and its chain disagree"),
         (change_count, "is not the search in the row of h(6)"),
+        (cut_state, "its state is damaged"),
         (change_size, "gives the size as 43"),
         (change_domain, "its domains are not those of h06.txt"),
         (swap_for(6, "maximal", min_size=44, bound="window", store_to=4), "is not the search in the row"),
