@@ -159,8 +159,9 @@ def report(folders: dict[int, Path]) -> None:
     print(f"a round's dealing for {PROJECTED[-1]} ranks: {dealing_seconds(PROJECTED[-1]) * 1e3:.1f} ms")
     header = ("ranks", "kept by each", "work", "more", "waiting", "network", "files", "efficiency")
     for title, terms in ("projected", TERMS), ("with dear messages", DEAR_MESSAGES):
+        model = Model(runs, terms)
         rows = [
-            [ranks, kept, *project(Model(runs, terms), largest, alone, ranks, kept)]
+            [ranks, kept, *project(model, largest, alone, ranks, kept)]
             for kept in KEPT_PER_WORKER
             for ranks in PROJECTED
         ]
