@@ -49,7 +49,7 @@ def test_a_level_records_this_build(command, tmp_path, monkeypatch, bits):
 def test_a_level_that_was_resumed_names_every_build_and_the_next_only_its_own(
     command, by, tmp_path, monkeypatch
 ):
-    config = write_config(run := tmp_path / "run", "n_max: 8\nkeep: 300")
+    config = write_config(run := tmp_path / "run", "n_max: 6\nkeep: 30")
     monkeypatch.setattr("cdmpi.engine.jobs.rounds.Job.most_unit", lambda *_: 1)
     with monkeypatch.context() as patch:
         patch.setattr("cdmpi.engine.runs.run.Run.stop_if_asked", lambda _: None)  # so it stops inside a step
@@ -60,7 +60,7 @@ def test_a_level_that_was_resumed_names_every_build_and_the_next_only_its_own(
     assert by("c", "extend", config) == 0
     whole, levels = makers(command, run)
     resumed = [own for own in levels.values() if len(own) > 1]
-    assert whole == "abc" and resumed in (["abc"], ["ab", "bc"]) and (levels[3], levels[8]) == ("a", "c")
+    assert whole == "abc" and resumed in (["abc"], ["ab", "bc"]) and (levels[3], levels[6]) == ("a", "c")
     assert "digest c; compiler cc; vector path plain (n=" in command("inspect", run).out
 
 
