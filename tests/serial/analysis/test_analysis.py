@@ -56,7 +56,7 @@ def papers_domains(run, n):
     return [d for d in domains if d.size == (3155366 if n == 20 else domains[0].size)]
 
 
-@pytest.mark.parametrize("n", TABLE_2)
+@pytest.mark.parametrize("n", [n if n <= 16 else pytest.param(n, marks=pytest.mark.slow) for n in TABLE_2])
 def test_tables_2_and_3_and_observation_5(paper_run, n):
     rows = []
     for domain in papers_domains(paper_run, n)[::2]:  # a dual follows its lead

@@ -88,6 +88,7 @@ def test_the_shipped_file_is_the_construction(command):
     assert written == (ROOT / "records/periodic.txt").read_text()
 
 
+@pytest.mark.slow
 def test_cuts_grow_as_proved(command, tmp_path):
     source, found = ROOT / "records/periodic.txt", []
     for n in (32, 64, 96, 128):

@@ -66,6 +66,7 @@ def test_a_finished_run_is_a_no_op(command, busy_run):
     assert stamps == {path: path.stat().st_mtime_ns for path in busy_run.glob("*.h5")}
 
 
+@pytest.mark.slow
 def test_a_full_disk_at_any_write_costs_nothing_finished(command, busy_run, tmp_path, monkeypatch):
     config, fsync, left = write_config(tmp_path / "run", BUSY), os.fsync, [0]
 

@@ -95,6 +95,7 @@ def test_what_a_failed_save_left_is_written_over(command, stops, six):
     assert datasets(run) == datasets(six)
 
 
+@pytest.mark.slow
 def test_a_run_that_is_damaged_at_many_stops_ends_the_same(command, search, tmp_path, monkeypatch):
     settings = "n_max: 9\nkeep: 40\nsweeps: 1\nsweep_range: [7, 9]\nexcursions: {count: 6, reach: 2, keep: 4}"
     expected, config = datasets(search(settings, "whole")), write_config(tmp_path / "run", settings)

@@ -121,7 +121,7 @@ def test_the_same_holds_for_seeded_lists_of_rules(n, count):
         assert result(counted.folder) == result(stored.folder), rules
 
 
-@pytest.mark.parametrize("m", [4, 5, 6])
+@pytest.mark.parametrize("m", [4, *(pytest.param(m, marks=pytest.mark.slow) for m in (5, 6))])
 def test_any_level_can_hold_the_roots(command, run, tmp_path, plain, monkeypatch, m):
     monkeypatch.setattr("cdmpi.enumeration.depth.roots.BLOCK_BYTES", 300)
     said = run(*SEARCH, "--store-to", m).out

@@ -57,7 +57,7 @@ ONE_OF_EACH = [
 ]
 
 
-@pytest.mark.parametrize("lists", [ONE_OF_EACH, pytest.param(EVERY_LIST, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("lists", [ONE_OF_EACH[::3], pytest.param(EVERY_LIST, marks=pytest.mark.slow)])
 def test_every_list_on_four_alternatives(lists):
     for rules in lists:
         check(4, rules)

@@ -144,7 +144,7 @@ def small_cases(maximal_run):
     return sorted(list(domain.orders()) for domain in (*four, *five))
 
 
-@pytest.mark.parametrize("every", [23, pytest.param(1, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("every", [47, pytest.param(1, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("layout", writers.LABELLED_FORMS)
 def test_every_small_case_is_read_right(small_cases, tmp_path, caplog, layout, every):
     path = tmp_path / layout

@@ -134,6 +134,7 @@ def test_convert_selects_too(command, five, tmp_path, name):
     assert cdmpi.load(tmp_path / name) == expected and len(expected) > 5
 
 
+@pytest.mark.slow
 def test_convert_does_not_hold_its_domains(command, whole_run, tmp_path):
     def peak(count):
         tracemalloc.start()

@@ -20,6 +20,9 @@ def mirrored(rules):
     return tuple(sorted(f"{4 - int(rule[0])}{rule[1:]}" for rule in rules))
 
 
+UNMIRRORED = [rules for rules in LISTS if rules <= mirrored(rules)]
+
+
 @cache
 def copious_domains(n):
     """Every labelled domain with four orders on each triple, with the conditions that it uses."""
@@ -44,7 +47,8 @@ def found_with(command, output, n, settings):
 @pytest.mark.parametrize(
     ("n", "lists"),
     [
-        (4, [rules for rules in LISTS if rules <= mirrored(rules)]),
+        (4, UNMIRRORED[::9]),
+        pytest.param(4, UNMIRRORED, marks=pytest.mark.slow),
         pytest.param(5, LISTS, marks=pytest.mark.slow),
     ],
 )

@@ -59,7 +59,10 @@ def test_merging_beyond_one_word(search, command, tmp_path, general):
         assert datasets(search(settings, "general"), LISTS) == datasets(pivot, LISTS)
 
 
-@pytest.mark.parametrize(("rules", "allowed"), [("peak-pit", brute.PEAK_PIT), ("all", brute.ALL_RULES)])
+@pytest.mark.parametrize(
+    ("rules", "allowed"),
+    [("peak-pit", brute.PEAK_PIT), pytest.param("all", brute.ALL_RULES, marks=pytest.mark.slow)],
+)
 def test_canonical_overlaps_are_algorithm_1_under_every_labelling(search, rules, allowed):
     run = search(f"n_max: 5\nkeep: {{3: all, 4: 1, 5: all}}\nrules: {rules}")
     for n in (3, 4):

@@ -4,6 +4,7 @@ import re
 import shutil
 
 import h5py
+import pytest
 from helpers import BUSY, datasets, sizes, write_config
 
 import cdmpi
@@ -75,6 +76,7 @@ def test_continuing_after_sweeps_loses_nothing(search, busy_run, tmp_path):
         assert all(new >= old for new, old in zip(sizes(run, n)[:120], sizes(busy_run, n), strict=False))
 
 
+@pytest.mark.slow
 def test_excursions_add_domains_and_follow_the_seed(search, command):
     settings = "n_max: 18\nkeep: 6\nsweeps: 1\nsweep_range: [9, 18]\n"
     plain = search(settings, "plain")
