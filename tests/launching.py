@@ -1,5 +1,6 @@
 """Starting real MPI jobs, and finding their processes."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -74,17 +75,24 @@ def run(*arguments, **options):
     return finish(start(*arguments, **options))
 
 
+def children_of(pid):
+    """Linux lists a process's children by thread. A thread that ends meanwhile must not hide the others."""
+    children = []
+    with contextlib.suppress(OSError):
+        for thread in Path(f"/proc/{pid}/task").iterdir():
+            with contextlib.suppress(OSError):
+                children += map(int, (thread / "children").read_text().split())
+    return children
+
+
 def ranks_of(job):
     """The process ids of the Python processes that a job has started, or of the job itself."""
     family, found = [job.pid], []
     for pid in family:
-        try:
-            for task in Path(f"/proc/{pid}/task").iterdir():
-                family += map(int, (task / "children").read_text().split())
+        family += children_of(pid)
+        with contextlib.suppress(OSError):  # the process has ended
             if Path(f"/proc/{pid}/cmdline").read_bytes().split(b"\0")[1:3] == [b"-m", b"cdmpi"]:
                 found.append(pid)
-        except OSError:
-            pass
     return sorted(found)
 
 
