@@ -143,7 +143,8 @@ class Reader:
         self._file = file
         self._datasets: dict[str, Any] = {}
         self._names: dict[str, list[str]] = {}  # of the members of each group
-        self.attributes: dict[str, Any] = {name: _plain(file.attrs[name]) for name in file.attrs}
+        stored = file.attrs  # once only, since h5py opens the root group at each use
+        self.attributes: dict[str, Any] = {name: _plain(stored[name]) for name in stored}
 
     def __contains__(self, name: str) -> bool:
         group, _, member = name.rpartition("/")
