@@ -5,6 +5,17 @@ from itertools import combinations, permutations, product
 
 ALL_RULES = [f"{i}N{j}" for i in "123" for j in "123"]
 PEAK_PIT = [rule for rule in ALL_RULES if rule[2] != "2"]
+RULE_LISTS = [rules for count in range(1, 10) for rules in combinations(ALL_RULES, count)]
+
+
+def with_labels_reversed(rules):
+    """The list of conditions that allows the same classes, with labels that run the other way."""
+    return tuple(sorted(f"{4 - int(rule[0])}N{rule[2]}" for rule in rules))
+
+
+def with_orders_reversed(rules):
+    """The list of conditions that allows the duals."""
+    return tuple(sorted(f"{rule[0]}N{4 - int(rule[2])}" for rule in rules))
 
 
 def triples(n):

@@ -3,7 +3,7 @@
 import json
 from collections import Counter
 from functools import cache
-from itertools import combinations, permutations
+from itertools import permutations
 
 import brute
 import h5py
@@ -45,19 +45,15 @@ def check(n, rules, least=1):
     assert {rule for one in found for rule in one.rules.values()} <= set(rules)
 
 
-def mirrored(rules, members, places):
-    turn = {True: dict(zip("123", "321", strict=True)), False: dict(zip("123", "123", strict=True))}
-    return tuple(sorted(f"{turn[members][rule[0]]}N{turn[places][rule[2]]}" for rule in rules))
+def is_first_of_its_mirror_images(rules):
+    duals = brute.with_orders_reversed(rules)
+    return rules <= min(duals, brute.with_labels_reversed(rules), brute.with_labels_reversed(duals))
 
 
-EVERY_LIST = [rules for count in range(1, 10) for rules in combinations(brute.ALL_RULES, count)]
-# Reversing the labels changes no class, and reversing the orders gives the duals.
-ONE_OF_EACH = [
-    rules for rules in EVERY_LIST if rules == min(mirrored(rules, m, p) for m in (0, 1) for p in (0, 1))
-]
+ONE_OF_EACH = list(filter(is_first_of_its_mirror_images, brute.RULE_LISTS))
 
 
-@pytest.mark.parametrize("lists", [ONE_OF_EACH[::3], pytest.param(EVERY_LIST, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("lists", [ONE_OF_EACH[::3], pytest.param(brute.RULE_LISTS, marks=pytest.mark.slow)])
 def test_every_list_on_four_alternatives(lists):
     for rules in lists:
         check(4, rules)

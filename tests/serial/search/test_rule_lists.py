@@ -2,7 +2,7 @@
 
 import shutil
 from functools import cache
-from itertools import combinations, permutations
+from itertools import permutations
 
 import brute
 import pytest
@@ -11,16 +11,8 @@ from helpers import DATA, sizes, write_config
 import cdmpi
 from cdmpi.search.method import Method
 
-LISTS = [rules for count in range(1, 10) for rules in combinations(brute.ALL_RULES, count)]
 ONE_KIND = ["2N1, 3N1", "1N3, 2N3", "1N1, 2N1, 3N1", "1N3, 2N3, 3N3"]
-
-
-def mirrored(rules):
-    """The same list, for labels that run the other way. It allows the same classes."""
-    return tuple(sorted(f"{4 - int(rule[0])}{rule[1:]}" for rule in rules))
-
-
-UNMIRRORED = [rules for rules in LISTS if rules <= mirrored(rules)]
+UNMIRRORED = [rules for rules in brute.RULE_LISTS if rules <= brute.with_labels_reversed(rules)]
 
 
 @cache
@@ -49,7 +41,7 @@ def found_with(command, output, n, settings):
     [
         (4, UNMIRRORED[::9]),
         pytest.param(4, UNMIRRORED, marks=pytest.mark.slow),
-        pytest.param(5, LISTS, marks=pytest.mark.slow),
+        pytest.param(5, brute.RULE_LISTS, marks=pytest.mark.slow),
     ],
 )
 def test_every_list_gives_the_classes_that_brute_force_does(command, tmp_path, n, lists):
@@ -62,7 +54,7 @@ def test_every_list_gives_the_classes_that_brute_force_does(command, tmp_path, n
 
 @pytest.mark.slow
 def test_every_list_with_labelled_overlaps_is_algorithm_1(command, tmp_path):
-    for rules in LISTS:
+    for rules in brute.RULE_LISTS:
         output = tmp_path / "".join(rules)
         domains = found_with(command, output, 4, f"rules: {list(rules)}\noverlaps: labelled")
         has_axis = set(rules) in (set(brute.PEAK_PIT), set(brute.ALL_RULES))
