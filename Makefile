@@ -25,7 +25,7 @@ tar -c --exclude='*.so' cdmpi docs cython_ext setup.py pyproject.toml README.md 
 $(1) $(BIN)/pip install --quiet --no-deps --target build/$@/site build/$@/source
 cp -r tests records recheck cython_ext pyproject.toml build/$@
 endef
-test_copy = cd build/$@ && PYTHONPATH="$$PWD/site" ../../$(BIN)/python -m pytest $(KERNEL_TESTS) $(ARGS)
+test_copy = cd build/$@ && PYTHONPATH="$$PWD/site" ../../$(BIN)/python -m pytest -m "not slow" $(KERNEL_TESTS) $(ARGS)
 
 .PHONY: run install test test-checked test-clang test-hosts test-network test-openmpi test-slow test-slurm lint verify bench exact certificate recheck known clean
 
@@ -39,7 +39,7 @@ test: .venv/.tools
 
 test-slow: .venv/.tools
 	$(call debian,$(LATEX_PACKAGES))
-	$(BIN)/python -m pytest -m slow $(ARGS)
+	$(BIN)/python -m pytest -m "slow or spare" $(ARGS)
 
 test-checked: .venv/.tools
 	$(call build_copy,CDMPI_CHECKED=1)
@@ -53,11 +53,11 @@ test-clang: .venv/.tools
 	$(test_copy)
 
 test-openmpi: .venv-openmpi/.installed
-	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest tests/parallel $(ARGS)
+	PYTHONPATH="$(CURDIR)" .venv-openmpi/bin/python -m pytest -m "not slow" tests/parallel $(ARGS)
 
 test-network: export CDMPI_TEST_NETWORK = 1
 test-network: .venv/.tools test-openmpi
-	$(BIN)/python -m pytest tests/parallel $(ARGS)
+	$(BIN)/python -m pytest -m "not slow" tests/parallel $(ARGS)
 
 test-slurm: .venv/.tools .venv-openmpi/.installed
 	$(call debian,$(SLURM_PACKAGES))

@@ -1,6 +1,7 @@
 import contextlib
 import io
 import signal
+from collections import Counter
 from typing import NamedTuple
 
 import pytest
@@ -9,6 +10,17 @@ from helpers import BUSY, write_config
 import cdmpi
 from cdmpi import _liveness, cli
 from cdmpi.engine.ranks import signals
+
+
+@pytest.hookimpl(tryfirst=True)  # before pytest selects by marker
+def pytest_collection_modifyitems(items):
+    """Of the cases of a test marked `one_in(k)` that are not slow, mark all but every k-th as `spare`."""
+    cases_before = Counter()
+    for item in items:
+        if (one_in := item.get_closest_marker("one_in")) and not item.get_closest_marker("slow"):
+            if cases_before[item.function] % one_in.args[0]:
+                item.add_marker("spare")
+            cases_before[item.function] += 1
 
 
 class Outcome(NamedTuple):

@@ -46,6 +46,7 @@ def test_one_command_line_in_two_folders_is_two_commands(tmp_path):
     assert status == 2 and f"in {tmp_path / '6'} for rank 1" in output and not list(tmp_path.glob("*/run"))
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "arguments", [("verify", NINE), ("analyse", NINE), ("--version",), ("inspect", "none"), ("draw", "--no")]
 )

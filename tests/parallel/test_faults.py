@@ -82,6 +82,7 @@ def test_a_running_job_shows_progress_and_refuses_a_second(command, tmp_path):
     assert second[0] == 2 and "another job is running" in second[1]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_ctrl_c_does_not_wait_for_a_long_task(tmp_path, ranks):
     """One of these excursions would take hours."""

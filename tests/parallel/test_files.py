@@ -39,6 +39,7 @@ def continued_run(command, tmp_path_factory):
     return folder
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("patch", ["", DIRECTOR], ids=["all work", "rank 0 directs"])
 def test_files_that_all_ranks_wrote_are_the_usual_ones_and_all_read_them(tmp_path, continued_run, patch):
     for n_max in (12, 17):
@@ -95,6 +96,7 @@ atomic.fill = failing"""
     assert not list((tmp_path / "run").glob("*n06*"))
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_a_lost_journal_costs_only_the_units_of_its_rank(tmp_path, ranks):
     arguments = stop_in_last_level(folder := tmp_path / "run", 3)
@@ -112,6 +114,7 @@ def test_a_lost_journal_costs_only_the_units_of_its_rank(tmp_path, ranks):
     assert digests(folder) == RELEASED["peak-pit-6"]["digests"]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("how", ["unseen", "switched off"])
 def test_where_only_rank_0_sees_the_folder_it_writes_everything(tmp_path, monkeypatch, how):
     """The folder's name is relative, and the other ranks go elsewhere."""
@@ -151,6 +154,7 @@ world.World.meet_neighbours = measuring
 """
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("name", [pytest.param("excursions", marks=pytest.mark.slow), "peak-pit-6"])
 @pytest.mark.parametrize("shared", ["0", "1"])
 def test_no_exchange_passes_its_budget(tmp_path, name, shared):

@@ -15,6 +15,7 @@ os.pwrite = failing
 """
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("writes", [0, 1, 4])
 def test_a_disk_that_fills_under_the_layout_of_a_file_gives_status_1(command, tmp_path, writes):
     arguments = arguments_for("peak-pit-6", tmp_path / "run")

@@ -16,6 +16,7 @@ if rank == 2: sys.path.insert(0, sys.argv[1])
 from cdmpi import cli; sys.exit(cli.main(sys.argv[2:]))"""
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("changed", [None, "_version.py", "model/rules.py", "_kernels/lists/packing.*.so"])
 def test_a_copy_is_accepted_unless_its_code_differs(tmp_path, changed):
     copy = shutil.copytree(Path(cdmpi.__file__).parent, tmp_path / "copy/cdmpi")

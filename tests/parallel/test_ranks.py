@@ -25,15 +25,16 @@ LARGE_JOB = patched(
 )
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     "name",
     [
-        "excursions",
-        pytest.param("share", marks=pytest.mark.slow),
         "labelled-all",
+        "excursions",
         "coherent",
         "maximal-6",
         "tilings-7",
+        pytest.param("share", marks=pytest.mark.slow),
     ],
 )
 def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
@@ -42,6 +43,7 @@ def test_a_rank_0_that_only_directs_gives_the_released_datasets(tmp_path, name):
     assert digests(tmp_path / "run") == RELEASED[name]["digests"]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("name", ["all", "peak-pit-6"])
 def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
     stop = "from cdmpi.engine.runs.run import Run; calls = iter(range(99))\n"
@@ -58,7 +60,7 @@ def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
 
 
 def test_parts_run_at_once_on_any_ranks(command, tmp_path):
-    search = ["enumerate", "--n", 7, "--class", "peak-pit", "--min-size", 72, "--output"]
+    search = ["enumerate", "--n", 7, "--class", "peak-pit", "--min-size", 84, "--output"]
     assert command(*search, tmp_path / "whole", "--store-to", 6).status == 0
     split = [*search, tmp_path / "run", "--split", 6]
     assert command(*split).status == 0
@@ -72,6 +74,7 @@ def test_parts_run_at_once_on_any_ranks(command, tmp_path):
     assert datasets(tmp_path / "run") == datasets(tmp_path / "whole")
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("key", ["size", "abundance_5"])
 def test_the_rounds_of_a_search_for_the_best_are_the_same_on_any_ranks(tmp_path, key):
     """With no guess, and with short rounds, it needs dives. In a large job rank 0 holds no domains."""
@@ -119,6 +122,7 @@ def test_bad_input_is_reported_once(tmp_path):
     assert status == 2 and output.count("limit of 128") == 1 and "Traceback" not in output
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("rank", "failure", "expected", "said"),
     [

@@ -29,6 +29,7 @@ FAULTS = {
 }
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("fault", FAULTS)
 def test_a_file_that_does_not_read_back_gets_no_name_and_its_checkpoint_stays(command, tmp_path, fault):
     ranks, patch = FAULTS[fault]

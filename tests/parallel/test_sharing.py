@@ -5,6 +5,7 @@ from helpers import ROOT, datasets
 from launching import RANK, run
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "flags",
     [

@@ -35,6 +35,7 @@ def changed(*given, **named):
 FREEZE, HANG = "os.kill(os.getpid(), signal.SIGSTOP)", "time.sleep(999)"
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("ranks", "rank", "function", "statement", "said"),
     [
@@ -92,7 +93,8 @@ def test_the_wall_time_holds_while_mpi_starts(tmp_path):
     assert status and "MPI did not start within" in output, output
 
 
-@pytest.mark.parametrize("ranks", [pytest.param(0, marks=slow), 2])
+@slow
+@pytest.mark.parametrize("ranks", [0, 2])
 def test_a_long_excursion_is_no_stall_and_is_dropped_for_the_wall_time(tmp_path, ranks):
     """The one excursion would take hours, and the other rank has nothing to do."""
     settings = "n_max: 40\nkeep: 10\nsweeps: 1\nexcursions: {count: 1, reach: 40, keep: 10000}"

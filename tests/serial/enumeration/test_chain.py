@@ -60,6 +60,7 @@ def test_each_file_records_the_levels_below_it(stock):
     assert sum(bases for _, _, bases, _ in joined[-1]["joined"]) == whole[2]["classes"]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("source", "target", "flags"),
     [

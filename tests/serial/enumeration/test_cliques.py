@@ -84,6 +84,7 @@ def test_the_key():
     assert cliques(cdmpi.OrderList([(1, 2, 3), (3, 2, 1)])) is cliques(cdmpi.Domain(3, [22])) is None
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("last_n", range(4, clique_bound.MAX_N + 1))
 def test_the_mean_score_of_the_deletions_is_no_lower(last_n):
     run = cdmpi.run_search(n_max=last_n, keep=3, ties="cut")
@@ -95,6 +96,7 @@ def test_the_mean_score_of_the_deletions_is_no_lower(last_n):
             assert mean >= sum(weight * count for weight, count in zip(own, counts, strict=True))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("last_n", range(4, clique_bound.MAX_N + 1))
 def test_the_blend_bounds_the_score_at_the_best_deletion(last_n):
     def score(weights, counts):
@@ -130,6 +132,7 @@ def check_against_the_window_bound(n, **asked):
     assert window == cliques
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("width", [False, True])
 @pytest.mark.parametrize(
     ("n", "least"), [*REQUESTS, *(pytest.param(*r, marks=pytest.mark.slow) for r in SLOW_REQUESTS)]

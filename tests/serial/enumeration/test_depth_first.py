@@ -101,6 +101,7 @@ def stop_after_units(monkeypatch, count):
     monkeypatch.setattr(Run, "reason_to_stop", lambda _: "a test asked" if len(heard) >= count else None)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("flags", REQUESTS)
 def test_the_chain_is_that_of_a_search_that_stores_every_level(run, tmp_path, flags):
     run(*flags.split(), name="stored")

@@ -273,6 +273,7 @@ def test_finding_nothing_is_a_result(complete, command):
     assert "is complete" in command("inspect", path).out
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     ("n", "kind"), [(9, "maximal"), (11, "max-width"), (14, "maximal"), (15, "maximal"), (16, "peak-pit")]
 )

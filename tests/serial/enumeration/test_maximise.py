@@ -35,6 +35,7 @@ def many_rounds(monkeypatch):
     monkeypatch.setattr(thresholds, "FIRST_WORK", 50)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("key", ["size", "abundance_2", "abundance_3", "abundance_4", "abundance_5"])
 @pytest.mark.parametrize(
     "where", [None, "fixing=true", "size<=12,first=3", "symmetric=true", "abundance_4>=5"]
@@ -44,6 +45,7 @@ def test_the_last_level_holds_just_the_best(maximal_run, key, where):
     assert ids(cdmpi.run_enumeration(5, where=where, maximise=key).levels[5]) == best_of(whole, key) != []
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("value", [0, 3, 19, 20, 23])
 @pytest.mark.parametrize("key", ["size", "abundance_5"])
 def test_no_guess_can_change_the_answer(maximal_run, guess, many_rounds, value, key):
@@ -51,6 +53,7 @@ def test_no_guess_can_change_the_answer(maximal_run, guess, many_rounds, value, 
     assert ids(cdmpi.run_enumeration(5, maximise=key).levels[5]) == best_of(maximal_run.levels[5], key)
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "asked",
     [{"kind": "max-width"}, {"rules": "1N3,3N1"}, {"kind": "peak-pit", "bound": "cliques"}, {"store_to": 4}],

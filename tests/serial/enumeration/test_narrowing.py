@@ -56,6 +56,7 @@ def test_each_key_implies_its_list(maximal_run, where):
     assert smaller and all(find_axis(d._lattice, NARROWING[where].implies) for d in maximal + smaller)
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("rules", CLASSES)
 def test_a_narrowed_search_finds_what_the_whole_one_selects(rules):
     for where, key in NARROWING.items():

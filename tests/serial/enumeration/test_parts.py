@@ -40,6 +40,7 @@ def run(command, tmp_path):
     return call
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "split", [pytest.param(3, marks=pytest.mark.slow), 4, pytest.param(5, marks=pytest.mark.slow)]
 )

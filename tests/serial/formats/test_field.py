@@ -97,6 +97,7 @@ ODD_NAMES = [
 ]
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("names", ODD_NAMES)
 def test_whatever_is_written_reads_back_with_its_names(command, tmp_path, names):
     declared = "".join(f"# ALTERNATIVE NAME {x}: {json.dumps(name)}\n" for x, name in enumerate(names, 1))

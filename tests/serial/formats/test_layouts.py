@@ -109,6 +109,7 @@ def outcomes(load, seed, is_clean):
             yield text, list(map(sorted, domains)), str(error)
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("seed", range(8))
 def test_no_file_is_misread(load, seed):
     found = list(outcomes(load, seed, is_clean=False))
@@ -121,6 +122,7 @@ def test_no_file_is_misread(load, seed):
     assert sum(read == domains for _, domains, read in found) > len(found) / 2
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("seed", range(4))
 def test_a_clean_file_is_read_right(load, seed):
     for text, domains, read in outcomes(load, seed, is_clean=True):

@@ -24,12 +24,14 @@ def ids(level):
     return level.table("id")["id"].tolist()
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("where", CLAUSES)
 def test_a_complete_search_misses_nothing(maximal_run, where):
     found, expected = cdmpi.run_enumeration(5, where=where).levels[5], maximal_run.levels[5].select(where)
     assert ids(found) == ids(expected) and [d.row for d in found] == [d.row for d in expected]
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     "asked", [{"kind": "peak-pit"}, {"kind": "max-width"}, {"rules": "1N3,3N1"}, {"rules": "1N3,2N3,2N1"}]
 )

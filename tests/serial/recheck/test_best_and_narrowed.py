@@ -56,11 +56,12 @@ def test_both_programs_know_the_same_implications():
     assert {name: set(key.implies) for name, key in OF_A_DOMAIN.items() if key.implies} == claims.IMPLIED
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "flags",
     [
-        "--n 6 --class maximal --where symmetric=true --store-to 4",
         "--n 5 --class maximal --rules 1N3,3N1,2N3 --where coherent=true",
+        "--n 6 --class maximal --where symmetric=true --store-to 4",
     ],
 )
 def test_a_narrowed_search(searched, check, flags):
@@ -76,6 +77,7 @@ def test_the_second_program_drops_what_is_not_maximal_in_the_class(searched, wor
     assert "the same 31 classes" in list(whole.repeat(workplace, search, lambda _line: True))[-1]
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize(
     ("flags", "guess"),
     [
@@ -101,6 +103,7 @@ def test_a_maximum_that_some_domain_beats_is_caught(searched, workplace, key, va
         sample.take(workplace, false, lambda _line: True, 1, 0, (0, 1))
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("more", ["--where lasts>-0.5 --store-to 4", "--where lasts>=-2,minimally_rich=true"])
 def test_a_declared_function(searched, check, tmp_path, more):
     (own := tmp_path / "own.py").write_text(DECLARED)

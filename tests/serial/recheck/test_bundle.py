@@ -44,6 +44,7 @@ def make(workplace):
     return run
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("flags", "theorem"),
     [

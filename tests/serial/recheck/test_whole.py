@@ -25,6 +25,7 @@ def recheck(command, workplace):
     return lambda run, *flags: command("recheck", run, "--work", workplace.path, *flags)
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "flags",
     [

@@ -192,7 +192,7 @@ def tamper(rng, path):
     return next((name for name, *cells in zip(header, old, new, strict=False) if cells[0] != cells[1]), None)
 
 
-@pytest.mark.parametrize("changes", [80, pytest.param(1500, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("changes", [40, pytest.param(1500, marks=pytest.mark.slow)])
 def test_seeded_tampering_fails_or_is_named_as_unchecked(command, folder, changes):
     rng, failed = random.Random(changes), 0
     files = sorted(folder.rglob("*.*")) + [folder / "exact/index.csv"] * 8

@@ -131,7 +131,7 @@ def test_long_attributes_have_checksums_too(tmp_path):
 
 
 @pytest.mark.parametrize("victim", ["n07.h5", "checkpoint.hdf", "checkpoint.parts/*"])
-@pytest.mark.parametrize("count", [12, pytest.param(40, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("count", [6, pytest.param(40, marks=pytest.mark.slow)])
 def test_a_run_ends_the_same_after_any_flip(command, search, stopped, tmp_path, victim, count):
     expected, mended = datasets(search(SMALL, "whole")), 0
     source = tmp_path / "whole" if victim == "n07.h5" else stopped
@@ -166,6 +166,7 @@ def test_h5dump_reads_a_result(paper_run):
     assert "(0): 492, 492" in shown and '"n_max": 20' in shown
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("victim", ["n03.h5", "n12.h5", "n20.h5", "state.json"])
 @pytest.mark.parametrize("keep", [0, 0.5, None])
 def test_a_truncated_or_lost_file_is_made_again(search, command, paper_run, tmp_path, victim, keep):

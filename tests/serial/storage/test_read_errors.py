@@ -58,6 +58,7 @@ def contents(folder):
     return {path: path.read_bytes() for path in folder.rglob("[!.]*") if path.is_file()}
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("number", NUMBERS)
 @pytest.mark.parametrize("victim", VICTIMS)
 def test_a_passing_fault_is_waited_out(command, search, stopped, tmp_path, monkeypatch, victim, number):
@@ -68,6 +69,7 @@ def test_a_passing_fault_is_waited_out(command, search, stopped, tmp_path, monke
     assert datasets(tmp_path / "run") == datasets(search(SEARCH, "whole"))
 
 
+@pytest.mark.one_in(3)
 @pytest.mark.parametrize("number", [*NUMBERS, errno.EMFILE])
 @pytest.mark.parametrize("victim", VICTIMS)
 def test_a_lasting_fault_at_any_read_changes_nothing(command, stopped, tmp_path, monkeypatch, victim, number):
