@@ -60,6 +60,7 @@ def test_a_signal_stops_with_75(tmp_path, ranks, target, number):
     assert status == 75 and f"received {number.name}" in output, output
 
 
+@pytest.mark.spare  # test_ranks.py passes checkpoints between ranks too
 def test_orderly_stops_resume_with_other_numbers_of_ranks(busy_run, tmp_path):
     config = write_config(tmp_path / "run", BUSY)
     for ranks in (2, 3, 0):

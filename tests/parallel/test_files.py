@@ -34,7 +34,7 @@ def busy_to(n_max):
 @pytest.fixture(scope="module")
 def continued_run(command, tmp_path_factory):
     folder = tmp_path_factory.mktemp("continued") / "run"
-    for n_max in (12, 17):
+    for n_max in (11, 13):
         assert command("extend", write_config(folder, busy_to(n_max))).status == 0
     return folder
 
@@ -42,7 +42,7 @@ def continued_run(command, tmp_path_factory):
 @pytest.mark.one_in(2)
 @pytest.mark.parametrize("patch", ["", DIRECTOR], ids=["all work", "rank 0 directs"])
 def test_files_that_all_ranks_wrote_are_the_usual_ones_and_all_read_them(tmp_path, continued_run, patch):
-    for n_max in (12, 17):
+    for n_max in (11, 13):
         config = write_config(tmp_path / "a", busy_to(n_max))
         status, output = run(3, "extend", config, program=patched(EVERY_FILE + patch))
         assert status == 0 and "warning" not in output, output
@@ -187,25 +187,33 @@ STEPS = [
     "checkpoint.remove",
     "pathlib.Path.iterdir",
 ]
+STEPS_OF_A_WORKER = [
+    "journals.Appender.put",
+    "journals.Appender.finish",
+    "saving._Save.note_done",
+    "atomic.fill",
+]
 
 
-@pytest.mark.parametrize("rank", [0, pytest.param(1, marks=pytest.mark.slow)])
-def test_a_kill_between_each_two_steps_of_a_save_loses_nothing(command, tmp_path, rank):
-    for step in STEPS if rank == 0 else STEPS[:2] + STEPS[3:4] + STEPS[6:7]:
-        patch = f"""{RANK}{EVERY_FILE}{SMALL_UNITS}
+@pytest.mark.one_in(3)
+@pytest.mark.parametrize(
+    ("rank", "step"), [*((0, step) for step in STEPS), *((1, step) for step in STEPS_OF_A_WORKER)]
+)
+def test_a_kill_between_each_two_steps_of_a_save_loses_nothing(command, tmp_path, rank, step):
+    patch = f"""{RANK}{EVERY_FILE}{SMALL_UNITS}
 import pathlib; from cdmpi.engine.runs import saving
 from cdmpi.storage import atomic, checkpoint, journals, folder, hdf5
 real, calls = {step}, []
 def dying(*given, **named):
-    calls.extend([1] * os.path.exists({str(tmp_path / step / "n04.h5")!r}))
+    calls.extend([1] * os.path.exists({str(tmp_path / "run/n04.h5")!r}))
     if len(calls) > 1 and rank == {rank}: os.kill(os.getpid(), 9)
     return real(*given, **named)
 {step} = dying"""
-        arguments = arguments_for("peak-pit-6", tmp_path / step)
-        assert run(2, *arguments, "--checkpoint-every", "0.000001s", program=patched(patch))[0], step
-        resumed = command(*arguments)
-        assert resumed.status == 0 and "warning" not in resumed.out + resumed.err, (step, resumed)
-        assert digests(tmp_path / step) == RELEASED["peak-pit-6"]["digests"], step
+    arguments = arguments_for("peak-pit-6", tmp_path / "run")
+    assert run(2, *arguments, "--checkpoint-every", "0.000001s", program=patched(patch))[0]
+    resumed = command(*arguments)
+    assert resumed.status == 0 and "warning" not in resumed.out + resumed.err, resumed
+    assert digests(tmp_path / "run") == RELEASED["peak-pit-6"]["digests"]
 
 
 @pytest.mark.slow

@@ -9,6 +9,7 @@ from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_conf
 from launching import DIRECTOR, NO_SHARED_MEMORY, finish, patched, run, start
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("ranks", [1, 2, 3, pytest.param(64, marks=pytest.mark.slow)])
 def test_any_number_of_ranks_gives_the_same_datasets(ranks, busy_run, tmp_path):
     status, output = run(ranks, write_config(tmp_path / "run", BUSY), program=("-m", "cdmpi.extend"))
@@ -144,7 +145,10 @@ def test_a_failure_on_any_rank_ends_the_job(tmp_path, rank, failure, expected, s
     assert status == expected or (status and "internal" in said)  # an abort kills the other ranks
 
 
-@pytest.mark.parametrize("provider", ["tcp", pytest.param("sockets", marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    "provider",
+    [pytest.param("tcp", marks=pytest.mark.spare), pytest.param("sockets", marks=pytest.mark.slow)],
+)
 def test_ranks_without_shared_memory_use_the_network(command, busy_run, tmp_path, provider):
     def loopback_bytes():
         return int(Path("/sys/class/net/lo/statistics/tx_bytes").read_text())

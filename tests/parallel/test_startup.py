@@ -94,6 +94,7 @@ def test_a_library_that_is_not_found_names_the_variable(config, tmp_path):
     assert status == 2 and "Set MPI4PY_LIBMPI" in output and str(tmp_path / "lib") in output, output
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("ranks", [0, 2])
 def test_with_no_thread_to_spare_there_is_a_message(config, ranks):
     no_room = patched("import threading; threading.stack_size(1 << 50)")

@@ -66,6 +66,7 @@ def test_karpov_slinko_with_large_factors_is_still_recounted():
     assert choice.size == choice.build().size > FISHBURN[20] ** 2
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "words",
     [

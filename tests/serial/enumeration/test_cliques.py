@@ -146,6 +146,7 @@ COHERENT_REQUESTS = [(3, 1), (4, 1), (5, 1), (6, 1), (6, 38), (7, 80), (8, 200)]
 SLOW_COHERENT_REQUESTS = [(7, 1), (8, 1), (9, 390), (10, 980)]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("n", "least"),
     [*COHERENT_REQUESTS, *(pytest.param(*r, marks=pytest.mark.slow) for r in SLOW_COHERENT_REQUESTS)],

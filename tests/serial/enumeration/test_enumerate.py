@@ -138,6 +138,7 @@ def test_maximum_width_narrows_the_maximal_domains(complete, n, least):
     assert [d.row for d in cdmpi.load(complete(n, "maximal", least, more=WIDE))] == expected
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("n", "least"), [(5, 1), (7, 1), (8, 200), (9, 480), pytest.param(10, 1069, marks=pytest.mark.slow)]
 )

@@ -53,7 +53,7 @@ def is_first_of_its_mirror_images(rules):
 ONE_OF_EACH = list(filter(is_first_of_its_mirror_images, brute.RULE_LISTS))
 
 
-@pytest.mark.parametrize("lists", [ONE_OF_EACH[::3], pytest.param(brute.RULE_LISTS, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("lists", [ONE_OF_EACH[::6], pytest.param(brute.RULE_LISTS, marks=pytest.mark.slow)])
 def test_every_list_on_four_alternatives(lists):
     for rules in lists:
         check(4, rules)

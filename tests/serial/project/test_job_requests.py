@@ -26,6 +26,7 @@ def request_of(script, option):
     return re.search(rf"#SBATCH --{option}=(\S+)", SCRIPTS[script])[1]
 
 
+@pytest.mark.spare
 @pytest.mark.parametrize("script", SEARCHES)
 def test_a_job_for_one_value_accepts_itself(script):
     enumerate_command.configure(parser := ArgumentParser())

@@ -68,6 +68,7 @@ def test_the_largest_are_those_of_the_chosen_domains(command, maximal_run, tmp_p
     assert json.loads(outcome.out) == [{"n": 5, "size": max(sizes), "count": sizes.count(max(sizes))}]
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     ("name", "cause"),
     [

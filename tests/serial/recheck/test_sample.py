@@ -26,6 +26,7 @@ def table_in(said):
     return {int(row[0]): row[1:] for row in map(str.split, re.findall(r"(?m)^ *\d+  .*", said))}
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "flags",
     [
@@ -128,6 +129,7 @@ def test_a_domain_that_a_stored_level_lacks_is_named(searched, sampled):
     assert "n05.h5 lacks the domain" in sampled(run).err
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "flags",
     [

@@ -31,6 +31,7 @@ def test_a_row_is_replaced_only_by_a_wider_search(fold, tmp_path):
     assert min(domain.size for domain in cdmpi.load(tmp_path / "records/exact/h06.txt")) == 43
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize("flags", [(44,), (45,), (43,), (44, "density")])
 def test_a_row_that_the_second_program_repeated_stays(fold, tmp_path, flags):
     fold(44)

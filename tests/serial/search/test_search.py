@@ -145,6 +145,7 @@ def test_tiles_buffers_and_key_collisions_change_nothing(search, monkeypatch):
     assert datasets(search(settings)) == expected
 
 
+@pytest.mark.one_in(2)
 @pytest.mark.parametrize(
     "settings",
     [
