@@ -54,6 +54,7 @@ def test_ranks_that_cannot_see_the_file_get_its_rows(command, whole_run):
     assert run(2, *flags, CDMPI_SHARED_FOLDER="0") == (0, command(*flags).out)
 
 
+@pytest.mark.spare
 def test_a_defined_key_on_all_ranks(command, whole_run, tmp_path):
     own = tmp_path / "own.py"
     own.write_text(

@@ -35,9 +35,15 @@ def timeless(text):
     return re.sub(r"(time=|done in )[\d.]+|(?<=^cdmpi )\d[\d.]+", "", text, flags=re.MULTILINE).rstrip()
 
 
-@pytest.mark.parametrize(
-    "page", [p for p in PAGES if re.search("```(console|python)", p.read_text())], ids=lambda p: p.name
-)
+# The tutorial compiles and runs the second program, which takes as long as all other pages together.
+WITH_EXAMPLES = [
+    pytest.param(page, id=page.name, marks=[pytest.mark.spare] * (page.name == "tutorial.md"))
+    for page in PAGES
+    if re.search("```(console|python)", page.read_text())
+]
+
+
+@pytest.mark.parametrize("page", WITH_EXAMPLES)
 def test_the_examples_run(page, tmp_path, monkeypatch):
     (tmp_path / "records").symlink_to(ROOT / "records")
     monkeypatch.chdir(tmp_path)

@@ -205,6 +205,7 @@ def test_the_confidence_bound_is_rounded_up():
     assert shares == ["unknown", "under 95%", "under 26%", "under 0.11%", "under 0.100%", "none"]
 
 
+@pytest.mark.spare
 def test_ranks_take_different_bases_and_ranges(searched, workplace):
     run = searched(f"{SMALL} --store-to 5")
     status, said = launching.run(2, "recheck", run, "--work", workplace.path, "--minutes", 10)

@@ -61,6 +61,7 @@ def test_a_false_size_in_the_row_and_the_ledger_is_not_recorded(kept, tmp_path, 
     assert main([*kept, *flags, "--record"]) == 1 and index.read_text() == false
 
 
+@pytest.mark.spare
 def test_samples_are_recorded_in_turn_and_never_as_a_repeat(kept, tmp_path):
     assert all(main([*kept, "--minutes", "5", "--seed", seed, "--record"]) == 0 for seed in "12")
     [row] = exact.read_index(tmp_path / "records").values()
