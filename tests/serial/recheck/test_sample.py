@@ -2,6 +2,7 @@
 
 import re
 import time
+from dataclasses import replace
 
 import h5py
 import launching
@@ -14,12 +15,13 @@ from cdmpi.recheck.ranges import Ranges
 from cdmpi.second.workplace import OutOfTime
 
 SMALL = "--n 6 --class peak-pit --min-size 38"
+SAMPLE = ("--minutes", 10, "--seed", 1)
 
 
 @pytest.fixture
 def sampled(command, workplace):
     """Samples a run. These are so small that the sample ends when it has covered everything."""
-    return lambda run, *flags: command("recheck", run, "--work", workplace.path, "--minutes", 10, *flags)
+    return lambda run, *flags: command("recheck", run, "--work", workplace.path, *SAMPLE, *flags)
 
 
 def table_in(said):
@@ -174,14 +176,12 @@ def test_the_ranges_that_lead_highest_are_repeated_even_if_no_draw_is(searched, 
 
 
 def test_it_claims_only_what_was_finished_in_the_time(searched, sampled, monkeypatch):
-    run, children, calls = searched(f"{SMALL} --store-to 4"), BothPrograms.children, iter(range(3))
+    run, steps = searched(f"{SMALL} --store-to 4"), Ranges.steps
 
-    def running_out(*arguments):
-        if next(calls, None) is None:
-            raise OutOfTime
-        return children(*arguments)
+    def too_late(ranges, both, *rest):  # so time runs out within the first range, whichever is drawn
+        return steps(ranges, replace(both, deadline=0), *rest)
 
-    monkeypatch.setattr(BothPrograms, "children", running_out)
+    monkeypatch.setattr(Ranges, "steps", too_late)
     outcome = sampled(run)
     assert outcome.status == 0 and "Ranges: none was finished" in outcome.out
     assert table_in(outcome.out)[6][-1] == "unknown" and "Confirmed" not in outcome.out
@@ -200,6 +200,11 @@ def test_only_a_base_that_was_not_drawn_uniformly_may_be_given_up(searched, samp
     assert (drawn, reached) == (bases, "0")
 
 
+def test_a_sample_without_a_seed_draws_one_and_says_it(searched, command, workplace):
+    outcome = command("recheck", searched("--n 4 --class maximal"), "--work", workplace.path, "--minutes", 10)
+    assert outcome.status == 0 and re.search(r"with the seed \d+\.", outcome.out), outcome
+
+
 def test_the_confidence_bound_is_rounded_up():
     shares = [sample.most_faulty(drawn, 10**9) for drawn in (0, 1, 10, 2994, 2995, 10**9)]
     assert shares == ["unknown", "under 95%", "under 26%", "under 0.11%", "under 0.100%", "none"]
@@ -208,7 +213,7 @@ def test_the_confidence_bound_is_rounded_up():
 @pytest.mark.spare
 def test_ranks_take_different_bases_and_ranges(searched, workplace):
     run = searched(f"{SMALL} --store-to 5")
-    status, said = launching.run(2, "recheck", run, "--work", workplace.path, "--minutes", 10)
+    status, said = launching.run(2, "recheck", run, "--work", workplace.path, *SAMPLE)
     assert status == 0 and re.search(r"Ranges: (\d+) of the ledger's \1 were", said), said
     bases, drawn, *_ = table_in(said)[6]
     assert bases == drawn and said.count("No difference") == 1

@@ -13,6 +13,8 @@ from cdmpi.second import certificates, tables
 from recheck import weights
 from recheck.__main__ import main
 
+SAMPLE = ["--minutes", "5", "--seed", "1"]
+
 
 @pytest.fixture
 def words(command, searched, workplace, tmp_path):
@@ -52,7 +54,7 @@ def test_a_ledger_from_maximise_is_repeated(command, searched, workplace, tmp_pa
     assert main(["value", "h6", "--records", str(records), "--work", str(workplace.path)]) == 0
 
 
-@pytest.mark.parametrize("flags", [[], ["--minutes", "5"]])
+@pytest.mark.parametrize("flags", [[], SAMPLE])
 def test_a_false_size_in_the_row_and_the_ledger_is_not_recorded(kept, tmp_path, flags):
     with h5py.File(tmp_path / "records/exact/h06.h5", "r+") as file:
         file["size"][0] = 46
@@ -74,13 +76,13 @@ def test_a_sample_finds_a_false_line_of_a_kept_ledger(kept, tmp_path, capsys):
         one, other = (file["ledger"][:, 1] == 5).nonzero()[0][[0, -1]]
         file["ledger"][one, 3] += 1
         file["ledger"][other, 3] -= 1  # so that the totals stay right
-    assert main([*kept, "--minutes", "5", "--record"]) == 1
+    assert main([*kept, *SAMPLE, "--record"]) == 1
     assert "its ledger has" in capsys.readouterr().err
     assert not exact.read_index(tmp_path / "records")["h", 6].sampled
 
 
 def test_a_row_without_a_ledger_is_sampled_by_descents(words, tmp_path, capsys):
-    sample = [*words[:-2], "--minutes", "5"]
+    sample = [*words[:-2], *SAMPLE]
     assert main([*sample, "--record"]) == 0
     [row] = exact.read_index(tmp_path / "records").values()
     assert (

@@ -68,7 +68,7 @@ def some_lists(count):
 def test_any_list_of_rules(searched, recheck, count):
     for rules in some_lists(count):
         run = searched(f"--n 4 --class maximal --rules {rules}", rules)
-        for outcome in (recheck(run), recheck(run, "--minutes", 10)):
+        for outcome in (recheck(run), recheck(run, "--minutes", 10, "--seed", 1)):
             assert outcome.status == 0, (rules, outcome.err)
 
 
