@@ -31,22 +31,16 @@ def busy_to(n_max):
     return BUSY.replace("n_max: 17", f"n_max: {n_max}")
 
 
-@pytest.fixture(scope="module")
-def continued_run(command, tmp_path_factory):
-    folder = tmp_path_factory.mktemp("continued") / "run"
-    for n_max in (11, 13):
-        assert command("extend", write_config(folder, busy_to(n_max))).status == 0
-    return folder
-
-
 @pytest.mark.one_in(2)
 @pytest.mark.parametrize("patch", ["", DIRECTOR], ids=["all work", "rank 0 directs"])
-def test_files_that_all_ranks_wrote_are_the_usual_ones_and_all_read_them(tmp_path, continued_run, patch):
-    for n_max in (11, 13):
+@pytest.mark.parametrize("ends", [(11, 13), pytest.param((12, 17), marks=pytest.mark.slow)], ids=str)
+def test_files_that_all_ranks_wrote_are_the_usual_ones_and_all_read_them(command, tmp_path, patch, ends):
+    for n_max in ends:
+        assert command("extend", write_config(tmp_path / "alone", busy_to(n_max))).status == 0
         config = write_config(tmp_path / "a", busy_to(n_max))
         status, output = run(3, "extend", config, program=patched(EVERY_FILE + patch))
         assert status == 0 and "warning" not in output, output
-    assert datasets(tmp_path / "a") == datasets(continued_run)
+    assert datasets(tmp_path / "a") == datasets(tmp_path / "alone")
     if shutil.which("h5dump"):
         assert "(0): 492, 492" in subprocess.check_output(["h5dump", tmp_path / "a/n09.h5"], text=True)
 

@@ -62,7 +62,7 @@ def test_checkpoints_pass_between_numbers_of_ranks(tmp_path, name):
 
 @pytest.mark.spare
 def test_parts_run_at_once_on_any_ranks(command, tmp_path):
-    search = ["enumerate", "--n", 7, "--class", "peak-pit", "--min-size", 84, "--output"]
+    search = ["enumerate", "--n", 7, "--class", "peak-pit", "--min-size", 72, "--output"]
     assert command(*search, tmp_path / "whole", "--store-to", 6).status == 0
     split = [*search, tmp_path / "run", "--split", 6]
     assert command(*split).status == 0
