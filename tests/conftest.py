@@ -2,6 +2,7 @@ import contextlib
 import io
 import signal
 from collections import Counter
+from math import inf
 from typing import NamedTuple
 
 import pytest
@@ -9,7 +10,7 @@ from helpers import BUSY, write_config
 
 import cdmpi
 from cdmpi import _liveness, cli
-from cdmpi.engine.ranks import signals
+from cdmpi.engine.ranks import console, signals
 
 
 @pytest.hookimpl(tryfirst=True)  # before pytest selects by marker
@@ -56,6 +57,12 @@ def _search(output, settings):
 def _no_users_code(monkeypatch):
     """One test's function must not change how the searches of later tests cut up their work."""
     monkeypatch.setattr(_liveness, "has_users_code", False)
+
+
+@pytest.fixture(autouse=True)
+def _no_progress(monkeypatch):
+    """A command that takes long shows its progress, but what a test sees must not depend on speed."""
+    monkeypatch.setattr(console, "QUIET_SECONDS", inf)
 
 
 @pytest.fixture(scope="session")

@@ -37,6 +37,7 @@ IS_MPICH = "HYDRA" in subprocess.run([MPIRUN, "--version"], capture_output=True,
 RANK = "rank = int(os.environ.get('PMI_RANK') or os.environ.get('OMPI_COMM_WORLD_RANK', 0))\n"
 EVERY_FILE = "from cdmpi.engine.runs import sharing; sharing.LEAST_PAGES = 0\n"
 DIRECTOR = "from cdmpi.engine.ranks import team; team.RANK_0_WORKS_UP_TO = 2\n"
+NO_PROGRESS = "from cdmpi.engine.ranks import console; console.QUIET_SECONDS = float('inf')\n"
 SMALL_UNITS = "from cdmpi.engine.jobs.rounds import Job; Job.most_unit = lambda *_: 1\n"
 
 

@@ -2,7 +2,9 @@
 
 import pytest
 from helpers import ROOT, datasets
-from launching import RANK, run
+from launching import NO_PROGRESS, RANK, patched, run
+
+QUIET = patched(NO_PROGRESS)  # for output that is compared whole
 
 
 @pytest.mark.one_in(2)
@@ -18,7 +20,7 @@ from launching import RANK, run
 )
 def test_the_output_is_that_of_one_process(command, whole_run, flags):
     alone = command(*flags, whole_run)
-    assert run(3, *flags, whole_run) == (0, alone.out) and alone.out.count("\n") > 5
+    assert run(3, *flags, whole_run, program=QUIET) == (0, alone.out) and alone.out.count("\n") > 5
 
 
 def test_an_error_comes_once_and_in_its_turn(tmp_path):
@@ -51,7 +53,7 @@ except cdmpi.InputError:
 
 def test_ranks_that_cannot_see_the_file_get_its_rows(command, whole_run):
     flags = "analyse", whole_run, "--all", "--count", "--keys", "n,core"
-    assert run(2, *flags, CDMPI_SHARED_FOLDER="0") == (0, command(*flags).out)
+    assert run(2, *flags, program=QUIET, CDMPI_SHARED_FOLDER="0") == (0, command(*flags).out)
 
 
 @pytest.mark.spare
@@ -61,8 +63,8 @@ def test_a_defined_key_on_all_ranks(command, whole_run, tmp_path):
         "def odd(d):\n    return d.size % 2 == 1\ndef bad(d):\n    return 1 // (d.size - 31) > 0\n"
     )
     flags = "analyse", whole_run / "n06.h5", "--define", own, "--all", "--count", "--keys"
-    assert run(2, *flags, "odd") == (0, command(*flags, "odd").out)
-    status, output = run(3, *flags, "bad")
+    assert run(2, *flags, "odd", program=QUIET) == (0, command(*flags, "odd").out)
+    status, output = run(3, *flags, "bad", program=QUIET)
     own_words = output.split("-" * 20)[0]  # Open MPI may add a notice of the exit status, between rules
     assert (status, own_words) == (2, command(*flags, "bad").err)
     flags = "enumerate", "--n", 6, "--class", "peak-pit", "--define", own, "--where"

@@ -9,7 +9,7 @@ import time
 
 import pytest
 from helpers import BUSY, RELEASED, arguments_for, datasets, digests, write_config
-from launching import EVERY_FILE, RANK, finish, patched, ranks_of, run, start, wait_until
+from launching import EVERY_FILE, NO_PROGRESS, RANK, finish, patched, ranks_of, run, start, wait_until
 
 from cdmpi.engine.ranks.team import name_ranks
 from cdmpi.storage import lock
@@ -183,7 +183,7 @@ def read_late(job, seconds):
 
 def test_a_slow_reader_gets_all_of_an_answer(command, whole_run):
     flags = "convert", whole_run / "n06.h5", "--all", "--where", "size>=36", "--to", "orders"
-    status, output = read_late(start(2, *flags, CDMPI_STALL_TIMEOUT="0.1s"), 4)
+    status, output = read_late(start(2, *flags, program=patched(NO_PROGRESS), CDMPI_STALL_TIMEOUT="0.1s"), 4)
     assert (status, output) == (0, command(*flags).out) and len(output) > 1 << 18
 
 
