@@ -1,13 +1,20 @@
 """`cdmpi complete`, against brute force."""
 
 import random
-from itertools import permutations
+from itertools import count, permutations
+from types import SimpleNamespace
 
 import brute
 import pytest
 
 import cdmpi
 from cdmpi import Domain, OrderList
+
+
+@pytest.fixture(autouse=True)
+def _steady_clock(monkeypatch):
+    """Each look at the clock takes 2 ms, so a time limit allows the same work on any machine."""
+    monkeypatch.setattr("cdmpi.completion.partial.time", SimpleNamespace(monotonic=count(0, 0.002).__next__))
 
 
 def maximal_completions(n, start, options):

@@ -60,7 +60,8 @@ def test_the_declaration_does_not_pass_to_the_function_or_to_a_wrapper(maximal_r
         lambda d: cdmpi.analyse(d, keys="peak_pit")["peak_pit"],
     ],
 )
-def test_a_false_declaration_is_refused_with_a_counterexample(function, tmp_path):
+def test_a_false_declaration_is_refused_with_a_counterexample(function, tmp_path, monkeypatch):
+    monkeypatch.setattr("cdmpi.search.declarations.MOST_SECONDS", 3600)  # time enough on any machine
     with pytest.raises(cdmpi.InputError, match="declared to be inherited, but is not") as refusal:
         cdmpi.run_enumeration(6, where=cdmpi.inherited(function), output=tmp_path / "a")
     passing, failing = (eval(text) for text in re.findall(r"cdmpi.Domain\(.*?\)", str(refusal.value)))

@@ -149,7 +149,9 @@ def test_a_level_that_will_not_fit_is_refused_before_it_starts(command, tmp_path
     assert [command("extend", config, *flags).status for flags in ((), ("--force",))] == [2, 0]
 
 
-def test_the_length_of_an_uncut_list_is_estimated(search, command):
+def test_the_length_of_an_uncut_list_is_estimated(search, command, monkeypatch):
+    monkeypatch.setattr("cdmpi.search.footprint.SAMPLE_PARENTS", 256)  # this ends the sample, not the clock
+    monkeypatch.setattr("cdmpi.search.footprint.SAMPLE_SECONDS", 3600)
     outcome = command(
         "extend", write_config(search("n_max: 5\nkeep: all"), "n_max: 6\nkeep: all"), "--dry-run"
     )
