@@ -214,7 +214,9 @@ def test_term_leaves_no_temporary_file(command, tmp_path):
     job = subprocess.Popen(
         [sys.executable, "-m", "cdmpi", "convert", tmp_path / "in.txt", tmp_path / "out.orders"]
     )
-    wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".out*")), job)
-    job.send_signal(signal.SIGTERM)
+    try:
+        wait_until(lambda: any(path.stat().st_size for path in tmp_path.glob(".out*")), job)
+    finally:  # left alone, it would write 40 GiB
+        job.send_signal(signal.SIGTERM)
     assert job.wait() == 143
     assert [path.name for path in tmp_path.iterdir()] == ["in.txt"]
